@@ -10,7 +10,7 @@ from castplan.intake.lists import PeopleList
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network import Labels
-from castplan.wording import people, quoted
+from castplan.text.wording import people, quoted
 
 
 def gather_attributes(

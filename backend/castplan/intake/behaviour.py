@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import InputError
-from castplan.intake.cells import folded, is_missing, number, squeezed, yes_or_no
 from castplan.intake.mapping import Act, Mapping, Risks, Role
 from castplan.intake.report import KindReading, Report
 from castplan.intake.table import Column
-from castplan.wording import counted, listed, quoted
+from castplan.text.cells import folded, is_missing, number, squeezed, yes_or_no
+from castplan.text.wording import counted, listed, quoted
 
 Floats = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ import numpy as np
 from dateutil import parser
 from numpy.typing import NDArray
 
-from castplan.intake.cells import number
 from castplan.intake.table import Column
+from castplan.text.cells import number
 
 _TWO_SMALL_NUMBERS_FIRST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ]\d\d")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()

@@ -10,7 +10,7 @@ from castplan.intake.dates import read_days
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
-from castplan.wording import people, quoted
+from castplan.text.wording import people, quoted
 
 YES, SILENT, NO = 1, 0, -1
 

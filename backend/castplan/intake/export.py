@@ -1,32 +1,23 @@
 """Write a network in forms that read back as the same network."""
 
-import csv
 import io
 import math
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from castplan.intake.cells import guarded
 from castplan.intake.identifiers import header_identifies, values_identify
 from castplan.intake.table import Column
 from castplan.intake.vocabulary import ATTRIBUTE_PREFIX, roles_for
 from castplan.network import Labels, Network, Status
+from castplan.text.cells import guarded
+from castplan.text.csv_output import csv_bytes
 
 _CONTACT_HEADERS = ["source", "target", "probability", "reverse_probability", "type"]
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """A CSV file that Excel opens as UTF-8, and in which no text can run as a formula."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return text.getvalue().encode("utf-8-sig")
 
 
 def as_csv_zip(network: Network) -> bytes:

@@ -3,12 +3,12 @@
 from typing import Any
 
 from castplan.errors import InputError
-from castplan.intake.cells import cleaned, text_of
 from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_tables
 from castplan.intake.report import Report
 from castplan.network import Network
+from castplan.text.cells import cleaned, text_of
 
 
 def network_from_graph(graph: Any, mapping: Mapping) -> Network:

@@ -3,8 +3,8 @@
 import math
 import re
 
-from castplan.intake.cells import is_missing, number, squeezed, words
 from castplan.intake.table import Column
+from castplan.text.cells import is_missing, number, squeezed, words
 
 _NAME_WORDS = "name names nom noms nome nomes nombre nombres"
 _WORDS = frozenset(

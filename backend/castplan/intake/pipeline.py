@@ -7,7 +7,6 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.attributes import gather_attributes
-from castplan.intake.cells import squeezed
 from castplan.intake.contacts import merge_contacts
 from castplan.intake.earlier import Earlier
 from castplan.intake.files import Upload, read_tables
@@ -21,7 +20,8 @@ from castplan.intake.roles import MappedTable, assign_roles
 from castplan.intake.statuses import settle_statuses
 from castplan.intake.table import Table
 from castplan.network import Network, Status
-from castplan.wording import listed
+from castplan.text.cells import squeezed
+from castplan.text.wording import listed
 
 _SAMPLE_ROWS = 4
 _LONGEST_SAMPLE = 40

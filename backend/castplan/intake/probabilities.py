@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import InputError
-from castplan.intake.cells import is_missing, number, words
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.table import Column
-from castplan.wording import quoted
+from castplan.text.cells import is_missing, number, words
+from castplan.text.wording import quoted
 
 
 def read_probabilities(column: Column, mapping: Mapping) -> NDArray[np.float64]:

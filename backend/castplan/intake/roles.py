@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 
 from castplan.errors import InputError
-from castplan.intake.cells import folded, squeezed
 from castplan.intake.identifiers import header_identifies, values_identify
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.status_words import meaning_of
 from castplan.intake.table import Column, Table
 from castplan.intake.vocabulary import ATTRIBUTE_PREFIX, roles_for
-from castplan.wording import listed
+from castplan.text.cells import folded, squeezed
+from castplan.text.wording import listed
 
 ABOUT_A_PERSON = [
     Role.STATUS,

@@ -2,8 +2,8 @@
 
 import re
 
-from castplan.intake.cells import is_missing, squeezed, without_zero_decimals, yes_or_no
 from castplan.intake.mapping import Meaning
+from castplan.text.cells import is_missing, squeezed, without_zero_decimals, yes_or_no
 
 _SPELLINGS: dict[Meaning, str] = {
     "unsuppressed": """unsuppressed notsuppressed nonsuppressed virallyunsuppressed viraemic viremic

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import InputError
-from castplan.intake.cells import is_missing, yes_or_no
 from castplan.intake.evidence import NO, SILENT, YES, Evidence
 from castplan.intake.ids import Register
 from castplan.intake.lists import PeopleList
@@ -18,7 +17,8 @@ from castplan.intake.status_words import meaning_of, status_key
 from castplan.intake.table import Column
 from castplan.intake.viral_loads import Verdict, check_not_logarithms, read_range, verdict
 from castplan.network import Labels, Status
-from castplan.wording import listed, people, quoted
+from castplan.text.cells import is_missing, yes_or_no
+from castplan.text.wording import listed, people, quoted
 
 _LIVES_WITH_HIV = {"positive": YES, "unsuppressed": YES, "suppressed": YES, "negative": NO}
 _IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from castplan.intake.labels import labels_of
 from castplan.intake.mapping import Role
 from castplan.network import Labels
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
 Parsed = TypeVar("Parsed")

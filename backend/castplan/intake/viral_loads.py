@@ -4,10 +4,10 @@ import math
 import re
 from typing import Literal
 
-from castplan.intake.cells import folded, number, squeezed
 from castplan.intake.mapping import ask
 from castplan.intake.table import Column
-from castplan.wording import quoted
+from castplan.text.cells import folded, number, squeezed
+from castplan.text.wording import quoted
 
 Range = tuple[float, float]
 Verdict = Literal["suppressed", "unsuppressed", "undecidable"]

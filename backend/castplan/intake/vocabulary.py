@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection
 from itertools import product
 
-from castplan.intake.cells import squeezed, words
 from castplan.intake.mapping import Role
+from castplan.text.cells import squeezed, words
 
 
 def _pairs(firsts: str, seconds: str) -> str:

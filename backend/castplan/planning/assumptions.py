@@ -6,7 +6,7 @@ from castplan.core.arrays import Floats
 from castplan.network import Network
 from castplan.planning.settings import Settings, Transmission
 from castplan.planning.terms import Terms
-from castplan.wording import counted, people, quoted
+from castplan.text.wording import counted, people, quoted
 
 _MODEL = (
     "Each contact has one chance to pass on HIV, and a new infection can be passed on in turn. "

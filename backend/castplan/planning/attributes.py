@@ -4,9 +4,9 @@ import numpy as np
 
 from castplan.core.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
-from castplan.intake.cells import folded, is_missing, number, squeezed, without_zero_decimals
 from castplan.network import Labels, Network
-from castplan.wording import listed, quoted
+from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
+from castplan.text.wording import listed, quoted
 
 NOT_RECORDED = "not recorded"
 

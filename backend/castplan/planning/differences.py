@@ -2,7 +2,7 @@
 
 from castplan.planning.methods import METHODS, title_of
 from castplan.planning.settings import Settings, Transmission
-from castplan.wording import people
+from castplan.text.wording import people
 
 
 def in_words(settings: Settings) -> dict[str, str]:

@@ -7,7 +7,7 @@ from castplan.network import Summary
 from castplan.planning.result import Breakdown, Result, Subgroup
 from castplan.planning.robustness import Sensitivity
 from castplan.planning.settings import Settings
-from castplan.wording import counted
+from castplan.text.wording import counted
 
 _COUNT_OF_PEOPLE = re.compile(r"(?<![\d,.])(\d+) (?:predicted )?(?:person|people|contacts?)\b")
 

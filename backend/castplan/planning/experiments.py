@@ -18,7 +18,7 @@ from castplan.planning.progress import Watcher, unwatched
 from castplan.planning.selection import draw_sample, select
 from castplan.planning.settings import Settings, Transmission
 from castplan.planning.transmission import assumed_arcs
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 WORLDS = 50
 BUDGETS = [round(0.1 * step, 1) for step in range(1, 10)]

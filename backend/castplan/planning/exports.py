@@ -4,10 +4,10 @@ import io
 
 from xlsxwriter import Workbook
 
-from castplan.intake.export import csv_bytes
 from castplan.planning import sentences
 from castplan.planning.methods import title_of
 from castplan.planning.result import Result
+from castplan.text.csv_output import csv_bytes
 
 Cell = str | float | None
 

@@ -11,7 +11,7 @@ from castplan.errors import InputError
 from castplan.network import Network, Status
 from castplan.planning.layout import lay_out
 from castplan.planning.pairs import Pairs
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 MOST_SHOWN = 900
 

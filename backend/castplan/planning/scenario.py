@@ -21,7 +21,7 @@ from castplan.planning.sample_size import requested_worlds
 from castplan.planning.selection import Sample, affordable_places, draw_sample, select
 from castplan.planning.settings import Settings
 from castplan.planning.transmission import Arcs
-from castplan.wording import counted, people
+from castplan.text.wording import counted, people
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,8 @@ from castplan.planning.methods import Method
 from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher, stage, unwatched
 from castplan.planning.sample_size import requested_worlds
-from castplan.planning.sentences import duration
 from castplan.planning.terms import Rule, Terms
-from castplan.wording import counted
+from castplan.text.wording import counted, duration
 
 _MOST_VALIDATION_WORLDS = 2_048
 _WORLDS_WORTH_A_FORECAST = 10_000

@@ -4,7 +4,7 @@ import math
 
 from castplan.planning.result import Accuracy, Completion, Estimate, Jump, Result
 from castplan.planning.robustness import Sensitivity
-from castplan.wording import counted, listed, people
+from castplan.text.wording import counted, listed, people
 
 MILESTONES = (0.25, 0.5, 0.75, 0.9)
 NO_REASON_TO_WITHHOLD = (
@@ -115,13 +115,3 @@ def sureness(check: Sensitivity) -> str:
         f"to {about(averted[-1])} infections, and never less than {math.floor(100 * worst)}% of "
         "what a list made for that assumption averts."
     )
-
-
-def duration(seconds: float) -> str:
-    """
-    >>> duration(0.2), duration(42), duration(400)
-    ('1 second', '42 seconds', '7 minutes')
-    """
-    if seconds < 90:
-        return counted(math.ceil(seconds), "second")
-    return counted(math.ceil(seconds / 60), "minute")

@@ -17,7 +17,7 @@ from castplan.errors import InputError
 from castplan.network import Network, Status
 from castplan.planning.attributes import attribute_named, having, per_person_figures
 from castplan.planning.settings import Cap, Floor, Settings
-from castplan.wording import listed, people, quoted
+from castplan.text.wording import listed, people, quoted
 
 _CENTS = 100
 _MOST_VALUES_TO_CAP = 500

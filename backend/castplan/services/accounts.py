@@ -7,12 +7,12 @@ from pydantic import BaseModel, ConfigDict
 from sqlalchemy import Select, delete
 
 from castplan.errors import ConflictError, InputError
-from castplan.intake.export import csv_bytes
 from castplan.services.credentials import new_secret
 from castplan.services.paging import Page, Window, page_of
 from castplan.services.visit import Visit, checked_name
 from castplan.store.columns import now
 from castplan.store.tables import AuditEvent, Link, Role, Token, User, Workspace
+from castplan.text.csv_output import csv_bytes
 
 LINK_LIFETIME = timedelta(days=3)
 

@@ -15,7 +15,7 @@ from castplan.services import jobs, scenarios
 from castplan.services.jobs import JobState
 from castplan.services.visit import Visit
 from castplan.store.tables import Job, JobKind, JobStatus, Scenario
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 FEWEST, MOST = 2, 6
 

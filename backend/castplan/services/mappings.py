@@ -6,7 +6,7 @@ from castplan.errors import InputError, NotFoundError
 from castplan.intake.mapping import Mapping
 from castplan.services.visit import Visit, checked_name
 from castplan.store.tables import Role, SavedMapping
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 
 def saved(visit: Visit) -> dict[str, Mapping]:

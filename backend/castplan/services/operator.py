@@ -12,7 +12,7 @@ from castplan.services import accounts
 from castplan.services.visit import Actor, Visit, checked_name
 from castplan.store.database import Database
 from castplan.store.tables import DEFAULT_WORKSPACE, Link, Role, User, Workspace
-from castplan.wording import listed, quoted
+from castplan.text.wording import listed, quoted
 
 OPERATOR = "the operator"
 

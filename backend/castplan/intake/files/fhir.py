@@ -17,7 +17,7 @@ from castplan.intake.files.upload import Upload
 from castplan.intake.mapping import Role
 from castplan.intake.report import Report
 from castplan.intake.table import Table
-from castplan.wording import counted
+from castplan.text.wording import counted
 
 _LOINC = "http://loinc.org"
 _WHO = "http://smart.who.int/hiv/CodeSystem/HIVConcepts"

@@ -10,7 +10,7 @@ from castplan.intake.files.upload import Upload
 from castplan.intake.mapping import Role
 from castplan.intake.report import Report
 from castplan.intake.table import Table
-from castplan.wording import counted
+from castplan.text.wording import counted
 
 _FIRST_LINE = re.compile(r"\s*RDS[ \t,;]*[\r\n]", re.IGNORECASE)
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.cells import cleaned, text_of
 from castplan.intake.labels import LabelsBuilder
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column, Table
+from castplan.text.cells import cleaned, text_of
 
 NODE_ROLES = {"id": Role.ID}
 EDGE_ROLES = {"source": Role.SOURCE, "target": Role.TARGET}

@@ -12,14 +12,14 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.cells import text_of
 from castplan.intake.files import archives
 from castplan.intake.files.grid import table_from_rows
 from castplan.intake.files.upload import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.report import Report
 from castplan.intake.table import Table
-from castplan.wording import quoted
+from castplan.text.cells import text_of
+from castplan.text.wording import quoted
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 # Only cells with content: a sheet that is merely formatted to its last row is common and harmless.

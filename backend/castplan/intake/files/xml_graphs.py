@@ -13,7 +13,7 @@ from castplan.intake import limits
 from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, TableBuilder
 from castplan.intake.files.upload import Upload
 from castplan.intake.table import Table
-from castplan.wording import quoted
+from castplan.text.wording import quoted
 
 _DIRECTED = {"directed": True, "true": True, "1": True}
 _DIRECTED |= {"undirected": False, "mutual": False, "false": False, "0": False}

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from castplan.intake.cells import without_zero_decimals
 from castplan.intake.layouts import people
 from castplan.intake.layouts.recruiters import is_placeholder, recruitments
 from castplan.intake.lists import Lists
@@ -12,8 +11,9 @@ from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
 from castplan.intake.roles import MappedTable
 from castplan.intake.table import Column
-from castplan.wording import counted
-from castplan.wording import people as people_counted
+from castplan.text.cells import without_zero_decimals
+from castplan.text.wording import counted
+from castplan.text.wording import people as people_counted
 
 NAME = "Coupon table"
 

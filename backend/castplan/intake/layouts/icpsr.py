@@ -7,12 +7,12 @@ statuses are known, and take a person as positive if any kept row says so.
 from collections.abc import Iterator
 
 from castplan.errors import InputError
-from castplan.intake.cells import without_zero_decimals
 from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Disease, Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Table
-from castplan.wording import counted, listed, quoted
+from castplan.text.cells import without_zero_decimals
+from castplan.text.wording import counted, listed, quoted
 
 _STATUS_COLUMNS: dict[Disease, str] = {
     "hiv": "HIV",

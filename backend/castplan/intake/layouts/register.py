@@ -1,6 +1,5 @@
 """An index-testing register: a row for each contact, with what is known of both people."""
 
-from castplan.intake.cells import is_missing, words
 from castplan.intake.layouts import contacts
 from castplan.intake.lists import Lists, PeopleList
 from castplan.intake.mapping import Mapping, Role
@@ -8,6 +7,7 @@ from castplan.intake.report import Report
 from castplan.intake.roles import ABOUT_AN_END, MappedTable
 from castplan.intake.table import Column
 from castplan.intake.vocabulary import SOURCE_WORDS, TARGET_WORDS
+from castplan.text.cells import is_missing, words
 
 NAME = "Index-testing register"
 

@@ -12,7 +12,7 @@ from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher
 from castplan.planning.result import Accuracy
 from castplan.planning.transmission import Arcs
-from castplan.wording import counted
+from castplan.text.wording import counted
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from fastapi import Depends, Query, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from castplan import __version__, wording
+from castplan import __version__
 from castplan.planning import sentences
 from castplan.planning.methods import METHODS, title_of
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
+from castplan.text import wording
 from castplan.web.assets import address_of, plotly_style_ids
 from castplan.web.pages import charts
 

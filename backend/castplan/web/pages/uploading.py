@@ -7,12 +7,12 @@ from fastapi.responses import JSONResponse
 
 from castplan.errors import NotFoundError
 from castplan.intake import limits
-from castplan.intake.export import csv_bytes
 from castplan.intake.mapping import Act, Disease, Meaning, Role
 from castplan.planning.example import TEMPLATES
 from castplan.services import mappings, networks
 from castplan.services.networks import Submission
 from castplan.services.visit import Visit
+from castplan.text.csv_output import csv_bytes
 from castplan.web.callers import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import go_to, render

@@ -1,5 +1,6 @@
 """How counts and lists are put into sentences."""
 
+import math
 from collections.abc import Iterable
 
 _LONGEST_QUOTATION = 60
@@ -33,3 +34,13 @@ def listed(texts: Iterable[str]) -> str:
     if len(parts) > _MOST_LISTED:
         parts[_MOST_LISTED:] = [f"{len(parts) - _MOST_LISTED:,} more"]
     return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> duration(0.2), duration(42), duration(400)
+    ('1 second', '42 seconds', '7 minutes')
+    """
+    if seconds < 90:
+        return counted(math.ceil(seconds), "second")
+    return counted(math.ceil(seconds / 60), "minute")
