@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from castplan.network import Contacts, Labels, Network, Status
+from castplan.network.labels import Labels
+from castplan.network.model import Contacts, Network, Status
 
 SHAPES = ("fragmented", "giant")
 CLUSTER = 50

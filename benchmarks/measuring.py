@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import castplan
-from castplan.network import Network
+from castplan.network.model import Network
 
 
 def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:

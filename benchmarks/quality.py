@@ -2,7 +2,7 @@
 
 import castplan
 from benchmarks.measuring import print_table
-from castplan.network import Network
+from castplan.network.model import Network
 
 SHOWN = ("cast-plus", "cast", "greedy")
 

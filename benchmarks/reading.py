@@ -11,7 +11,7 @@ import castplan
 from benchmarks.generated import generated_network
 from benchmarks.isolated import cost_of, growth
 from benchmarks.measuring import print_table
-from castplan.network import Status
+from castplan.network.model import Status
 
 CONTACTS = (100_000, 1_000_000)
 

@@ -11,7 +11,7 @@ from benchmarks.measuring import best_times, print_table
 from castplan.core.graph import CHANCE_BITS, Graph
 from castplan.core.projection import project
 from castplan.core.sampling import Sampler
-from castplan.network import Network
+from castplan.network.model import Network
 from castplan.planning.problem import Problem
 from castplan.planning.settings import Settings
 

@@ -13,7 +13,7 @@ from castplan.intake.graphs import network_from_graph
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.network import Network
+from castplan.network.model import Network
 from castplan.planning.result import Result
 from castplan.planning.settings import Settings
 

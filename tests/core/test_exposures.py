@@ -4,8 +4,8 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from castplan.arrays import mask_of
 from castplan.core import sampling
-from castplan.core.arrays import mask_of
 from castplan.core.sampling import Sampler
 from castplan.errors import InputError
 from tests.support import truth

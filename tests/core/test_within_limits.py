@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from castplan.core.arrays import mask_of
+from castplan.arrays import mask_of
 from castplan.core.explanation import explain
 from castplan.core.limits import Limits
 from castplan.core.methods import within_limits

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from castplan.core.arrays import mask_of
+from castplan.arrays import mask_of
 from castplan.core.projection import half_width
 from castplan.core.streams import Purpose, stream
 from castplan.core.worlds import draw_block

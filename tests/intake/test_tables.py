@@ -12,7 +12,7 @@ from odf import opendocument, table, text
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.labels import labels_of
+from castplan.network.labels import labels_of
 from tests.support.shortcuts import arcs, contents, read, statuses, warned
 
 PEOPLE = [

@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 import castplan
-from castplan.network import Summary
+from castplan.network.model import Summary
 from castplan.planning.disclosure import aggregate_result, aggregate_summary, cells_to_hide
 from tests.planning.test_rules import network
 from tests.planning.test_scenario import EXAMPLE

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 import castplan
+from castplan.network.pairs import Pairs
 from castplan.planning.completion import model
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs
 from castplan.planning.experiments import run_experiment, untested_contacts
-from castplan.planning.pairs import Pairs
 from castplan.planning.problem import Problem
 from castplan.planning.robustness import CASES
 from castplan.planning.scenario import run_scenario

@@ -8,7 +8,7 @@ from castplan.intake.files import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.network import Status
+from castplan.network.model import Status
 from castplan.planning.example import example_files
 from tests.support.truth import KEY
 

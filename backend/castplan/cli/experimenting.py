@@ -8,7 +8,7 @@ import click
 from castplan.cli import planning
 
 if TYPE_CHECKING:
-    from castplan.network import Network
+    from castplan.network.model import Network
     from castplan.planning.findings import Findings
 
 NAMES = ["budgets", "constant", "gaussian", "forest", "mismatch"]

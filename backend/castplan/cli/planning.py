@@ -9,7 +9,7 @@ import click
 from castplan.planning.methods import METHODS
 
 if TYPE_CHECKING:
-    from castplan.network import Network
+    from castplan.network.model import Network
 
 files_argument = click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 mapping_option = click.option(

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from castplan.network import Summary
+from castplan.network.model import Summary
 from castplan.planning import sentences
 from castplan.planning.findings import Findings
 from castplan.planning.progress import Watcher

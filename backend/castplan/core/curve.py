@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask, mask_of
+from castplan.arrays import Ints, Mask, mask_of
 from castplan.core.batches import Tick, ignore, part_of
 from castplan.core.cuts import Hull, trace_hull
 from castplan.core.exposures import Exposures

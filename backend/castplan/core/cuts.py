@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from castplan.core.arrays import Ints, Mask, mask_of
+from castplan.arrays import Ints, Mask, mask_of
 from castplan.core.batches import Tick, ignore
 from castplan.core.exposures import Exposures
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask, descending
+from castplan.arrays import Ints, Mask, descending
 from castplan.core.batches import Tick, ignore
 from castplan.core.exposures import Exposures
 from castplan.core.limits import Limits

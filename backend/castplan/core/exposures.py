@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask, descending
+from castplan.arrays import Floats, Ints, Mask, descending
 from castplan.core.compiled import kernel
 from castplan.core.set_table import NO_SET, SetTable, first_free, intern, new_table
 

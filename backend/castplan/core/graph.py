@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from castplan.core.arrays import Floats, Ints, Mask, Words, run_starts
+from castplan.arrays import Floats, Ints, Mask, Words, run_starts
 
 CHANCE_BITS = 32
 

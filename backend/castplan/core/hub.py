@@ -6,7 +6,7 @@ the hub reaches, and whom no candidate outside G reaches, has exactly the set G.
 
 import numpy as np
 
-from castplan.core.arrays import Words
+from castplan.arrays import Words
 from castplan.core.compiled import U, kernel
 from castplan.core.graph import Graph
 from castplan.core.worlds import EVERY_WORLD, spread

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints
+from castplan.arrays import Ints
 from castplan.core.compiled import U, inner
 from castplan.core.graph import Graph
 from castplan.core.set_table import SetTable, has_room

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, linprog, milp
 from scipy.sparse import csr_array, vstack
 
-from castplan.core.arrays import Floats, Ints, Mask, mask_of
+from castplan.arrays import Floats, Ints, Mask, mask_of
 
 _PEOPLE_NEAR_THE_MARGIN = 120
 _NODES_FOR_A_LINEAR_CHOICE = 200

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints, run_starts
+from castplan.arrays import Ints, run_starts
 from castplan.core.compiled import inner, kernel
 from castplan.core.exposures import Exposures
 from castplan.core.set_table import NO_SET

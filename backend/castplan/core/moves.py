@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask
+from castplan.arrays import Ints, Mask
 from castplan.core.compiled import inner, kernel
 from castplan.core.exposures import Exposures
 from castplan.core.lookup import Lists, sets_by_base, sets_by_own_member, span

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from castplan.core.arrays import Floats, Ints, Mask
+from castplan.arrays import Floats, Ints, Mask
 from castplan.core.batches import Tick, ignore
 from castplan.core.cuts import best_at_prices
 from castplan.core.exposures import Exposures

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array, hstack
 
-from castplan.core.arrays import Mask
+from castplan.arrays import Mask
 from castplan.core.exposures import Exposures
 from castplan.core.limits import Limits
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from castplan.core.arrays import Floats, Ints, Mask
+from castplan.arrays import Floats, Ints, Mask
 from castplan.core.batches import Tick, batches_of_blocks, ignore, in_order
 from castplan.core.graph import Graph
 from castplan.core.worlds import BLOCK, blocks_for, count_infections

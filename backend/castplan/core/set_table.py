@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Words
+from castplan.arrays import Ints, Words
 from castplan.core.compiled import GOLDEN_GAMMA, U, inner, kernel, scramble
 
 NO_SET = -1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Words, run_starts
+from castplan.arrays import Ints, Words, run_starts
 from castplan.core.compiled import U, inner, kernel, lowest_set_bit
 from castplan.core.graph import Graph
 from castplan.core.hub import choose_hub, split_at_hub

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Ints
+from castplan.arrays import Ints
 from castplan.core.compiled import inner
 from castplan.core.set_table import NO_SET, SetTable, first_free, intern
 

@@ -6,7 +6,7 @@ and its own number, so blocks can be drawn in any order, on any thread.
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask, Words
+from castplan.arrays import Ints, Mask, Words
 from castplan.core.compiled import GOLDEN_GAMMA, U, count_bits, inner, kernel, scramble
 from castplan.core.graph import CHANCE_BITS, Graph
 

@@ -5,11 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from castplan.intake.ids import Register
-from castplan.intake.labels import joined
 from castplan.intake.lists import PeopleList
 from castplan.intake.report import Report
 from castplan.intake.table import Column
-from castplan.network import Labels
+from castplan.network.labels import Labels, joined
 from castplan.text.wording import people, quoted
 
 

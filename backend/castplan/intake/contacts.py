@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from castplan.intake import limits
 from castplan.intake.behaviour import probabilities_from_acts, read_prep
 from castplan.intake.ids import NOBODY, Register
-from castplan.intake.labels import joined
 from castplan.intake.lists import ContactList, Lists
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.probabilities import read_probabilities
 from castplan.intake.report import Report
 from castplan.intake.table import Column, constant
-from castplan.network import Contacts
+from castplan.network.labels import joined
+from castplan.network.model import Contacts
 from castplan.text.cells import folded, is_missing
 from castplan.text.wording import counted, listed
 

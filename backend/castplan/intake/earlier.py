@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.intake.ids import EARLIER, Register
-from castplan.intake.labels import joined
 from castplan.intake.table import Column
-from castplan.network import Contacts, Labels, Network
+from castplan.network.labels import Labels, joined
+from castplan.network.model import Contacts, Network
 
 
 class Earlier:

@@ -12,7 +12,8 @@ import numpy as np
 from castplan.intake.identifiers import header_identifies, values_identify
 from castplan.intake.table import Column
 from castplan.intake.vocabulary import ATTRIBUTE_PREFIX, roles_for
-from castplan.network import Labels, Network, Status
+from castplan.network.labels import Labels
+from castplan.network.model import Network, Status
 from castplan.text.cells import guarded
 from castplan.text.csv_output import csv_bytes
 

@@ -7,7 +7,7 @@ from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_rec
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_tables
 from castplan.intake.report import Report
-from castplan.network import Network
+from castplan.network.model import Network
 from castplan.text.cells import cleaned, text_of
 
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.identifiers import ids_look_like
-from castplan.intake.labels import in_common
 from castplan.intake.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
+from castplan.network.labels import in_common
 from castplan.text.cells import MISSING, without_zero_decimals
 from castplan.text.wording import counted, listed, people, quoted
 

@@ -19,7 +19,7 @@ from castplan.intake.report import ColumnReading, Report, TableReading
 from castplan.intake.roles import MappedTable, assign_roles
 from castplan.intake.statuses import settle_statuses
 from castplan.intake.table import Table
-from castplan.network import Network, Status
+from castplan.network.model import Network, Status
 from castplan.text.cells import squeezed
 from castplan.text.wording import listed
 

@@ -16,7 +16,8 @@ from castplan.intake.report import Report, StatusReading, ViralLoadReading
 from castplan.intake.status_words import meaning_of, status_key
 from castplan.intake.table import Column
 from castplan.intake.viral_loads import Verdict, check_not_logarithms, read_range, verdict
-from castplan.network import Labels, Status
+from castplan.network.labels import Labels
+from castplan.network.model import Status
 from castplan.text.cells import is_missing, yes_or_no
 from castplan.text.wording import listed, people, quoted
 

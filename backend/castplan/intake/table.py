@@ -7,9 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from castplan.intake.labels import labels_of
 from castplan.intake.mapping import Role
-from castplan.network import Labels
+from castplan.network.labels import Labels, labels_of
 from castplan.text.wording import quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from castplan.core.arrays import Floats
-from castplan.network import Network
+from castplan.arrays import Floats
+from castplan.network.model import Network
 from castplan.planning.settings import Settings, Transmission
 from castplan.planning.terms import Terms
 from castplan.text.wording import counted, people, quoted

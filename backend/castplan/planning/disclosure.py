@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from castplan.network import Summary
+from castplan.network.model import Summary
 from castplan.planning.result import Breakdown, Result, Subgroup
 from castplan.planning.robustness import Sensitivity
 from castplan.planning.settings import Settings

@@ -4,7 +4,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from castplan.core.arrays import Ints
+from castplan.arrays import Ints
 from castplan.core.projection import half_width
 from castplan.planning.result import CurvePoint, Estimate, Jump
 

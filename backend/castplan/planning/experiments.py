@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Floats
-from castplan.network import Network
+from castplan.arrays import Floats
+from castplan.network.model import Network
+from castplan.network.pairs import Pairs
 from castplan.planning.completion import predicted_arcs
 from castplan.planning.completion.forest import breadth_first_forest
 from castplan.planning.findings import Findings, Row
-from castplan.planning.pairs import Pairs
 from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher, unwatched
 from castplan.planning.selection import draw_sample, select

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask, descending
+from castplan.arrays import Floats, Ints, Mask, descending
 from castplan.core.batches import Tick
 from castplan.core.explanation import explain
-from castplan.network import Status
-from castplan.planning.attributes import groupings
+from castplan.network.model import Status
+from castplan.network.subgroups import groupings
 from castplan.planning.estimates import estimate
 from castplan.planning.methods import METHODS
 from castplan.planning.problem import Problem

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial.distance import cdist
 
-from castplan.core.arrays import Floats, descending
+from castplan.arrays import Floats, descending
 
 _ROUNDS = 50
 _GAP = 1.0

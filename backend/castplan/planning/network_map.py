@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import BaseModel
 from scipy.sparse import csr_array, triu
 
-from castplan.core.arrays import Floats, Ints
+from castplan.arrays import Floats, Ints
 from castplan.errors import InputError
-from castplan.network import Network, Status
+from castplan.network.model import Network, Status
+from castplan.network.pairs import Pairs
 from castplan.planning.layout import lay_out
-from castplan.planning.pairs import Pairs
 from castplan.text.wording import quoted
 
 MOST_SHOWN = 900

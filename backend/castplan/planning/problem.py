@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask, mask_of
+from castplan.arrays import Ints, Mask, mask_of
 from castplan.core.batches import Tick, all_cores, ignore
 from castplan.core.graph import Graph
 from castplan.core.projection import PROJECTION_WORLDS, Projection, project
 from castplan.core.streams import Purpose, stream
 from castplan.errors import InputError
-from castplan.network import Network
+from castplan.network.model import Network
 from castplan.planning.settings import Settings
 from castplan.planning.terms import Terms, terms_for
 from castplan.planning.transmission import Arcs, assumed_arcs, transmission_graph

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from castplan import __version__
-from castplan.core.arrays import Floats, Mask
+from castplan.arrays import Floats, Mask
 from castplan.core.batches import Tick, part_of
 from castplan.core.curve import plans_by_budget
-from castplan.network import Network
+from castplan.network.model import Network
 from castplan.planning.assumptions import assumptions
 from castplan.planning.completion import complete
 from castplan.planning.estimates import estimate, find_jumps

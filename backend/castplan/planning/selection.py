@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from castplan.core.arrays import Mask
+from castplan.arrays import Mask
 from castplan.core.batches import Tick, ignore, part_of
 from castplan.core.exposures import Exposures
 from castplan.core.methods import baselines

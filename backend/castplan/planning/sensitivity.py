@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from castplan.core.arrays import Mask
+from castplan.arrays import Mask
 from castplan.core.exposures import pooled
 from castplan.core.methods.within_limits import cast_plus_within
 from castplan.core.streams import Purpose, stream
+from castplan.network.pairs import Pairs, distinct_pairs
 from castplan.planning.estimates import estimate
-from castplan.planning.pairs import Pairs, distinct_pairs
 from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher, stage, unwatched, within
 from castplan.planning.robustness import CASES, CaseResult, Frequency, RobustPlan, Sensitivity

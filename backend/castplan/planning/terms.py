@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask, mask_of
+from castplan.arrays import Floats, Ints, Mask, mask_of
 from castplan.core.limits import Limits
 from castplan.errors import InputError
-from castplan.network import Network, Status
-from castplan.planning.attributes import attribute_named, having, per_person_figures
+from castplan.network.model import Network, Status
+from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.settings import Cap, Floor, Settings
 from castplan.text.wording import listed, people, quoted
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask
+from castplan.arrays import Floats, Ints, Mask
 from castplan.core.graph import Graph, build_graph
 from castplan.core.streams import Purpose, stream
-from castplan.network import Network, Status
+from castplan.network.model import Network, Status
 from castplan.planning.settings import Transmission
 
 

@@ -14,10 +14,10 @@ from castplan.intake.mapping import Mapping, Role
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.intake.roles import assign_roles
-from castplan.network import Network, Summary, pairs_without
+from castplan.network.model import Network, Summary, pairs_without
+from castplan.network.pairs import Pairs
+from castplan.network.profile import profile_of
 from castplan.planning.network_map import NetworkMap, draw_map
-from castplan.planning.pairs import Pairs
-from castplan.planning.profile import profile_of
 from castplan.planning.settings import Settings
 from castplan.planning.terms import terms_for
 from castplan.store.blobs import (

@@ -9,7 +9,7 @@ from sqlalchemy import delete
 
 from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.files import Upload
-from castplan.network import Summary
+from castplan.network.model import Summary
 from castplan.planning import exports
 from castplan.planning.differences import in_words
 from castplan.planning.disclosure import aggregate_result, aggregate_settings, aggregate_text

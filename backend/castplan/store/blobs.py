@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import CastplanError
-from castplan.network import Contacts, Labels, Network
+from castplan.network.labels import Labels
+from castplan.network.model import Contacts, Network
 
 FORMAT = 1
 

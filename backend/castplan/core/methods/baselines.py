@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask, descending, mask_of
+from castplan.arrays import Ints, Mask, descending, mask_of
 from castplan.core.batches import Tick, ignore
 from castplan.core.compiled import kernel
 from castplan.core.exposures import Exposures, with_extensions

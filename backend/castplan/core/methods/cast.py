@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from castplan.core.arrays import Ints, Mask
+from castplan.arrays import Ints, Mask
 from castplan.core.batches import Tick, ignore
 from castplan.core.cuts import best_at_price
 from castplan.core.exposures import Exposures

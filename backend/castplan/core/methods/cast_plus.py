@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.core.arrays import Mask, mask_of
+from castplan.arrays import Mask, mask_of
 from castplan.core.batches import Tick, ignore
 from castplan.core.cuts import Hull, trace_hull
 from castplan.core.exposures import Exposures

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask, descending, mask_of
+from castplan.arrays import Floats, Ints, Mask, descending, mask_of
 from castplan.core.batches import Tick, ignore, part_of
 from castplan.core.exposures import Exposures
 from castplan.core.limits import Limits

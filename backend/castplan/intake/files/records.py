@@ -7,9 +7,9 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.labels import LabelsBuilder
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column, Table
+from castplan.network.labels import LabelsBuilder
 from castplan.text.cells import cleaned, text_of
 
 NODE_ROLES = {"id": Role.ID}

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from castplan.core.arrays import Floats
-from castplan.network import Network
-from castplan.planning.pairs import Pairs
+from castplan.arrays import Floats
+from castplan.network.model import Network
+from castplan.network.pairs import Pairs
 from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher
 from castplan.planning.result import Accuracy

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from castplan.core.arrays import Ints, Mask
-from castplan.planning.pairs import Pairs, clusters_of, distinct_pairs
+from castplan.arrays import Ints, Mask
+from castplan.network.pairs import Pairs, clusters_of, distinct_pairs
 
 # Each person is paired with this many others in each of three ways.
 _WINDOW = 24

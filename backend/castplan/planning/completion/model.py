@@ -12,12 +12,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from castplan.core.arrays import Floats, Ints, Mask
+from castplan.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
-from castplan.network import Network, Status
-from castplan.planning.attributes import NOT_RECORDED, groupings
+from castplan.network.model import Network, Status
+from castplan.network.pairs import Pairs, clusters_of
+from castplan.network.subgroups import NOT_RECORDED, groupings
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs
-from castplan.planning.pairs import Pairs, clusters_of
 from castplan.planning.result import Accuracy
 
 FEWEST_EXAMPLES = 10

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from castplan.intake.report import Report
-from castplan.network import Summary
+from castplan.network.model import Summary
 from castplan.services import erasure, networks
 from castplan.services.errands import NetworkFormat
 from castplan.services.idempotency import once

@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from castplan.network.profile import Band
 from castplan.planning import sentences
 from castplan.planning.methods import title_of
-from castplan.planning.profile import Band
 from castplan.planning.result import CurvePoint, Estimate, Plan, Result
 from castplan.planning.robustness import Sensitivity
 from castplan.services.comparisons import Compared

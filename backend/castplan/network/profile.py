@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel, Field
 
-from castplan.network import Network
-from castplan.planning.attributes import groupings
-from castplan.planning.pairs import Pairs, clusters_of
+from castplan.network.model import Network
+from castplan.network.pairs import Pairs, clusters_of
+from castplan.network.subgroups import groupings
 
 _BANDS = [0, 1, 2, 3, 5, 10, 20, 50, 100, 1_000]
 _MOST_LOOPS_IN_A_FOREST = 0.05

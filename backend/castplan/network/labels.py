@@ -1,16 +1,17 @@
-"""Number the distinct texts of a column, in sorted order.
+"""Columns of text, with their distinct texts numbered in sorted order.
 
 A dict would do, but once it outgrows the processor's cache each cell costs several times as much.
 Sorting the texts as integers, eight bytes at a time, keeps the cost of a row steady.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from castplan.network import Labels
 
 _WORD = 8
 _LONGEST_TO_SORT_AS_INTEGERS = 64
@@ -18,6 +19,38 @@ _FEWEST_TO_SORT_AS_INTEGERS = 1_000
 _FIRST_BYTES = np.array(
     [(2 ** (8 * n) - 1) << 8 * (_WORD - n) for n in range(_WORD + 1)], np.uint64
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A text for each of many rows, with each distinct text held once."""
+
+    values: Sequence[str]
+    codes: NDArray[np.int32]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.values[int(self.codes[row])]
+
+    def tolist(self) -> list[str]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+    def only(self, rows: NDArray[np.bool_] | NDArray[np.integer[Any]]) -> "Labels":
+        """These rows, holding no text that none of them has."""
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.values)) > 0
+        if used.all():
+            return Labels(self.values, codes)
+        values = [self.values[code] for code in np.flatnonzero(used).tolist()]
+        return Labels(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+    def blanking(self, text: str) -> "Labels":
+        """The same rows, with any that have this text left blank."""
+        kept = sorted({"" if value == text else value for value in self.values})
+        places = [bisect_left(kept, "" if value == text else value) for value in self.values]
+        return Labels(kept, np.array(places, np.int32)[self.codes])
 
 
 class LabelsBuilder:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from castplan.core.arrays import Ints, Mask
+from castplan.arrays import Ints, Mask
 
 
 class Pairs(NamedTuple):

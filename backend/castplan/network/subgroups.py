@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from castplan.core.arrays import Floats, Ints, Mask
+from castplan.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
-from castplan.network import Labels, Network
+from castplan.network.labels import Labels
+from castplan.network.model import Network
 from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
 from castplan.text.wording import listed, quoted
 

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
+from castplan.network.labels import Labels
+
 
 class Status(IntEnum):
     """The numbers are part of the stored format."""
@@ -35,38 +37,6 @@ class Summary(BaseModel):
     negative: int
     unknown: int
     warnings: list[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Labels:
-    """A text for each of many rows, with each distinct text held once."""
-
-    values: Sequence[str]
-    codes: NDArray[np.int32]
-
-    def __len__(self) -> int:
-        return len(self.codes)
-
-    def __getitem__(self, row: int) -> str:
-        return self.values[int(self.codes[row])]
-
-    def tolist(self) -> list[str]:
-        return [self.values[code] for code in self.codes.tolist()]
-
-    def only(self, rows: NDArray[np.bool_] | NDArray[np.integer[Any]]) -> "Labels":
-        """These rows, holding no text that none of them has."""
-        codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.values)) > 0
-        if used.all():
-            return Labels(self.values, codes)
-        values = [self.values[code] for code in np.flatnonzero(used).tolist()]
-        return Labels(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
-
-    def blanking(self, text: str) -> "Labels":
-        """The same rows, with any that have this text left blank."""
-        kept = sorted({"" if value == text else value for value in self.values})
-        places = [bisect_left(kept, "" if value == text else value) for value in self.values]
-        return Labels(kept, np.array(places, np.int32)[self.codes])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Names for the kinds of array that the core passes around, and ways to build them."""
+"""Names for the kinds of array that are passed around, and ways to build them."""
 
 from typing import Any, TypeAlias
 

@@ -1,0 +1,1 @@
+"""A network as it was observed, and what can be said of it without planning."""
