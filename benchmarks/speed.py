@@ -8,9 +8,9 @@ from cynetdiff.models import IndependentCascadeModel
 
 import castplan
 from benchmarks.measuring import best_times, print_table
-from castplan.core.graph import CHANCE_BITS, Graph
-from castplan.core.projection import project
-from castplan.core.sampling import Sampler
+from castplan.core.exposures.sampling import Sampler
+from castplan.core.simulation.graph import CHANCE_BITS, Graph
+from castplan.core.simulation.projection import project
 from castplan.network.model import Network
 from castplan.planning.problem import Problem
 from castplan.planning.settings import Settings

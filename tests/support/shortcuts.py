@@ -3,7 +3,7 @@
 import math
 import re
 
-from castplan.core.projection import project
+from castplan.core.simulation.projection import project
 from castplan.intake.files import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads

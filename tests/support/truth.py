@@ -7,10 +7,10 @@ from math import prod
 import networkx as nx
 import numpy as np
 
-from castplan.core.exposures import Exposures
-from castplan.core.graph import build_graph
-from castplan.core.sampling import Sampler
-from castplan.core.worlds import draw_block
+from castplan.core.exposures.sampling import Sampler
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.simulation.graph import build_graph
+from castplan.core.simulation.worlds import draw_block
 
 KEY = np.uint64(7)
 

@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from castplan.arrays import Ints
-from castplan.core.projection import half_width
+from castplan.core.simulation.projection import half_width
 from castplan.planning.result import CurvePoint, Estimate, Jump
 
 _STEEPER_BY = 3

@@ -3,8 +3,8 @@
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask, descending
-from castplan.core.batches import Tick
-from castplan.core.explanation import explain
+from castplan.core.search.explanation import explain
+from castplan.core.simulation.batches import Tick
 from castplan.network.model import Status
 from castplan.network.subgroups import groupings
 from castplan.planning.estimates import estimate
@@ -30,7 +30,7 @@ def describe_plan(sample: Sample, method: str, plan: Mask, untreated: Ints, left
         if cost is not None and averted.mean
         else None,
         ignores=list(dict.fromkeys(r.field for r in terms.beyond_head_count if is_paper_method)),
-        breaks=[r.text for r in (*terms.budgets, *terms.rules) if not r.limits.allow(plan)],
+        breaks=[r.text for r in (*terms.budgets, *terms.rules) if not r.constraints.allow(plan)],
     )
 
 
@@ -54,8 +54,10 @@ def priorities(sample: Sample, plan: Mask, averted: float, tick: Tick) -> list[P
         for member, person in zip(members, problem.terms.candidates[members], strict=True)
     ]
     # Someone who had to be included can still decline, and a stand-in cannot put that right.
-    limits = problem.terms.limits([r for r in problem.terms.rules if r.field == "include"])
-    reasons = explain(sample.exposures, limits, plan, members, tick)
+    constraints = problem.terms.constraints(
+        [r for r in problem.terms.rules if r.field == "include"]
+    )
+    reasons = explain(sample.exposures, constraints, plan, members, tick)
     for priority, reason in zip(listed, reasons, strict=False):
         priority.averted_alone = averted * reason.alone
         priority.together_with = problem.ids(reason.partners)

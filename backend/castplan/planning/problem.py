@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from castplan.arrays import Ints, Mask, mask_of
-from castplan.core.batches import Tick, all_cores, ignore
-from castplan.core.graph import Graph
-from castplan.core.projection import PROJECTION_WORLDS, Projection, project
-from castplan.core.streams import Purpose, stream
+from castplan.core.simulation.batches import Tick, all_cores, ignore
+from castplan.core.simulation.graph import Graph
+from castplan.core.simulation.projection import PROJECTION_WORLDS, Projection, project
+from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
 from castplan.planning.settings import Settings

@@ -7,8 +7,8 @@ import numpy as np
 
 from castplan import __version__
 from castplan.arrays import Floats, Mask
-from castplan.core.batches import Tick, part_of
-from castplan.core.curve import plans_by_budget
+from castplan.core.search.curve import plans_by_budget
+from castplan.core.simulation.batches import Tick, part_of
 from castplan.network.model import Network
 from castplan.planning.assumptions import assumptions
 from castplan.planning.completion import complete

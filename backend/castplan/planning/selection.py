@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from castplan.arrays import Mask
-from castplan.core.batches import Tick, ignore, part_of
-from castplan.core.exposures import Exposures
+from castplan.core.exposures.sampling import Sampler
+from castplan.core.exposures.weighted_sets import Exposures
 from castplan.core.methods import baselines
 from castplan.core.methods.cast import cast
 from castplan.core.methods.cast_plus import BoundedPlan, upper_bound
-from castplan.core.methods.within_limits import cast_plus_within
-from castplan.core.sampling import Sampler
-from castplan.core.streams import Purpose, stream
-from castplan.core.worlds import BLOCK
+from castplan.core.methods.cast_plus_constrained import cast_plus_within
+from castplan.core.simulation.batches import Tick, ignore, part_of
+from castplan.core.simulation.streams import Purpose, stream
+from castplan.core.simulation.worlds import BLOCK
 from castplan.planning.methods import Method
 from castplan.planning.problem import Problem
 from castplan.planning.progress import Watcher, stage, unwatched
@@ -36,7 +36,9 @@ class Sample:
     def best_plan(
         self, starts: Sequence[Mask] = (), *, without: Sequence[Rule] = (), tick: Tick = ignore
     ) -> BoundedPlan:
-        return cast_plus_within(self.exposures, self.problem.terms.limits(without), starts, tick)
+        return cast_plus_within(
+            self.exposures, self.problem.terms.constraints(without), starts, tick
+        )
 
 
 @dataclass(frozen=True)
@@ -96,10 +98,10 @@ def select(sample: Sample, tick: Tick = ignore) -> Selection:
 
 def affordable_places(terms: Terms) -> int:
     """The head count for the paper's methods: as many as the money buys at the average cost."""
-    if len(terms.budgets) == 1 or not (total := int(terms.budgets[1].limits.matrix.sum())):
+    if len(terms.budgets) == 1 or not (total := int(terms.budgets[1].constraints.matrix.sum())):
         return terms.places
     return min(
-        terms.places, int(terms.budgets[1].limits.ceiling[0]) * len(terms.candidates) // total
+        terms.places, int(terms.budgets[1].constraints.ceiling[0]) * len(terms.candidates) // total
     )
 
 

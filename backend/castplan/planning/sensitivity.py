@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from castplan.arrays import Mask
-from castplan.core.exposures import pooled
-from castplan.core.methods.within_limits import cast_plus_within
-from castplan.core.streams import Purpose, stream
+from castplan.core.exposures.weighted_sets import pooled
+from castplan.core.methods.cast_plus_constrained import cast_plus_within
+from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.pairs import Pairs, distinct_pairs
 from castplan.planning.estimates import estimate
 from castplan.planning.problem import Problem
@@ -122,7 +122,7 @@ def _best_across_cases(problem: Problem, chosen: Mask, plans: list[Mask], watche
         )
     tick = stage(watcher, 0.5, 1, "Choosing the plan that does best across them")
     everything = pooled(samples).reweighted(1)
-    return cast_plus_within(everything, problem.terms.limits(), [chosen, *plans], tick).plan
+    return cast_plus_within(everything, problem.terms.constraints(), [chosen, *plans], tick).plan
 
 
 def check_sensitivity(

@@ -1,4 +1,4 @@
-"""A scenario's budget, costs and rules, checked against the network and turned into limits.
+"""A scenario's budget, costs and rules, checked against the network and turned into constraints.
 
 No kernel is loaded here, so a request can be refused before any work is queued.
 """
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask, mask_of
-from castplan.core.limits import Limits
+from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
 from castplan.network.model import Network, Status
 from castplan.network.subgroups import attribute_named, having, per_person_figures
@@ -26,7 +26,7 @@ _MOST_VALUES_TO_CAP = 500
 class Rule(NamedTuple):
     field: str  # the setting that it comes from
     text: str  # names no person
-    limits: Limits
+    constraints: Constraints
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,10 @@ class Terms:
         """All that the paper's methods take no account of."""
         return [*self.budgets[1:], *self.rules]
 
-    def limits(self, without: Iterable[Rule] = ()) -> Limits:
+    def constraints(self, without: Iterable[Rule] = ()) -> Constraints:
         waived = {id(rule) for rule in without}
         rules = [*self.budgets, *self.rules]
-        return Limits.all_of([rule.limits for rule in rules if id(rule) not in waived])
+        return Constraints.all_of([rule.constraints for rule in rules if id(rule) not in waived])
 
 
 def terms_for(network: Network, settings: Settings) -> Terms:
@@ -58,11 +58,11 @@ def terms_for(network: Network, settings: Settings) -> Terms:
     notes = list(_budget_notes(asked, len(candidates), settings))
     costs = _costs(network, candidates, settings)
 
-    head_count = Limits.row(np.ones(len(candidates), np.int64), places)
+    head_count = Constraints.row(np.ones(len(candidates), np.int64), places)
     budgets = [Rule("budget", f"at most {people(places)}", head_count)]
     if settings.money_budget is not None and costs is not None:
         cents = np.ceil(np.round(costs * _CENTS, 4)).astype(np.int64)
-        money = Limits.row(cents, math.floor(round(settings.money_budget * _CENTS, 4)))
+        money = Constraints.row(cents, math.floor(round(settings.money_budget * _CENTS, 4)))
         budgets.append(
             Rule("money_budget", f"a cost of at most {settings.money_budget:,.2f}", money)
         )
@@ -144,10 +144,12 @@ def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[R
                 f"include: {ids} {'is' if wrong.sum() == 1 else 'are'} {fault}.", "include"
             )
     if count := int(included.sum()):
-        limits = Limits.row(-1 * included[candidates], -count)
-        yield Rule("include", f"always include {people(count)}", limits)
+        constraints = Constraints.row(-1 * included[candidates], -count)
+        yield Rule("include", f"always include {people(count)}", constraints)
     if count := int(excluded.sum()):
-        yield Rule("exclude", f"never include {people(count)}", Limits.row(excluded[candidates], 0))
+        yield Rule(
+            "exclude", f"never include {people(count)}", Constraints.row(excluded[candidates], 0)
+        )
 
 
 def _floor(
@@ -156,10 +158,10 @@ def _floor(
     members = having(network, floor.attribute, floor.value, "equity")[candidates]
     share = Fraction(str(floor.min_share)).limit_denominator(10_000)
     if settings.money_budget is None:
-        limits = Limits.row(-1 * members, -math.ceil(share * places))
+        constraints = Constraints.row(-1 * members, -math.ceil(share * places))
     else:
         # Money decides how many places there are, so the share is of those that are filled.
-        limits = Limits.row(share.numerator - share.denominator * members, 0)
+        constraints = Constraints.row(share.numerator - share.denominator * members, 0)
         if share and not members.any():
             raise InputError(
                 f"equity: nobody whose {floor.attribute} is {quoted(floor.value)} is unsuppressed, "
@@ -167,7 +169,7 @@ def _floor(
                 "equity",
             )
     group = f"{floor.attribute} {quoted(floor.value)}"
-    return Rule("equity", f"at least {100 * floor.min_share:g}% of places for {group}", limits)
+    return Rule("equity", f"at least {100 * floor.min_share:g}% of places for {group}", constraints)
 
 
 def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
@@ -175,7 +177,7 @@ def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
     if cap.value is not None:
         members = having(network, cap.attribute, cap.value, "caps")[candidates]
         text = f"{most} for {cap.attribute} {quoted(cap.value)}"
-        return Rule("caps", text, Limits.row(members, cap.max_people))
+        return Rule("caps", text, Constraints.row(members, cap.max_people))
     cells = attribute_named(network, cap.attribute, "caps")
     codes = cells.codes[candidates]
     present = [code for code in np.unique(codes) if cells.values[code]]
@@ -183,8 +185,8 @@ def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
         raise InputError(
             f"caps: {quoted(cap.attribute)} has over {_MOST_VALUES_TO_CAP} values.", "caps"
         )
-    rows = [Limits.row(codes == code, cap.max_people) for code in present or [-1]]
-    return Rule("caps", f"{most} for each {cap.attribute}", Limits.all_of(rows))
+    rows = [Constraints.row(codes == code, cap.max_people) for code in present or [-1]]
+    return Rule("caps", f"{most} for each {cap.attribute}", Constraints.all_of(rows))
 
 
 def _check_kinds(network: Network, settings: Settings) -> None:
@@ -201,8 +203,8 @@ def _refuse_conflicts(rules: list[Rule]) -> None:
     """Name a smallest set of rules that cannot all hold, by dropping each that is not needed."""
 
     def possible(some: list[Rule]) -> bool:
-        limits = Limits.all_of([rule.limits for rule in some])
-        return limits.best_for(-np.ones(limits.people)) is not None
+        constraints = Constraints.all_of([rule.constraints for rule in some])
+        return constraints.best_for(-np.ones(constraints.people)) is not None
 
     if possible(rules):
         return

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask
-from castplan.core.graph import Graph, build_graph
-from castplan.core.streams import Purpose, stream
+from castplan.core.simulation.graph import Graph, build_graph
+from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.model import Network, Status
 from castplan.planning.settings import Transmission
 

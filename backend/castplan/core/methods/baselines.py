@@ -5,15 +5,15 @@ import heapq
 import numpy as np
 
 from castplan.arrays import Ints, Mask, descending, mask_of
-from castplan.core.batches import Tick, ignore
 from castplan.core.compiled import kernel
-from castplan.core.exposures import Exposures, with_extensions
-from castplan.core.graph import Graph
-from castplan.core.lookup import Lists, sets_by_base, sets_by_own_member, span
-from castplan.core.moves import grow
-from castplan.core.projection import project
-from castplan.core.set_table import NO_SET
-from castplan.core.streams import Purpose, stream
+from castplan.core.exposures.lookup import Lists, sets_by_base, sets_by_own_member, span
+from castplan.core.exposures.set_table import NO_SET
+from castplan.core.exposures.weighted_sets import Exposures, with_extensions
+from castplan.core.search.moves import grow
+from castplan.core.simulation.batches import Tick, ignore
+from castplan.core.simulation.graph import Graph
+from castplan.core.simulation.projection import project
+from castplan.core.simulation.streams import Purpose, stream
 
 
 def random(candidates: int, budget: int, seed: int) -> Mask:

@@ -11,9 +11,9 @@ from fractions import Fraction
 import numpy as np
 
 from castplan.arrays import Ints, Mask
-from castplan.core.batches import Tick, ignore
-from castplan.core.cuts import best_at_price
-from castplan.core.exposures import Exposures
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.search.cuts import best_at_price
+from castplan.core.simulation.batches import Tick, ignore
 
 
 def cast(exposures: Exposures, budget: int, tick: Tick = ignore) -> Mask:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Mask, mask_of
-from castplan.core.batches import Tick, ignore
-from castplan.core.cuts import Hull, trace_hull
-from castplan.core.exposures import Exposures
-from castplan.core.moves import grow, shed, swap
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.search.cuts import Hull, trace_hull
+from castplan.core.search.moves import grow, shed, swap
+from castplan.core.simulation.batches import Tick, ignore
 
 # Work is counted in steps, never in seconds, so that a result repeats on any machine.
 _STEPS_TO_PROVE_THE_BEST = 1_000_000

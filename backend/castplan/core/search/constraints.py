@@ -1,4 +1,4 @@
-"""Linear limits on a plan. Budgets, floors, caps, and people to include or exclude are all rows."""
+"""Linear constraints on a plan: a row for each budget, floor, cap or list of people."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,20 +14,20 @@ _NODES_FOR_A_LINEAR_CHOICE = 200
 _INFEASIBLE = 2
 
 
-class Limits(NamedTuple):
+class Constraints(NamedTuple):
     """A plan x is allowed if matrix @ x <= ceiling. All entries are whole numbers."""
 
     matrix: csr_array
     ceiling: Ints
 
     @classmethod
-    def row(cls, coefficients: Ints | Mask, ceiling: int) -> "Limits":
+    def row(cls, coefficients: Ints | Mask, ceiling: int) -> "Constraints":
         divisor = max(1, int(np.gcd.reduce(coefficients.astype(np.int64))))
         row = coefficients.astype(np.int64)[np.newaxis] // divisor
         return cls(csr_array(row), np.array([ceiling // divisor]))
 
     @classmethod
-    def all_of(cls, parts: Sequence["Limits"]) -> "Limits":
+    def all_of(cls, parts: Sequence["Constraints"]) -> "Constraints":
         matrix = vstack([part.matrix for part in parts], format="csr")
         return cls(matrix, np.concatenate([part.ceiling for part in parts]))
 
@@ -49,11 +49,11 @@ class Limits(NamedTuple):
             allowed &= self.matrix[[row]].toarray()[0] <= slack[row]
         return allowed
 
-    def narrow(self, undecided: Mask, treated: Mask) -> "Limits":
-        """The limits on the undecided, without the rows that they could not break."""
+    def narrow(self, undecided: Mask, treated: Mask) -> "Constraints":
+        """The constraints on the undecided, without the rows that they could not break."""
         matrix, ceiling = self.matrix[:, undecided], self.slack(treated)
         breakable = matrix.maximum(0).sum(axis=1) > ceiling
-        return Limits(matrix[breakable], ceiling[breakable])
+        return Constraints(matrix[breakable], ceiling[breakable])
 
     def forced(self) -> tuple[Mask, Mask]:
         """Those who must be in a plan and those who cannot be, going by one row at a time."""

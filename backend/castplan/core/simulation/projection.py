@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from castplan.arrays import Floats, Ints, Mask
-from castplan.core.batches import Tick, batches_of_blocks, ignore, in_order
-from castplan.core.graph import Graph
-from castplan.core.worlds import BLOCK, blocks_for, count_infections
+from castplan.core.simulation.batches import Tick, batches_of_blocks, ignore, in_order
+from castplan.core.simulation.graph import Graph
+from castplan.core.simulation.worlds import BLOCK, blocks_for, count_infections
 
 PROJECTION_WORLDS = 10_240
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from castplan.arrays import Ints
 from castplan.core.compiled import inner
-from castplan.core.set_table import NO_SET, SetTable, first_free, intern
+from castplan.core.exposures.set_table import NO_SET, SetTable, first_free, intern
 
 # Only a set with more own members than this becomes a base, which keeps chains of bases short.
 _MOST_MEMBERS_TO_COPY = 12

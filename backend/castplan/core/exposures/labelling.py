@@ -6,9 +6,9 @@ import numpy as np
 
 from castplan.arrays import Ints
 from castplan.core.compiled import U, inner
-from castplan.core.graph import Graph
-from castplan.core.set_table import SetTable, has_room
-from castplan.core.unions import UnionScratch, unite
+from castplan.core.exposures.set_table import SetTable, has_room
+from castplan.core.exposures.unions import UnionScratch, unite
+from castplan.core.simulation.graph import Graph
 
 _UNSEEN = -1
 # A person at height h of the open stack has the label _OPEN - h.

@@ -6,9 +6,9 @@ import numpy as np
 
 from castplan.arrays import Ints, Mask
 from castplan.core.compiled import inner, kernel
-from castplan.core.exposures import Exposures
-from castplan.core.lookup import Lists, sets_by_base, sets_by_own_member, span
-from castplan.core.set_table import NO_SET
+from castplan.core.exposures.lookup import Lists, sets_by_base, sets_by_own_member, span
+from castplan.core.exposures.set_table import NO_SET
+from castplan.core.exposures.weighted_sets import Exposures
 
 # What a set is waiting for, when it is not waiting for exactly one person.
 _NOBODY = -1

@@ -3,9 +3,9 @@ import pytest
 from scipy.stats import binomtest
 
 from castplan.arrays import mask_of
-from castplan.core.projection import half_width
-from castplan.core.streams import Purpose, stream
-from castplan.core.worlds import draw_block
+from castplan.core.simulation.projection import half_width
+from castplan.core.simulation.streams import Purpose, stream
+from castplan.core.simulation.worlds import draw_block
 from tests.support import truth
 from tests.support.shortcuts import infections_under
 from tests.support.truth import KEY

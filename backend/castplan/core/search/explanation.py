@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Ints, Mask, descending
-from castplan.core.batches import Tick, ignore
-from castplan.core.exposures import Exposures
-from castplan.core.limits import Limits
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.search.constraints import Constraints
+from castplan.core.simulation.batches import Tick, ignore
 
 _STEPS = 200_000_000
 _FEWEST_EXPLAINED = 50
@@ -25,7 +25,7 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    exposures: Exposures, limits: Limits, plan: Mask, members: Ints, tick: Tick = ignore
+    exposures: Exposures, constraints: Constraints, plan: Mask, members: Ints, tick: Tick = ignore
 ) -> list[Explanation]:
     """Explain these members in turn. Each takes a pass over the sets, so a vast plan is cut off."""
     near, _ = exposures.narrow(~exposures.nobody, among=exposures.sums(~plan) <= 1)
@@ -45,7 +45,7 @@ def explain(
         partners = descending(shared)[:_MOST_PARTNERS]
         partners = partners[shared[partners] > _SHARE_THAT_MAKES_A_PARTNER * lost]
 
-        eligible = limits.allow_adding(without) & ~plan
+        eligible = constraints.allow_adding(without) & ~plan
         offers = np.where(eligible, gains - near.reach(among=holding & ~covered), -1)
         stand_in = int(offers.argmax()) if eligible.any() else None
         loss = lost - max(0, int(offers.max()))

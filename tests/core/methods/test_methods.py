@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from castplan.core.curve import plans_by_budget
+from castplan.core.exposures.sampling import Sampler
 from castplan.core.methods import baselines
 from castplan.core.methods import cast_plus as search
 from castplan.core.methods.cast import cast, least_reaching_groups
 from castplan.core.methods.cast_plus import cast_plus, upper_bound
-from castplan.core.moves import swap
-from castplan.core.sampling import Sampler
+from castplan.core.search.curve import plans_by_budget
+from castplan.core.search.moves import swap
 from tests.support import truth
 
 

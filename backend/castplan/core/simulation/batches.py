@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from castplan.core.worlds import blocks_for
+from castplan.core.simulation.worlds import blocks_for
 
 Batch = TypeVar("Batch")
 Outcome = TypeVar("Outcome")

@@ -7,8 +7,8 @@ import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from castplan.arrays import Ints, Mask, mask_of
-from castplan.core.batches import Tick, ignore
-from castplan.core.exposures import Exposures
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.simulation.batches import Tick, ignore
 
 
 def best_at_price(exposures: Exposures, price: Fraction) -> Mask:

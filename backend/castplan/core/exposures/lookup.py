@@ -6,8 +6,8 @@ import numpy as np
 
 from castplan.arrays import Ints, run_starts
 from castplan.core.compiled import inner, kernel
-from castplan.core.exposures import Exposures
-from castplan.core.set_table import NO_SET
+from castplan.core.exposures.set_table import NO_SET
+from castplan.core.exposures.weighted_sets import Exposures
 
 
 class Lists(NamedTuple):

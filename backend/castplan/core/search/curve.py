@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from castplan.arrays import Ints, Mask, mask_of
-from castplan.core.batches import Tick, ignore, part_of
-from castplan.core.cuts import Hull, trace_hull
-from castplan.core.exposures import Exposures
-from castplan.core.moves import grow, shed
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.search.cuts import Hull, trace_hull
+from castplan.core.search.moves import grow, shed
+from castplan.core.simulation.batches import Tick, ignore, part_of
 
 _MOST_CANDIDATES_FOR_EVERY_BUDGET = 200
 _GRID_STEPS = 40

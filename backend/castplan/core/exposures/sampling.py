@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from castplan.core.batches import Tick, batches_of_blocks, ignore, in_order
-from castplan.core.exposures import Exposures
-from castplan.core.graph import Graph
-from castplan.core.labelling import new_walk
-from castplan.core.set_table import SetTable, new_table
-from castplan.core.tracing import prepare_routes, trace_worlds
-from castplan.core.unions import new_scratch
-from castplan.core.worlds import BLOCK
+from castplan.core.exposures.labelling import new_walk
+from castplan.core.exposures.set_table import SetTable, new_table
+from castplan.core.exposures.tracing import prepare_routes, trace_worlds
+from castplan.core.exposures.unions import new_scratch
+from castplan.core.exposures.weighted_sets import Exposures
+from castplan.core.simulation.batches import Tick, batches_of_blocks, ignore, in_order
+from castplan.core.simulation.graph import Graph
+from castplan.core.simulation.worlds import BLOCK
 from castplan.errors import InputError
 
 MOST_MEMBERS = 60_000_000

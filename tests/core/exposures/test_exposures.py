@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from castplan.arrays import mask_of
-from castplan.core import sampling
-from castplan.core.sampling import Sampler
+from castplan.core.exposures import sampling
+from castplan.core.exposures.sampling import Sampler
 from castplan.errors import InputError
 from tests.support import truth
 from tests.support.shortcuts import infections_under

@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from castplan.core.cuts import best_at_price, trace_hull
+from castplan.core.search.cuts import best_at_price, trace_hull
 from tests.support import truth
 
 

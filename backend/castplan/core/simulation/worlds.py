@@ -8,7 +8,7 @@ import numpy as np
 
 from castplan.arrays import Ints, Mask, Words
 from castplan.core.compiled import GOLDEN_GAMMA, U, count_bits, inner, kernel, scramble
-from castplan.core.graph import CHANCE_BITS, Graph
+from castplan.core.simulation.graph import CHANCE_BITS, Graph
 
 BLOCK = 64
 EVERY_WORLD = ~U(0)

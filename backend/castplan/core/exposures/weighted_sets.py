@@ -15,7 +15,7 @@ import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask, descending
 from castplan.core.compiled import kernel
-from castplan.core.set_table import NO_SET, SetTable, first_free, intern, new_table
+from castplan.core.exposures.set_table import NO_SET, SetTable, first_free, intern, new_table
 
 # Where `absorb` sends a person who has no place in the table.
 _TREATED = -1

@@ -6,12 +6,12 @@ import numpy as np
 
 from castplan.arrays import Ints, Words, run_starts
 from castplan.core.compiled import U, inner, kernel, lowest_set_bit
-from castplan.core.graph import Graph
-from castplan.core.hub import choose_hub, split_at_hub
-from castplan.core.labelling import Walk, label_heads
-from castplan.core.set_table import NO_SET, SetTable, first_free, has_room, intern
-from castplan.core.unions import UnionScratch
-from castplan.core.worlds import BLOCK, add_by_world, draw_block
+from castplan.core.exposures.hub import choose_hub, split_at_hub
+from castplan.core.exposures.labelling import Walk, label_heads
+from castplan.core.exposures.set_table import NO_SET, SetTable, first_free, has_room, intern
+from castplan.core.exposures.unions import UnionScratch
+from castplan.core.simulation.graph import Graph
+from castplan.core.simulation.worlds import BLOCK, add_by_world, draw_block
 
 _ARCS_IN_A_REGION = 8_192
 

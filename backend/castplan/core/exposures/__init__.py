@@ -1,0 +1,1 @@
+"""From worlds to weighted sets of candidates, which every method chooses from."""

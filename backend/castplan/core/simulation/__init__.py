@@ -1,0 +1,1 @@
+"""Worlds, the spread of infection through them, and projections."""
