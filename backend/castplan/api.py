@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from castplan.errors import InputError
-from castplan.intake.files.upload import uploads_from_paths
+from castplan.intake.formats.upload import uploads_from_paths
 from castplan.intake.graphs import network_from_graph
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads

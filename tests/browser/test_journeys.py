@@ -4,7 +4,7 @@ import openpyxl
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.intake.test_tables import xlsx
+from tests.intake.formats.test_tables import xlsx
 from tests.support.browsing import choose_files, join, run_scenario, save_network, watched_page
 from tests.support.calling import ENDLESS, ok, queue, result, upload
 from tests.support.shortcuts import example

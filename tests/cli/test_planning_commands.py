@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.intake.test_layouts import ICPSR
+from tests.intake.layouts.test_layouts import ICPSR
 from tests.support.running import castplan
 from tests.support.shortcuts import example
 

@@ -11,8 +11,8 @@ from castplan.errors import InputError
 from castplan.intake.export import as_csv_zip, as_graphml
 from castplan.store.blobs import decode_network, encode_network
 from castplan.text.csv_output import csv_bytes
-from tests.intake.test_layouts import ICPSR, bundle, graph, observation
-from tests.intake.test_tables import TABLES, ods, xls, xlsx, zipped
+from tests.intake.formats.test_tables import TABLES, ods, xls, xlsx, zipped
+from tests.intake.layouts.test_layouts import ICPSR, bundle, graph, observation
 from tests.support.shortcuts import contents, read
 
 AWKWARD = [

@@ -4,12 +4,12 @@ import math
 import re
 
 from castplan.core.simulation.projection import project
-from castplan.intake.files import Upload
+from castplan.intake.example import example_files
+from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.network.model import Status
-from castplan.planning.example import example_files
 from tests.support.truth import KEY
 
 

@@ -9,9 +9,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from castplan.intake.identifiers import header_identifies, values_identify
+from castplan.intake.columns.identifiers import header_identifies, values_identify
+from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
 from castplan.intake.table import Column
-from castplan.intake.vocabulary import ATTRIBUTE_PREFIX, roles_for
 from castplan.network.labels import Labels
 from castplan.network.model import Network, Status
 from castplan.text.cells import guarded

@@ -3,7 +3,7 @@
 from typing import Any
 
 from castplan.errors import InputError
-from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_records
+from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_tables
 from castplan.intake.report import Report

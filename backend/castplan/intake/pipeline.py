@@ -6,18 +6,18 @@ from collections.abc import Iterable
 import numpy as np
 
 from castplan.errors import InputError
-from castplan.intake.attributes import gather_attributes
-from castplan.intake.contacts import merge_contacts
-from castplan.intake.earlier import Earlier
-from castplan.intake.files import Upload, read_tables
-from castplan.intake.ids import register_people
+from castplan.intake.columns.assignment import MappedTable, assign_roles
+from castplan.intake.formats import Upload, read_tables
+from castplan.intake.formats.icpsr import rewrite_study_tables
 from castplan.intake.layouts import layout_of
-from castplan.intake.layouts.icpsr import rewrite_study_tables
-from castplan.intake.lists import Lists, PeopleList
+from castplan.intake.layouts.lists import Lists, PeopleList
 from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.merging.attributes import gather_attributes
+from castplan.intake.merging.contacts import merge_contacts
+from castplan.intake.merging.earlier import Earlier
+from castplan.intake.merging.person_index import index_people
+from castplan.intake.merging.statuses import settle_statuses
 from castplan.intake.report import ColumnReading, Report, TableReading
-from castplan.intake.roles import MappedTable, assign_roles
-from castplan.intake.statuses import settle_statuses
 from castplan.intake.table import Table
 from castplan.network.model import Network, Status
 from castplan.text.cells import squeezed
@@ -52,18 +52,18 @@ def network_from_tables(
             "columns",
             '{"<header>": "source", "<header>": "target"}',
         )
-    register = register_people(lists, mapping, report)
-    if not register.ids:
+    index = index_people(lists, mapping, report)
+    if not index.ids:
         raise InputError("The files hold headers, but no people.")
     status = settle_statuses(
-        lists.people, register, base.statuses(register) if base else None, mapping, report
+        lists.people, index, base.statuses(index) if base else None, mapping, report
     )
-    contacts = merge_contacts(lists, register, mapping, report)
-    attributes = gather_attributes(lists.people, register, report)
+    contacts = merge_contacts(lists, index, mapping, report)
+    attributes = gather_attributes(lists.people, index, report)
     if base:
         contacts, attributes = (
-            base.contacts(contacts, register),
-            base.attributes(attributes, register),
+            base.contacts(contacts, index),
+            base.attributes(attributes, index),
         )
         report.assumptions = list(dict.fromkeys([*base.network.assumptions, *report.assumptions]))
 
@@ -79,7 +79,7 @@ def network_from_tables(
     elif not len(contacts.first):
         report.warn("There are no contacts, so no infection can be averted.")
     return Network(
-        register.ids, status, contacts, attributes, [*report.warnings], [*report.assumptions]
+        index.ids, status, contacts, attributes, [*report.warnings], [*report.assumptions]
     )
 
 

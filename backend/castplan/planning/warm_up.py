@@ -1,9 +1,9 @@
 """Compile the kernels, or load them from disk, before anyone is waiting on them."""
 
+from castplan.intake.example import example_files
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.planning.example import example_files
 from castplan.planning.scenario import run_scenario
 from castplan.planning.settings import Settings
 

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from castplan.errors import InputError
+from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.export import as_csv_zip, as_graphml
-from castplan.intake.files import Upload, read_tables
+from castplan.intake.formats import Upload, read_tables
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.intake.roles import assign_roles
 from castplan.network.model import Network, Summary, pairs_without
 from castplan.network.pairs import Pairs
 from castplan.network.profile import profile_of

@@ -10,12 +10,12 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, aliased
 
 from castplan.errors import ConflictError
-from castplan.intake.files import Upload
+from castplan.intake.example import EXAMPLE_NAME, example_files
+from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.network.model import Summary
 from castplan.network.profile import Profile
 from castplan.planning.disclosure import PartialSummary, aggregate_summary
-from castplan.planning.example import EXAMPLE_NAME, example_files
 from castplan.services import errands
 from castplan.services.jobs import forget_comparisons
 from castplan.services.paging import Page, Window, page_of

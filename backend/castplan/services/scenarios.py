@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import delete
 
 from castplan.errors import ConflictError, ForbiddenError, InputError
-from castplan.intake.files import Upload
+from castplan.intake.formats import Upload
 from castplan.network.model import Summary
 from castplan.planning import exports
 from castplan.planning.differences import in_words

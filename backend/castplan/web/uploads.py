@@ -11,7 +11,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files import Upload
+from castplan.intake.formats import Upload
 from castplan.services import errands, mappings
 from castplan.services.credentials import digest_of
 from castplan.services.networks import Submission

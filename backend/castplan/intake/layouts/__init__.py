@@ -1,15 +1,15 @@
-"""The ways in which a table can describe people and contacts.
+"""Step 3: the ways in which a table can describe people and contacts.
 
 A layout is a module with a NAME, `fits` and `read`. To add one, write it and list it below.
 """
 
 from typing import Protocol
 
+from castplan.intake.columns.assignment import MappedTable
 from castplan.intake.layouts import contacts, coupons, people, recruiters, register
-from castplan.intake.lists import Lists
+from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping
 from castplan.intake.report import Report
-from castplan.intake.roles import MappedTable
 
 
 class Layout(Protocol):

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from castplan.intake.lists import ContactList, Lists
+from castplan.intake.columns.assignment import ABOUT_A_CONTACT, MappedTable
+from castplan.intake.layouts.lists import ContactList, Lists
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
-from castplan.intake.roles import ABOUT_A_CONTACT, MappedTable
 from castplan.intake.table import Column
 
 NAME = "Contacts"

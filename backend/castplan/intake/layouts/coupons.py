@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from castplan.intake.columns.assignment import MappedTable
 from castplan.intake.layouts import people
+from castplan.intake.layouts.lists import Lists
 from castplan.intake.layouts.recruiters import is_placeholder, recruitments
-from castplan.intake.lists import Lists
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
-from castplan.intake.roles import MappedTable
 from castplan.intake.table import Column
 from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import counted

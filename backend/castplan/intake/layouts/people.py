@@ -1,12 +1,12 @@
 """A row for each person."""
 
 from castplan.errors import InputError
-from castplan.intake.lists import Lists, PeopleList
+from castplan.intake.columns.assignment import ABOUT_A_PERSON, MappedTable
+from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX
+from castplan.intake.layouts.lists import Lists, PeopleList
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
-from castplan.intake.roles import ABOUT_A_PERSON, MappedTable
 from castplan.intake.table import Column
-from castplan.intake.vocabulary import ATTRIBUTE_PREFIX
 from castplan.text.cells import folded
 
 NAME = "People"

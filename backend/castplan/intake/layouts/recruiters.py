@@ -1,10 +1,10 @@
 """A referral survey with a row for each person, which names who recruited them."""
 
+from castplan.intake.columns.assignment import MappedTable
 from castplan.intake.layouts import people
-from castplan.intake.lists import ContactList, Lists
+from castplan.intake.layouts.lists import ContactList, Lists
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
-from castplan.intake.roles import MappedTable
 from castplan.intake.table import Column, constant
 from castplan.text.cells import is_missing, squeezed, without_zero_decimals
 

@@ -1,12 +1,12 @@
 """An index-testing register: a row for each contact, with what is known of both people."""
 
+from castplan.intake.columns.assignment import ABOUT_AN_END, MappedTable
+from castplan.intake.columns.vocabulary import SOURCE_WORDS, TARGET_WORDS
 from castplan.intake.layouts import contacts
-from castplan.intake.lists import Lists, PeopleList
+from castplan.intake.layouts.lists import Lists, PeopleList
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
-from castplan.intake.roles import ABOUT_AN_END, MappedTable
 from castplan.intake.table import Column
-from castplan.intake.vocabulary import SOURCE_WORDS, TARGET_WORDS
 from castplan.text.cells import is_missing, words
 
 NAME = "Index-testing register"

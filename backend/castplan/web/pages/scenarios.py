@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from castplan.errors import InputError
-from castplan.intake.files import Upload
+from castplan.intake.formats import Upload
 from castplan.planning.settings import Settings
 from castplan.services import networks, scenarios
 from castplan.web.callers import Caller, PageCaller

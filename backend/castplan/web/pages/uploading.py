@@ -7,8 +7,8 @@ from fastapi.responses import JSONResponse
 
 from castplan.errors import NotFoundError
 from castplan.intake import limits
+from castplan.intake.example import TEMPLATES
 from castplan.intake.mapping import Act, Disease, Meaning, Role
-from castplan.planning.example import TEMPLATES
 from castplan.services import mappings, networks
 from castplan.services.networks import Submission
 from castplan.services.visit import Visit

@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from castplan.errors import InputError
-from castplan.intake.files import fhir
-from castplan.intake.files.records import table_from_records
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats import fhir
+from castplan.intake.formats.records import table_from_records
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role
 from castplan.intake.report import Report
 from castplan.intake.table import Table

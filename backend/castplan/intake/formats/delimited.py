@@ -10,12 +10,12 @@ from itertools import islice
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files.grid import HEAD_ROWS, table_from_rows
-from castplan.intake.files.upload import Upload
+from castplan.intake.columns.vocabulary import looks_like_headers
+from castplan.intake.formats.grid import HEAD_ROWS, table_from_rows
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.report import Report
 from castplan.intake.table import Table
-from castplan.intake.vocabulary import looks_like_headers
 
 _DECLARATION = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _COMMENT_WITH_A_QUOTE = re.compile(r'(?m)^#[ #][^\r\n]*"[^\r\n]*')

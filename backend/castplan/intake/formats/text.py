@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from castplan.errors import InputError
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.report import Report
 

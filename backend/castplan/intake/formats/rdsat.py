@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files.records import TableBuilder
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats.records import TableBuilder
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role
 from castplan.intake.report import Report
 from castplan.intake.table import Table

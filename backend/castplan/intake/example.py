@@ -7,7 +7,7 @@ the others still reach it, so methods that add one person at a time look elsewhe
 import random
 from itertools import count
 
-from castplan.intake.files import Upload
+from castplan.intake.formats import Upload
 from castplan.text.csv_output import csv_bytes
 
 EXAMPLE_NAME = "Example network (invented data)"

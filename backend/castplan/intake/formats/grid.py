@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.intake import limits
+from castplan.intake.columns.vocabulary import looks_like_headers
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column, Table
-from castplan.intake.vocabulary import looks_like_headers
 from castplan.network.labels import LabelsBuilder
 from castplan.text.cells import cleaned, number, squeezed
 from castplan.text.wording import counted

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from castplan.errors import InputError
-from castplan.intake.identifiers import header_identifies, values_identify
+from castplan.intake.columns.identifiers import header_identifies, values_identify
+from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
 from castplan.intake.mapping import Mapping, Role, ask
-from castplan.intake.status_words import meaning_of
 from castplan.intake.table import Column, Table
-from castplan.intake.vocabulary import ATTRIBUTE_PREFIX, roles_for
+from castplan.intake.values.status_words import meaning_of
 from castplan.text.cells import folded, squeezed
 from castplan.text.wording import listed
 

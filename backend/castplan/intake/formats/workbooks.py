@@ -12,9 +12,9 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files import archives
-from castplan.intake.files.grid import table_from_rows
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats import archives
+from castplan.intake.formats.grid import table_from_rows
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.report import Report
 from castplan.intake.table import Table

@@ -1,13 +1,13 @@
-"""From bytes to tables. A file is known by what it holds, never by its name."""
+"""Step 1: from bytes to tables. A file is known by what it holds, never by its name."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files import archives, delimited, json_files, rdsat, workbooks, xml_graphs
-from castplan.intake.files.text import decode
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats import archives, delimited, json_files, rdsat, workbooks, xml_graphs
+from castplan.intake.formats.text import decode
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.report import Report
 from castplan.intake.table import Table

@@ -10,8 +10,8 @@ from defusedxml.ElementTree import iterparse
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, TableBuilder
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, TableBuilder
+from castplan.intake.formats.upload import Upload
 from castplan.intake.table import Table
 from castplan.text.wording import quoted
 

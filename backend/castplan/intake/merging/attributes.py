@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from castplan.intake.ids import Register
-from castplan.intake.lists import PeopleList
+from castplan.intake.layouts.lists import PeopleList
+from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, joined
@@ -13,7 +13,7 @@ from castplan.text.wording import people, quoted
 
 
 def gather_attributes(
-    lists: list[PeopleList], register: Register, report: Report
+    lists: list[PeopleList], index: PersonIndex, report: Report
 ) -> dict[str, Labels]:
     """A value of each attribute for each person: blank if none is given, or if rows disagree."""
     sources: defaultdict[str, list[tuple[Column, Column]]] = defaultdict(list)
@@ -25,9 +25,9 @@ def gather_attributes(
     for name in sorted(sources):
         # Blank sorts first, so it has code 0.
         cells = joined([Labels([""], np.empty(0, np.int32)), *(c for _, c in sources[name])])
-        who = np.concatenate([register.numbers(ids) for ids, _ in sources[name]])
+        who = np.concatenate([index.numbers(ids) for ids, _ in sources[name]])
         who, codes = who[cells.codes > 0], cells.codes[cells.codes > 0]
-        chosen = np.zeros(len(register.ids), np.int32)
+        chosen = np.zeros(len(index.ids), np.int32)
         chosen[who] = codes
         if len(disputed := np.unique(who[chosen[who] != codes])):
             chosen[disputed] = 0

@@ -7,7 +7,7 @@ statuses are known, and take a person as positive if any kept row says so.
 from collections.abc import Iterator
 
 from castplan.errors import InputError
-from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_records
+from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Disease, Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Table

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats.upload import Upload
 from castplan.intake.report import Report
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.intake import limits
-from castplan.intake.behaviour import probabilities_from_acts, read_prep
-from castplan.intake.ids import NOBODY, Register
-from castplan.intake.lists import ContactList, Lists
+from castplan.intake.layouts.lists import ContactList, Lists
 from castplan.intake.mapping import Mapping, Role
-from castplan.intake.probabilities import read_probabilities
+from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.report import Report
 from castplan.intake.table import Column, constant
+from castplan.intake.values.behaviour import probabilities_from_acts, read_prep
+from castplan.intake.values.probabilities import read_probabilities
 from castplan.network.labels import joined
 from castplan.network.model import Contacts
 from castplan.text.cells import folded, is_missing
@@ -38,16 +38,16 @@ class _Arcs(NamedTuple):
         return _Arcs(probability, np.where(keep, self.rank[rows], other.rank[rows]))
 
 
-def merge_contacts(lists: Lists, register: Register, mapping: Mapping, report: Report) -> Contacts:
+def merge_contacts(lists: Lists, index: PersonIndex, mapping: Mapping, report: Report) -> Contacts:
     limits.check(
         sum(len(r.source) for r in lists.contacts), limits.CONTACTS, "contacts", "The files"
     )
     kinds = joined([_kinds(rows) for rows in lists.contacts])
     source, target = (
-        np.concatenate([np.empty(0, np.int32), *map(register.numbers, columns)])
+        np.concatenate([np.empty(0, np.int32), *map(index.numbers, columns)])
         for columns in ([r.source for r in lists.contacts], [r.target for r in lists.contacts])
     )
-    arcs = [_arcs(rows, lists, register, mapping, report) for rows in lists.contacts]
+    arcs = [_arcs(rows, lists, index, mapping, report) for rows in lists.contacts]
     onward, back = (_stacked([pair[way] for pair in arcs]) for way in (0, 1))
 
     complete = (source != NOBODY) & (target != NOBODY)
@@ -58,7 +58,7 @@ def merge_contacts(lists: Lists, register: Register, mapping: Mapping, report: R
 
     rows = np.flatnonzero(complete & (source != target))
     first, second = np.minimum(source, target), np.maximum(source, target)
-    pair = first[rows].astype(np.int64) * len(register.ids) + second[rows]
+    pair = first[rows].astype(np.int64) * len(index.ids) + second[rows]
     limits.check(len(kinds.values), limits.KINDS, "kinds of contact", "The files")
     key = pair * len(kinds.values) + kinds.codes[rows]
     order = np.argsort(key)
@@ -90,7 +90,7 @@ def _kinds(rows: ContactList) -> Column:
 
 
 def _arcs(
-    rows: ContactList, lists: Lists, register: Register, mapping: Mapping, report: Report
+    rows: ContactList, lists: Lists, index: PersonIndex, mapping: Mapping, report: Report
 ) -> tuple[_Arcs, _Arcs]:
     """What each row says of the way to its target, and of the way back."""
     onward, back = (
@@ -103,8 +103,8 @@ def _arcs(
     wanting = np.flatnonzero(np.isnan(onward))
     if len(wanting) and {Role.ACTS, Role.KIND} <= set(rows.facts):
         facts = {role: column.take(wanting) for role, column in rows.facts.items()}
-        prep = _on_prep(lists, register)
-        targets, sources = (prep[register.numbers(e)[wanting]] for e in (rows.target, rows.source))
+        prep = _on_prep(lists, index)
+        targets, sources = (prep[index.numbers(e)[wanting]] for e in (rows.target, rows.source))
         if Role.PREP in facts:
             targets |= read_prep(facts[Role.PREP])
         mirrored = onward.copy()
@@ -126,12 +126,12 @@ def _arcs(
     )
 
 
-def _on_prep(lists: Lists, register: Register) -> NDArray[np.bool_]:
+def _on_prep(lists: Lists, index: PersonIndex) -> NDArray[np.bool_]:
     # The spare last place is for NOBODY.
-    on_prep = np.zeros(len(register.ids) + 1, np.bool_)
+    on_prep = np.zeros(len(index.ids) + 1, np.bool_)
     for rows in lists.people:
         if Role.PREP in rows.facts:
-            on_prep[register.numbers(rows.ids)[read_prep(rows.facts[Role.PREP])]] = True
+            on_prep[index.numbers(rows.ids)[read_prep(rows.facts[Role.PREP])]] = True
     return on_prep
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import InputError
-from castplan.intake.dates import read_days
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
+from castplan.intake.values.dates import read_days
 from castplan.text.wording import people, quoted
 
 YES, SILENT, NO = 1, 0, -1

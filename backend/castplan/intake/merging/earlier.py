@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from castplan.intake.ids import EARLIER, Register
+from castplan.intake.merging.person_index import EARLIER, PersonIndex
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, joined
 from castplan.network.model import Contacts, Network
@@ -14,14 +14,14 @@ class Earlier:
         rows = np.arange(len(network.ids), dtype=np.int32)
         self.network, self.ids = network, Column(network.ids, rows, "id", EARLIER, rows + 1)
 
-    def statuses(self, register: Register) -> NDArray[np.uint8]:
-        statuses = np.zeros(len(register.ids), np.uint8)
-        statuses[register.numbers(self.ids)] = self.network.status
+    def statuses(self, index: PersonIndex) -> NDArray[np.uint8]:
+        statuses = np.zeros(len(index.ids), np.uint8)
+        statuses[index.numbers(self.ids)] = self.network.status
         return statuses
 
-    def contacts(self, new: Contacts, register: Register) -> Contacts:
+    def contacts(self, new: Contacts, index: PersonIndex) -> Contacts:
         """A new row replaces an old one for the same pair and kind, if it gives a probability."""
-        old, number = self.network.contacts, register.numbers(self.ids)
+        old, number = self.network.contacts, index.numbers(self.ids)
         first, second = np.r_[new.first, number[old.first]], np.r_[new.second, number[old.second]]
         forward, backward = np.r_[new.forward, old.forward], np.r_[new.backward, old.backward]
         swapped = first > second
@@ -33,8 +33,8 @@ class Earlier:
         kept = order[np.diff(keys, prepend=-1).any(axis=0)]
         return Contacts(first[kept], second[kept], forward[kept], backward[kept], kinds.only(kept))
 
-    def attributes(self, new: dict[str, Labels], register: Register) -> dict[str, Labels]:
-        people, number = len(register.ids), register.numbers(self.ids)
+    def attributes(self, new: dict[str, Labels], index: PersonIndex) -> dict[str, Labels]:
+        people, number = len(index.ids), index.numbers(self.ids)
         blank = Labels([""], np.zeros(people, np.int32))
         merged = {}
         for name in sorted({*new, *self.network.attributes}):

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.errors import InputError
-from castplan.intake.evidence import NO, SILENT, YES, Evidence
-from castplan.intake.ids import Register
-from castplan.intake.lists import PeopleList
+from castplan.intake.layouts.lists import PeopleList
 from castplan.intake.mapping import Mapping, Meaning, Role, ask
+from castplan.intake.merging.evidence import NO, SILENT, YES, Evidence
+from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.report import Report, StatusReading, ViralLoadReading
-from castplan.intake.status_words import meaning_of, status_key
 from castplan.intake.table import Column
-from castplan.intake.viral_loads import Verdict, check_not_logarithms, read_range, verdict
+from castplan.intake.values.status_words import meaning_of, status_key
+from castplan.intake.values.viral_loads import Verdict, check_not_logarithms, read_range, verdict
 from castplan.network.labels import Labels
 from castplan.network.model import Status
 from castplan.text.cells import is_missing, yes_or_no
@@ -37,16 +37,16 @@ class _Findings:
 
 def settle_statuses(
     lists: list[PeopleList],
-    register: Register,
+    index: PersonIndex,
     earlier: NDArray[np.uint8] | None,
     mapping: Mapping,
     report: Report,
 ) -> NDArray[np.uint8]:
     """An `earlier` status, from the network that these rows update, fills any gap in them."""
     meanings = _read_meanings(lists, mapping, report)
-    found = _Findings(*(Evidence(len(register.ids), mapping, report) for _ in range(4)))
+    found = _Findings(*(Evidence(len(index.ids), mapping, report) for _ in range(4)))
     for rows in lists:
-        who, date = register.numbers(rows.ids), rows.facts.get(Role.DATE)
+        who, date = index.numbers(rows.ids), rows.facts.get(Role.DATE)
         if (status := rows.facts.get(Role.STATUS)) is not None:
             meant = Labels([meanings[value] for value in status.values], status.codes)
             found.lives_with_hiv.add(who, _answers(meant, _LIVES_WITH_HIV), status, date)
@@ -57,7 +57,7 @@ def settle_statuses(
     said, measured = found.said_suppressed.settle(), found.measured_suppressed.settle()
     suppressed = np.where(said == SILENT, measured, said)
     if earlier is None:
-        fallback = _assumed(has_hiv == SILENT, lists, register, mapping, report)
+        fallback = _assumed(has_hiv == SILENT, lists, index, mapping, report)
     else:
         fallback = Labels([status.label for status in Status], earlier.astype(np.int32))
     has_hiv, suppressed = (
@@ -182,7 +182,7 @@ def _with_laboratory_evidence(found: _Findings, report: Report) -> NDArray[np.in
 def _assumed(
     unsettled: NDArray[np.bool_],
     lists: list[PeopleList],
-    register: Register,
+    index: PersonIndex,
     mapping: Mapping,
     report: Report,
 ) -> Labels:
@@ -190,9 +190,9 @@ def _assumed(
     with_status = [rows for rows in lists if Role.STATUS in rows.facts]
     uncovered = np.full(len(unsettled), not with_status)
     for rows in lists:
-        uncovered[register.numbers(rows.ids)] |= rows.needs_status
+        uncovered[index.numbers(rows.ids)] |= rows.needs_status
     for rows in with_status:
-        uncovered[register.numbers(rows.ids)] = False
+        uncovered[index.numbers(rows.ids)] = False
     uncovered &= unsettled
     if not (count := int(uncovered.sum())):
         return Labels(["unknown"], uncovered.astype(np.int32))

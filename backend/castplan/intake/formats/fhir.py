@@ -11,12 +11,12 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.alias_generators import to_camel
 
 from castplan.errors import InputError
-from castplan.intake.dates import days
-from castplan.intake.files.records import EDGE_ROLES, NODE_ROLES, table_from_records
-from castplan.intake.files.upload import Upload
+from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
+from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role
 from castplan.intake.report import Report
 from castplan.intake.table import Table
+from castplan.intake.values.dates import days
 from castplan.text.wording import counted
 
 _LOINC = "http://loinc.org"

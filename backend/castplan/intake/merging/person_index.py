@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.identifiers import ids_look_like
-from castplan.intake.lists import Lists
+from castplan.intake.columns.identifiers import ids_look_like
+from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
@@ -36,7 +36,7 @@ _ZERO_DECIMALS = re.compile(r"(?m)^-?\d+[.,]0+$")
 
 
 @dataclass
-class Register:
+class PersonIndex:
     ids: list[str]
     _numbers: dict[Column, NDArray[np.int32]]
 
@@ -45,7 +45,7 @@ class Register:
         return self._numbers[column][column.codes]
 
 
-def register_people(lists: Lists, mapping: Mapping, report: Report) -> Register:
+def index_people(lists: Lists, mapping: Mapping, report: Report) -> PersonIndex:
     """People are those in the lists of people, and anyone else whom a contact names."""
     listing = list(dict.fromkeys(rows.ids for rows in lists.people))
     naming = [end for rows in lists.contacts for end in (rows.source, rows.target)]
@@ -74,19 +74,19 @@ def register_people(lists: Lists, mapping: Mapping, report: Report) -> Register:
     order = sorted(np.flatnonzero(is_person).tolist(), key=names.__getitem__)
     number = np.full(len(spellings), NOBODY, np.int32)
     number[order] = np.arange(len(order))
-    register = Register(
+    index = PersonIndex(
         [names[code] for code in order],
         {column: number[same_as[codes]] for column, codes in spelled.items()},
     )
     if listing:
         is_listed = is_listed[order]
-        if naming and register.ids and not is_listed.any():
+        if naming and index.ids and not is_listed.any():
             raise InputError(f"{listing[0].table} has headers, but lists no people.")
         # Changes to an earlier version may well be about new people only.
         if listing[-1].table != EARLIER:
-            _refuse_unmatched(register, is_listed, listing, naming)
-        _warn_of_the_unlisted(register, is_listed, report)
-    return register
+            _refuse_unmatched(index, is_listed, listing, naming)
+        _warn_of_the_unlisted(index, is_listed, report)
+    return index
 
 
 def _refuse_unusable(spellings: list[str], columns: list[Column]) -> None:
@@ -153,11 +153,11 @@ def _with_labels(
 
 
 def _refuse_unmatched(
-    register: Register, is_listed: NDArray[np.bool_], listing: list[Column], naming: list[Column]
+    index: PersonIndex, is_listed: NDArray[np.bool_], listing: list[Column], naming: list[Column]
 ) -> None:
     """Contacts that name no listed person, or people who are in no other table."""
     for source, target in zip(naming[::2], naming[1::2], strict=True):
-        named = np.concatenate([register.numbers(source), register.numbers(target)])
+        named = np.concatenate([index.numbers(source), index.numbers(target)])
         named = named[named != NOBODY]
         if len(named) and not is_listed[named].any():
             raise InputError(
@@ -167,7 +167,7 @@ def _refuse_unmatched(
                 "columns",
             )
     holds = {
-        c: np.bincount(register.numbers(c) + 1, minlength=len(register.ids) + 1)[1:] > 0
+        c: np.bincount(index.numbers(c) + 1, minlength=len(index.ids) + 1)[1:] > 0
         for c in (*listing, *naming)
     }
     mentions = np.sum(list(holds.values()), axis=0)
@@ -181,12 +181,12 @@ def _refuse_unmatched(
             )
 
 
-def _warn_of_the_unlisted(register: Register, is_listed: NDArray[np.bool_], report: Report) -> None:
-    unlisted = [register.ids[person] for person in np.flatnonzero(~is_listed).tolist()]
+def _warn_of_the_unlisted(index: PersonIndex, is_listed: NDArray[np.bool_], report: Report) -> None:
+    unlisted = [index.ids[person] for person in np.flatnonzero(~is_listed).tolist()]
     if not unlisted:
         return
     report.warn(f"Added with unknown status: {people(len(unlisted))} named only in contacts.")
-    loosely = {_loose(register.ids[person]) for person in np.flatnonzero(is_listed).tolist()}
+    loosely = {_loose(index.ids[person]) for person in np.flatnonzero(is_listed).tolist()}
     if count := sum(_loose(person) in loosely for person in unlisted):
         report.warn(
             f"Taken for different people: {counted(count, 'id')} in the contacts that would match "

@@ -1,0 +1,1 @@
+"""Step 5: rows, and any earlier version, to one network."""

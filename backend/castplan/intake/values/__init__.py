@@ -1,0 +1,1 @@
+"""Step 4: what one cell means."""
