@@ -12,8 +12,8 @@ from castplan.core.exposures.sampling import Sampler
 from castplan.core.simulation.graph import CHANCE_BITS, Graph
 from castplan.core.simulation.projection import project
 from castplan.network.model import Network
-from castplan.planning.problem import Problem
-from castplan.planning.settings import Settings
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.schemas.settings import Settings
 
 KEY = np.uint64(1)
 

@@ -14,8 +14,8 @@ from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.network.model import Network
-from castplan.planning.result import Result
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.settings import Settings
 
 __all__ = ["InputError", "Network", "Result", "from_networkx", "plan", "read_network"]
 
@@ -44,7 +44,7 @@ def plan(
     `budget` is a head count, or a share of the unsuppressed such as "20%". With
     `complete_forest=True`, missing contacts are learned from the complete networks in `train_on`.
     """
-    from castplan.planning.scenario import run_scenario  # Only planning needs the kernels.
+    from castplan.planning.scenario.run import run_scenario  # Only planning needs the kernels.
 
     checked = Settings.from_fields({**settings, "budget": budget})
     if not isinstance(network, Network):

@@ -5,8 +5,8 @@ import pytest
 import castplan
 from castplan.network.model import Summary
 from castplan.planning.disclosure import aggregate_result, aggregate_summary, cells_to_hide
-from tests.planning.test_rules import network
-from tests.planning.test_scenario import EXAMPLE
+from tests.planning.problem.test_rules import network
+from tests.planning.scenario.test_scenario import EXAMPLE
 
 
 def published(counts):

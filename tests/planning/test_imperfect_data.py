@@ -4,15 +4,15 @@ import pytest
 
 import castplan
 from castplan.network.pairs import Pairs
+from castplan.planning.analyses.sensitivity import check_sensitivity, under_case
 from castplan.planning.completion import model
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs
 from castplan.planning.experiments import run_experiment, untested_contacts
-from castplan.planning.problem import Problem
-from castplan.planning.robustness import CASES
-from castplan.planning.scenario import run_scenario
-from castplan.planning.sensitivity import check_sensitivity, under_case
-from castplan.planning.settings import Settings
-from tests.planning.test_scenario import EXAMPLE
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.scenario.run import run_scenario
+from castplan.planning.schemas.sensitivity import CASES
+from castplan.planning.schemas.settings import Settings
+from tests.planning.scenario.test_scenario import EXAMPLE
 
 
 def homophilous(seed, clusters=25, size=20):

@@ -11,7 +11,7 @@ import castplan
 from castplan.cli import main
 from castplan.config import PREFIX, Config
 from castplan.intake.mapping import Mapping, Role
-from castplan.planning.settings import Settings, Transmission
+from castplan.planning.schemas.settings import Settings, Transmission
 from tests.support.needs import program
 from tests.support.shortcuts import example
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from castplan.planning.methods import METHODS
+from castplan.planning.schemas.methods import METHODS
 
 if TYPE_CHECKING:
     from castplan.network.model import Network
@@ -75,10 +75,10 @@ def plan(
         result_text,
         sensitivity_text,
     )
-    from castplan.planning.problem import Problem
-    from castplan.planning.scenario import run_scenario
-    from castplan.planning.sensitivity import check_sensitivity
-    from castplan.planning.settings import Settings
+    from castplan.planning.analyses.sensitivity import check_sensitivity
+    from castplan.planning.problem.prepared import Problem
+    from castplan.planning.scenario.run import run_scenario
+    from castplan.planning.schemas.settings import Settings
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
     checked = Settings.from_fields(json_object(settings, "--settings") | given)

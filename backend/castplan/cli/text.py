@@ -11,8 +11,8 @@ from castplan.network.model import Summary
 from castplan.planning import sentences
 from castplan.planning.findings import Findings
 from castplan.planning.progress import Watcher
-from castplan.planning.result import Result
-from castplan.planning.robustness import Sensitivity
+from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.sensitivity import Sensitivity
 
 
 def table(rows: list[list[str]]) -> str:

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from castplan.errors import ConflictError
-from castplan.planning.result import Result
+from castplan.planning.schemas.result import Result
 from castplan.store.tables import Job, JobKind, JobStatus, Scenario, StoredNetwork
 
 _MOST_TRAINING_NETWORKS = 5

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from castplan.jobs.orders import Order, Product, Subject
 from castplan.planning import sentences
-from castplan.planning.comparison import Entry, score_under_each
-from castplan.planning.problem import Problem
-from castplan.planning.scenario import run_scenario
-from castplan.planning.sensitivity import plan_for_case, summarise
-from castplan.planning.settings import Settings
-from castplan.planning.transmission import Arcs
+from castplan.planning.analyses.comparison import Entry, score_under_each
+from castplan.planning.analyses.sensitivity import plan_for_case, summarise
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.transmission import Arcs
+from castplan.planning.scenario.run import run_scenario
+from castplan.planning.schemas.settings import Settings
 from castplan.processes import report_progress
 from castplan.store.blobs import Detail, decode_detail, decode_network, encode_detail
 from castplan.store.tables import JobKind

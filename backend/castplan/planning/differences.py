@@ -1,7 +1,7 @@
 """Settings in words, so that two scenarios can be told apart at a glance."""
 
-from castplan.planning.methods import METHODS, title_of
-from castplan.planning.settings import Settings, Transmission
+from castplan.planning.schemas.methods import METHODS, title_of
+from castplan.planning.schemas.settings import Settings, Transmission
 from castplan.text.wording import people
 
 

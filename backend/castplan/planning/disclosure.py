@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from castplan.network.model import Summary
-from castplan.planning.result import Breakdown, Result, Subgroup
-from castplan.planning.robustness import Sensitivity
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.result import Breakdown, Result, Subgroup
+from castplan.planning.schemas.sensitivity import Sensitivity
+from castplan.planning.schemas.settings import Settings
 from castplan.text.wording import counted
 
 _COUNT_OF_PEOPLE = re.compile(r"(?<![\d,.])(\d+) (?:predicted )?(?:person|people|contacts?)\b")

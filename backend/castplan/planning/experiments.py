@@ -13,11 +13,11 @@ from castplan.network.pairs import Pairs
 from castplan.planning.completion import predicted_arcs
 from castplan.planning.completion.forest import breadth_first_forest
 from castplan.planning.findings import Findings, Row
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.transmission import assumed_arcs
 from castplan.planning.progress import Watcher, unwatched
-from castplan.planning.selection import draw_sample, select
-from castplan.planning.settings import Settings, Transmission
-from castplan.planning.transmission import assumed_arcs
+from castplan.planning.scenario.selection import draw_sample, select
+from castplan.planning.schemas.settings import Settings, Transmission
 from castplan.text.wording import quoted
 
 WORLDS = 50

@@ -5,8 +5,8 @@ import io
 from xlsxwriter import Workbook
 
 from castplan.planning import sentences
-from castplan.planning.methods import title_of
-from castplan.planning.result import Result
+from castplan.planning.schemas.methods import title_of
+from castplan.planning.schemas.result import Result
 from castplan.text.csv_output import csv_bytes
 
 Cell = str | float | None

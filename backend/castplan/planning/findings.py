@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from castplan.planning.result import Accuracy
+from castplan.planning.schemas.result import Accuracy
 
 _MARKERS = ["x", "star", "circle", "square", "diamond", "triangle-up", "triangle-down", "cross"]
 _COLOURS = ["#1c2530", "#00696e", "#d55e00", "#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#9aa7b2"]

@@ -2,8 +2,8 @@
 
 import math
 
-from castplan.planning.result import Accuracy, Completion, Estimate, Jump, Result
-from castplan.planning.robustness import Sensitivity
+from castplan.planning.schemas.result import Accuracy, Completion, Estimate, Jump, Result
+from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.text.wording import counted, listed, people
 
 MILESTONES = (0.25, 0.5, 0.75, 0.9)

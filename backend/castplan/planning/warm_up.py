@@ -4,8 +4,8 @@ from castplan.intake.example import example_files
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.planning.scenario import run_scenario
-from castplan.planning.settings import Settings
+from castplan.planning.scenario.run import run_scenario
+from castplan.planning.schemas.settings import Settings
 
 
 def warm_up() -> None:

@@ -6,10 +6,10 @@ from pydantic import BaseModel, Field
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import InputError
-from castplan.planning.comparison_scores import Scores
 from castplan.planning.differences import in_words, same_assumptions
 from castplan.planning.disclosure import aggregate_result, aggregate_text, part_of_whole
-from castplan.planning.result import Breakdown, CurvePoint, Estimate, Result, Subgroup
+from castplan.planning.schemas.comparison import Scores
+from castplan.planning.schemas.result import Breakdown, CurvePoint, Estimate, Result, Subgroup
 from castplan.planning.sentences import about
 from castplan.services import jobs, scenarios
 from castplan.services.jobs import JobState

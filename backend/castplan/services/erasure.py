@@ -8,8 +8,8 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
-from castplan.planning.result import Result
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.settings import Settings
 from castplan.services import errands, jobs, networks, scenarios
 from castplan.services.visit import Visit, record
 from castplan.store.columns import now

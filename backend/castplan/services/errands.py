@@ -18,8 +18,8 @@ from castplan.network.model import Network, Summary, pairs_without
 from castplan.network.pairs import Pairs
 from castplan.network.profile import profile_of
 from castplan.planning.network_map import NetworkMap, draw_map
-from castplan.planning.settings import Settings
-from castplan.planning.terms import terms_for
+from castplan.planning.problem.rules import terms_for
+from castplan.planning.schemas.settings import Settings
 from castplan.store.blobs import (
     Detail,
     decode_detail,

@@ -14,9 +14,9 @@ from castplan.planning import exports
 from castplan.planning.differences import in_words
 from castplan.planning.disclosure import aggregate_result, aggregate_settings, aggregate_text
 from castplan.planning.network_map import NetworkMap
-from castplan.planning.result import Result
-from castplan.planning.sample_size import requested_worlds
-from castplan.planning.settings import Settings
+from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.settings import Settings
 from castplan.services import errands, jobs, networks
 from castplan.services.jobs import JobState
 from castplan.services.paging import Page, Window, page_of

@@ -5,7 +5,7 @@ from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import ConflictError
 from castplan.planning.disclosure import aggregate_sensitivity
-from castplan.planning.robustness import CASES, Sensitivity
+from castplan.planning.schemas.sensitivity import CASES, Sensitivity
 from castplan.services import jobs, scenarios
 from castplan.services.jobs import JobState
 from castplan.services.visit import Visit

@@ -8,10 +8,10 @@ import numpy as np
 from castplan.arrays import Floats
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.transmission import Arcs
 from castplan.planning.progress import Watcher
-from castplan.planning.result import Accuracy
-from castplan.planning.transmission import Arcs
+from castplan.planning.schemas.result import Accuracy
 from castplan.text.wording import counted
 
 

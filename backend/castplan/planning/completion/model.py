@@ -18,7 +18,7 @@ from castplan.network.model import Network, Status
 from castplan.network.pairs import Pairs, clusters_of
 from castplan.network.subgroups import NOT_RECORDED, groupings
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs
-from castplan.planning.result import Accuracy
+from castplan.planning.schemas.result import Accuracy
 
 FEWEST_EXAMPLES = 10
 MOST_PEOPLE = 200_000

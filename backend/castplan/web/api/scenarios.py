@@ -5,8 +5,8 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict
 
 from castplan.errors import NotFoundError
-from castplan.planning.result import Result
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.settings import Settings
 from castplan.services import scenarios, sensitivity
 from castplan.services.credentials import digest_of
 from castplan.services.idempotency import once

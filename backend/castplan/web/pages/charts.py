@@ -7,9 +7,9 @@ from typing import Any
 
 from castplan.network.profile import Band
 from castplan.planning import sentences
-from castplan.planning.methods import title_of
-from castplan.planning.result import CurvePoint, Estimate, Plan, Result
-from castplan.planning.robustness import Sensitivity
+from castplan.planning.schemas.methods import title_of
+from castplan.planning.schemas.result import CurvePoint, Estimate, Plan, Result
+from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.services.comparisons import Compared
 
 Figure = dict[str, Any]

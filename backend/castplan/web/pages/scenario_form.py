@@ -8,7 +8,7 @@ from typing import Any
 from starlette.datastructures import FormData
 
 from castplan.errors import InputError
-from castplan.planning.settings import Settings, Transmission
+from castplan.planning.schemas.settings import Settings, Transmission
 
 _PLAIN = ["name", "budget", "samples", "projection_samples", "epsilon", "delta", "seed"]
 _PLAIN += ["money_budget", "cost_per_person", "completion_threshold"]

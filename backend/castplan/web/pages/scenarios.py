@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from castplan.errors import InputError
 from castplan.intake.formats import Upload
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.settings import Settings
 from castplan.services import networks, scenarios
 from castplan.web.callers import Caller, PageCaller
 from castplan.web.pages.rendering import PageNumber, go_to, render

@@ -13,9 +13,9 @@ from castplan.core.simulation.projection import PROJECTION_WORLDS, Projection, p
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
-from castplan.planning.settings import Settings
-from castplan.planning.terms import Terms, terms_for
-from castplan.planning.transmission import Arcs, assumed_arcs, transmission_graph
+from castplan.planning.problem.rules import Terms, terms_for
+from castplan.planning.problem.transmission import Arcs, assumed_arcs, transmission_graph
+from castplan.planning.schemas.settings import Settings
 
 
 @dataclass(frozen=True)

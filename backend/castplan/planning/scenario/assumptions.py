@@ -4,8 +4,8 @@ import numpy as np
 
 from castplan.arrays import Floats
 from castplan.network.model import Network
-from castplan.planning.settings import Settings, Transmission
-from castplan.planning.terms import Terms
+from castplan.planning.problem.rules import Terms
+from castplan.planning.schemas.settings import Settings, Transmission
 from castplan.text.wording import counted, people, quoted
 
 _MODEL = (

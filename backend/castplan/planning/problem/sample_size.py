@@ -4,7 +4,7 @@ import math
 
 from castplan.errors import InputError
 from castplan.network.model import Summary
-from castplan.planning.settings import MOST_WORLDS, Settings
+from castplan.planning.schemas.settings import MOST_WORLDS, Settings
 
 # Worlds times (people + arcs): about a quarter of an hour on one core.
 MOST_STEPS = 200_000_000_000

@@ -16,7 +16,7 @@ from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
 from castplan.network.model import Network, Status
 from castplan.network.subgroups import attribute_named, having, per_person_figures
-from castplan.planning.settings import Cap, Floor, Settings
+from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.text.wording import listed, people, quoted
 
 _CENTS = 100

@@ -10,17 +10,17 @@ from castplan.arrays import Floats, Mask
 from castplan.core.search.curve import plans_by_budget
 from castplan.core.simulation.batches import Tick, part_of
 from castplan.network.model import Network
-from castplan.planning.assumptions import assumptions
 from castplan.planning.completion import complete
-from castplan.planning.estimates import estimate, find_jumps
-from castplan.planning.explanation import breakdowns, describe_plan, priorities
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.problem.transmission import Arcs
 from castplan.planning.progress import Watcher, stage, unwatched, within
-from castplan.planning.result import Completion, CurvePoint, Result, RulePrice
-from castplan.planning.sample_size import requested_worlds
-from castplan.planning.selection import Sample, affordable_places, draw_sample, select
-from castplan.planning.settings import Settings
-from castplan.planning.transmission import Arcs
+from castplan.planning.scenario.assumptions import assumptions
+from castplan.planning.scenario.describe import breakdowns, describe_plan, priorities
+from castplan.planning.scenario.estimates import estimate, find_jumps
+from castplan.planning.scenario.selection import Sample, affordable_places, draw_sample, select
+from castplan.planning.schemas.result import Completion, CurvePoint, Result, RulePrice
+from castplan.planning.schemas.settings import Settings
 from castplan.text.wording import counted, people
 
 

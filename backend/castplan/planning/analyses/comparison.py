@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.planning.comparison_scores import Score, Scores
-from castplan.planning.estimates import estimate
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
 from castplan.planning.progress import Watcher, stage
+from castplan.planning.scenario.estimates import estimate
+from castplan.planning.schemas.comparison import Score, Scores
 
 
 class Entry(NamedTuple):

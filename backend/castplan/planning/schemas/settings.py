@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from castplan.errors import InputError
-from castplan.planning.methods import METHODS, Method
+from castplan.planning.schemas.methods import METHODS, Method
 
 MOST_WORLDS = 100_000_000
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from castplan.planning.result import Estimate
+from castplan.planning.schemas.result import Estimate
 
 # A name, a kind of change, and how much.
 CASES: list[tuple[str, str, float]] = [

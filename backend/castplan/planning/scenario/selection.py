@@ -14,11 +14,11 @@ from castplan.core.methods.cast_plus_constrained import cast_plus_within
 from castplan.core.simulation.batches import Tick, ignore, part_of
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.core.simulation.worlds import BLOCK
-from castplan.planning.methods import Method
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.rules import Rule, Terms
+from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.progress import Watcher, stage, unwatched
-from castplan.planning.sample_size import requested_worlds
-from castplan.planning.terms import Rule, Terms
+from castplan.planning.schemas.methods import Method
 from castplan.text.wording import counted, duration
 
 _MOST_VALIDATION_WORLDS = 2_048

@@ -7,12 +7,12 @@ from castplan.core.search.explanation import explain
 from castplan.core.simulation.batches import Tick
 from castplan.network.model import Status
 from castplan.network.subgroups import groupings
-from castplan.planning.estimates import estimate
-from castplan.planning.methods import METHODS
-from castplan.planning.problem import Problem
-from castplan.planning.result import Breakdown, Plan, Priority, Subgroup
-from castplan.planning.selection import Sample
-from castplan.planning.transmission import at_risk
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.transmission import at_risk
+from castplan.planning.scenario.estimates import estimate
+from castplan.planning.scenario.selection import Sample
+from castplan.planning.schemas.methods import METHODS
+from castplan.planning.schemas.result import Breakdown, Plan, Priority, Subgroup
 
 
 def describe_plan(sample: Sample, method: str, plan: Mask, untreated: Ints, left: Ints) -> Plan:

@@ -13,12 +13,18 @@ from castplan.core.exposures.weighted_sets import pooled
 from castplan.core.methods.cast_plus_constrained import cast_plus_within
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.pairs import Pairs, distinct_pairs
-from castplan.planning.estimates import estimate
-from castplan.planning.problem import Problem
+from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.transmission import Arcs
 from castplan.planning.progress import Watcher, stage, unwatched, within
-from castplan.planning.robustness import CASES, CaseResult, Frequency, RobustPlan, Sensitivity
-from castplan.planning.selection import draw_sample
-from castplan.planning.transmission import Arcs
+from castplan.planning.scenario.estimates import estimate
+from castplan.planning.scenario.selection import draw_sample
+from castplan.planning.schemas.sensitivity import (
+    CASES,
+    CaseResult,
+    Frequency,
+    RobustPlan,
+    Sensitivity,
+)
 
 _THINNING_FOR_A_CASE = 2
 

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from castplan.planning.result import Estimate
+from castplan.planning.schemas.result import Estimate
 
 
 class Score(BaseModel):

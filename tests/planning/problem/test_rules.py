@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 import castplan
-from tests.planning.test_scenario import by_method, stars
+from tests.planning.scenario.test_scenario import by_method, stars
 from tests.support import truth
 
 SIZES = [9, 8, 7, 5, 3, 2, 1]

@@ -8,7 +8,7 @@ from castplan.arrays import Floats, Ints, Mask
 from castplan.core.simulation.graph import Graph, build_graph
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.model import Network, Status
-from castplan.planning.settings import Transmission
+from castplan.planning.schemas.settings import Transmission
 
 
 def at_risk(network: Network, transmission: Transmission) -> Mask:

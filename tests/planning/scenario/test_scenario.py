@@ -8,8 +8,8 @@ import pytest
 
 import castplan
 from castplan.planning import sentences
-from castplan.planning.scenario import run_scenario
-from castplan.planning.settings import Settings
+from castplan.planning.scenario.run import run_scenario
+from castplan.planning.schemas.settings import Settings
 from tests.support import truth
 from tests.support.shortcuts import example, read
 

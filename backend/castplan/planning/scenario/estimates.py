@@ -6,7 +6,7 @@ import numpy as np
 
 from castplan.arrays import Ints
 from castplan.core.simulation.projection import half_width
-from castplan.planning.result import CurvePoint, Estimate, Jump
+from castplan.planning.schemas.result import CurvePoint, Estimate, Jump
 
 _STEEPER_BY = 3
 _SMALLEST_JUMP = 0.05

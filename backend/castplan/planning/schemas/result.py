@@ -4,7 +4,7 @@ import math
 
 from pydantic import BaseModel, Field
 
-from castplan.planning.settings import Settings
+from castplan.planning.schemas.settings import Settings
 
 
 class Estimate(BaseModel):

@@ -1,0 +1,1 @@
+"""Settings, checked against a network and made ready for the core."""

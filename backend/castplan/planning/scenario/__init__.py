@@ -1,0 +1,1 @@
+"""One scenario: choose plans, project them, and describe them."""
