@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 
 import castplan
+from castplan.experiments.protocol import run_experiment, untested_contacts
 from castplan.network.pairs import Pairs
 from castplan.planning.analyses.sensitivity import check_sensitivity, under_case
 from castplan.planning.completion import model
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs
-from castplan.planning.experiments import run_experiment, untested_contacts
 from castplan.planning.problem.prepared import Problem
 from castplan.planning.scenario.run import run_scenario
 from castplan.planning.schemas.sensitivity import CASES

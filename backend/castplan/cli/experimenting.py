@@ -8,8 +8,8 @@ import click
 from castplan.cli import planning
 
 if TYPE_CHECKING:
+    from castplan.experiments.findings import Findings
     from castplan.network.model import Network
-    from castplan.planning.findings import Findings
 
 NAMES = ["budgets", "constant", "gaussian", "forest", "mismatch"]
 
@@ -49,7 +49,7 @@ def experiment(
     """Run one of the paper's experiments, or all of them, by the paper's protocol."""
     from castplan.api import read_network
     from castplan.cli.text import announcer, findings_text
-    from castplan.planning.experiments import run_experiment
+    from castplan.experiments.protocol import run_experiment
 
     base = planning.json_object(mapping, "--mapping")
     networks: dict[str, Network] = {
@@ -69,7 +69,7 @@ def experiment(
 
 
 def _write(folder: Path, stem: str, text: str, findings: "Findings") -> None:
-    from castplan.planning.findings import figure_as_html
+    from castplan.experiments.findings import figure_as_html
 
     contents = {
         "txt": text,

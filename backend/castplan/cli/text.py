@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 import click
 
+from castplan.experiments.findings import Findings
 from castplan.network.model import Summary
 from castplan.planning import sentences
-from castplan.planning.findings import Findings
 from castplan.planning.progress import Watcher
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.sensitivity import Sensitivity

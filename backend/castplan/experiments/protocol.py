@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Floats
+from castplan.experiments.findings import Findings, Row
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
 from castplan.planning.completion import predicted_arcs
 from castplan.planning.completion.forest import breadth_first_forest
-from castplan.planning.findings import Findings, Row
 from castplan.planning.problem.prepared import Problem
 from castplan.planning.problem.transmission import assumed_arcs
 from castplan.planning.progress import Watcher, unwatched
