@@ -15,7 +15,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from castplan.api import InputError, Network, Result, from_networkx, plan, read_network
+    from castplan.library import InputError, Network, Result, from_networkx, plan, read_network
 
 __all__ = ["InputError", "Network", "Result", "from_networkx", "plan", "read_network"]
 __version__ = version("castplan")
@@ -24,5 +24,5 @@ __version__ = version("castplan")
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that `castplan --help` need not wait for numpy.
     if name in __all__:
-        return getattr(import_module("castplan.api"), name)
+        return getattr(import_module("castplan.library"), name)
     raise AttributeError(f"module 'castplan' has no attribute {name!r}")

@@ -47,9 +47,9 @@ def experiment(
     **options: Any,
 ) -> None:
     """Run one of the paper's experiments, or all of them, by the paper's protocol."""
-    from castplan.api import read_network
     from castplan.cli.text import announcer, findings_text
     from castplan.experiments.protocol import run_experiment
+    from castplan.library import read_network
 
     base = planning.json_object(mapping, "--mapping")
     networks: dict[str, Network] = {

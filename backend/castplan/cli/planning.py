@@ -131,7 +131,7 @@ def compile_kernels() -> None:
 
 
 def read(files: tuple[Path, ...], mapping: str | None) -> "Network":
-    from castplan.api import read_network
+    from castplan.library import read_network
 
     return read_network(*files, mapping=json_object(mapping, "--mapping"))
 

@@ -9,10 +9,10 @@ import click
 
 from castplan.experiments.findings import Findings
 from castplan.network.model import Summary
-from castplan.planning import sentences
 from castplan.planning.progress import Watcher
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.sensitivity import Sensitivity
+from castplan.reporting import sentences
 
 
 def table(rows: list[list[str]]) -> str:

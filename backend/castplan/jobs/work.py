@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 
 from castplan.jobs.orders import Order, Product, Subject
-from castplan.planning import sentences
 from castplan.planning.analyses.comparison import Entry, score_under_each
 from castplan.planning.analyses.sensitivity import plan_for_case, summarise
 from castplan.planning.problem.prepared import Problem
@@ -12,6 +11,7 @@ from castplan.planning.problem.transmission import Arcs
 from castplan.planning.scenario.run import run_scenario
 from castplan.planning.schemas.settings import Settings
 from castplan.processes import report_progress
+from castplan.reporting import sentences
 from castplan.store.blobs import Detail, decode_detail, decode_network, encode_detail
 from castplan.store.tables import JobKind
 

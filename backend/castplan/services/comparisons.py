@@ -6,11 +6,11 @@ from pydantic import BaseModel, Field
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import InputError
-from castplan.planning.differences import in_words, same_assumptions
-from castplan.planning.disclosure import aggregate_result, aggregate_text, part_of_whole
 from castplan.planning.schemas.comparison import Scores
 from castplan.planning.schemas.result import Breakdown, CurvePoint, Estimate, Result, Subgroup
-from castplan.planning.sentences import about
+from castplan.reporting.differences import in_words, same_assumptions
+from castplan.reporting.disclosure import aggregate_result, aggregate_text, part_of_whole
+from castplan.reporting.sentences import about
 from castplan.services import jobs, scenarios
 from castplan.services.jobs import JobState
 from castplan.services.visit import Visit

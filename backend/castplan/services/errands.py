@@ -17,9 +17,9 @@ from castplan.intake.report import Report
 from castplan.network.model import Network, Summary, pairs_without
 from castplan.network.pairs import Pairs
 from castplan.network.profile import profile_of
-from castplan.planning.network_map import NetworkMap, draw_map
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.network_map import NetworkMap, draw_map
 from castplan.store.blobs import (
     Detail,
     decode_detail,

@@ -15,7 +15,7 @@ from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.network.model import Summary
 from castplan.network.profile import Profile
-from castplan.planning.disclosure import PartialSummary, aggregate_summary
+from castplan.reporting.disclosure import PartialSummary, aggregate_summary
 from castplan.services import errands
 from castplan.services.jobs import forget_comparisons
 from castplan.services.paging import Page, Window, page_of

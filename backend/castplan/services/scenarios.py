@@ -10,13 +10,13 @@ from sqlalchemy import delete
 from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.formats import Upload
 from castplan.network.model import Summary
-from castplan.planning import exports
-from castplan.planning.differences import in_words
-from castplan.planning.disclosure import aggregate_result, aggregate_settings, aggregate_text
-from castplan.planning.network_map import NetworkMap
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting import exports
+from castplan.reporting.differences import in_words
+from castplan.reporting.disclosure import aggregate_result, aggregate_settings, aggregate_text
+from castplan.reporting.network_map import NetworkMap
 from castplan.services import errands, jobs, networks
 from castplan.services.jobs import JobState
 from castplan.services.paging import Page, Window, page_of

@@ -4,8 +4,8 @@ from sqlalchemy import delete
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import ConflictError
-from castplan.planning.disclosure import aggregate_sensitivity
 from castplan.planning.schemas.sensitivity import CASES, Sensitivity
+from castplan.reporting.disclosure import aggregate_sensitivity
 from castplan.services import jobs, scenarios
 from castplan.services.jobs import JobState
 from castplan.services.visit import Visit

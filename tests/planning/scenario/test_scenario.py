@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import castplan
-from castplan.planning import sentences
 from castplan.planning.scenario.run import run_scenario
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting import sentences
 from tests.support import truth
 from tests.support.shortcuts import example, read
 

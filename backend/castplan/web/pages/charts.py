@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from castplan.network.profile import Band
-from castplan.planning import sentences
 from castplan.planning.schemas.methods import title_of
 from castplan.planning.schemas.result import CurvePoint, Estimate, Plan, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
+from castplan.reporting import sentences
 from castplan.services.comparisons import Compared
 
 Figure = dict[str, Any]

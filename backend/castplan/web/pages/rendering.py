@@ -8,8 +8,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from castplan import __version__
-from castplan.planning import sentences
 from castplan.planning.schemas.methods import METHODS, title_of
+from castplan.reporting import sentences
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
 from castplan.text import wording

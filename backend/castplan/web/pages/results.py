@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
-from castplan.planning.network_map import NetworkMap
 from castplan.planning.schemas.result import Priority
+from castplan.reporting.network_map import NetworkMap
 from castplan.services import networks, scenarios, sensitivity
 from castplan.services.jobs import JobState
 from castplan.services.scenarios import ListFormat

@@ -10,7 +10,7 @@ from castplan.arrays import Floats, Ints
 from castplan.errors import InputError
 from castplan.network.model import Network, Status
 from castplan.network.pairs import Pairs
-from castplan.planning.layout import lay_out
+from castplan.reporting.map_layout import lay_out
 from castplan.text.wording import quoted
 
 MOST_SHOWN = 900

@@ -4,7 +4,7 @@ import pytest
 
 import castplan
 from castplan.network.model import Summary
-from castplan.planning.disclosure import aggregate_result, aggregate_summary, cells_to_hide
+from castplan.reporting.disclosure import aggregate_result, aggregate_summary, cells_to_hide
 from tests.planning.problem.test_rules import network
 from tests.planning.scenario.test_scenario import EXAMPLE
 

@@ -4,9 +4,9 @@ import io
 
 from xlsxwriter import Workbook
 
-from castplan.planning import sentences
 from castplan.planning.schemas.methods import title_of
 from castplan.planning.schemas.result import Result
+from castplan.reporting import sentences
 from castplan.text.csv_output import csv_bytes
 
 Cell = str | float | None
