@@ -12,17 +12,9 @@ from sqlalchemy import func, select, update
 from castplan.config import Config
 from castplan.errors import NotSignedInError, SetupError
 from castplan.processes import Children
-from castplan.services import (
-    accounts,
-    comparisons,
-    erasure,
-    mappings,
-    networks,
-    scenarios,
-    sensitivity,
-    signing_in,
-)
-from castplan.services.operator import operating
+from castplan.services import comparisons, erasure, mappings, networks, scenarios, sensitivity
+from castplan.services.accounts import administration, signing_in
+from castplan.services.accounts.operator import operating
 from castplan.services.paging import Window
 from castplan.store.backup import back_up, restore
 from castplan.store.blobs import decode_network
@@ -30,7 +22,7 @@ from castplan.store.columns import now
 from castplan.store.database import open_database
 from castplan.store.keys import new_key
 from castplan.store.schema import alembic_config
-from castplan.store.tables import Base, Job, Role, Scenario, StoredNetwork, Token
+from castplan.store.tables import AccessRole, Base, Job, Scenario, StoredNetwork, Token
 from tests.support.browsing import PASSWORD
 from tests.support.running import castplan, environment
 
@@ -92,24 +84,28 @@ def test_a_database_from_a_newer_version_is_refused(empty, empty_config):
 
 def test_the_first_stored_format_opens_whole(stored):
     children = Children(1, seconds=120, megabytes=4_000)
-    with operating(stored, Config()) as visit, closing(children):
-        visit.children = children
-        (network,) = networks.newest(visit, Window()).items
+    with operating(stored, Config()) as context, closing(children):
+        context.children = children
+        (network,) = networks.newest(context, Window()).items
         later, first = (
-            scenarios.get(visit, one.id) for one in scenarios.newest(visit, Window()).items
+            scenarios.get(context, one.id) for one in scenarios.newest(context, Window()).items
         )
 
         assert (network.name, network.version, network.summary.people) == ("Invented", 2, 10)
-        assert decode_network(networks.find(visit, network.id).content).attributes["sex"][0] == "f"
-        assert networks.profile(visit, network.id).clusters == 2
+        assert (
+            decode_network(networks.find(context, network.id).content).attributes["sex"][0] == "f"
+        )
+        assert networks.profile(context, network.id).clusters == 2
         assert (first.result.recommended_plan.people, first.note) == (["d", "c"], "A note")
         assert later.changes.left == ["c"]
-        assert len(scenarios.network_map(visit, first.id, centre=None).people) == 10
-        assert comparisons.compare(visit, [first.id, later.id]).scores.rows[0][0].averted.mean == 5
-        assert len(sensitivity.get(visit, first.id).result.cases) == 9
-        assert mappings.saved(visit)["ours"].statuses == {"2": "negative"}
-        assert signing_in.sign_in(visit.session, "admin", PASSWORD)
-        assert accounts.audit_log(visit, Window()).total > 5
+        assert len(scenarios.network_map(context, first.id, centre=None).people) == 10
+        assert (
+            comparisons.compare(context, [first.id, later.id]).scores.rows[0][0].averted.mean == 5
+        )
+        assert len(sensitivity.get(context, first.id).result.cases) == 9
+        assert mappings.saved(context)["ours"].statuses == {"2": "negative"}
+        assert signing_in.sign_in(context.session, "admin", PASSWORD)
+        assert administration.audit_log(context, Window()).total > 5
 
 
 def test_a_backup_restores_into_either_database_and_only_an_empty_one(stored, empty, tmp_path):
@@ -204,18 +200,18 @@ def counts(session):
 
 def test_deleting_a_network_removes_everything_made_from_it(empty):
     restore(empty, STORED)
-    with operating(empty, Config()) as visit:
-        networks.remove(visit, networks.newest(visit, Window()).items[0].id)
+    with operating(empty, Config()) as context:
+        networks.remove(context, networks.newest(context, Window()).items[0].id)
 
-        assert counts(visit.session) == [0, 0, 0]
+        assert counts(context.session) == [0, 0, 0]
 
 
 def test_retention_deletes_only_the_versions_that_are_too_old(stored):
-    with operating(stored, Config()) as visit:
+    with operating(stored, Config()) as context:
         for version, days in ((1, 31), (2, 29)):
             age = {"created_at": now() - timedelta(days=days)}
-            visit.session.execute(update(StoredNetwork).filter_by(version=version).values(age))
-        accounts.set_retention(visit, days=30)
+            context.session.execute(update(StoredNetwork).filter_by(version=version).values(age))
+        administration.set_retention(context, days=30)
 
     with stored.transaction() as session:
         erasure.apply_retention(session)
@@ -224,10 +220,10 @@ def test_retention_deletes_only_the_versions_that_are_too_old(stored):
 
 
 def test_a_token_expires(stored):
-    with operating(stored, Config()) as visit:
-        secret = accounts.create_token(visit, name="brief", role=Role.MANAGER, days=1)
-        assert signing_in.actor_for_token(visit.session, secret).role is Role.MANAGER
+    with operating(stored, Config()) as context:
+        secret = administration.create_token(context, name="brief", role=AccessRole.MANAGER, days=1)
+        assert signing_in.actor_for_token(context.session, secret).role is AccessRole.MANAGER
 
-        visit.session.execute(update(Token).values(expires_at=now()))
+        context.session.execute(update(Token).values(expires_at=now()))
         with pytest.raises(NotSignedInError):
-            signing_in.actor_for_token(visit.session, secret)
+            signing_in.actor_for_token(context.session, secret)

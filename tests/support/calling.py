@@ -4,8 +4,8 @@ import re
 
 import httpx2
 
-from castplan.services import accounts
-from castplan.store.tables import Role
+from castplan.services.accounts import administration
+from castplan.store.tables import AccessRole
 from tests.support.browsing import PASSWORD
 from tests.support.running import eventually
 from tests.support.shortcuts import example
@@ -72,7 +72,7 @@ def visitor(server):
 def member(server, name, role, workspace="default"):
     """A client with the cookie of a new member."""
     secret, client = (
-        server.as_operator(accounts.invite, workspace, role=Role(role)),
+        server.as_operator(administration.invite, workspace, role=AccessRole(role)),
         visitor(server),
     )
     ok(client.post(f"/welcome/{secret}", data={"name": name, "password": PASSWORD}), 303)

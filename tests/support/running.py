@@ -17,10 +17,10 @@ import psutil
 import psycopg
 
 from castplan.config import Config
-from castplan.services import accounts
-from castplan.services.operator import operating
+from castplan.services.accounts import administration
+from castplan.services.accounts.operator import operating
 from castplan.store.database import open_database
-from castplan.store.tables import Role
+from castplan.store.tables import AccessRole
 from tests.support.needs import program
 
 CASTPLAN = [sys.executable, "-m", "castplan"]
@@ -133,12 +133,14 @@ class Server(Process):
         config = Config(**settings)
         with (
             closing(open_database(config)) as database,
-            operating(database, config, workspace) as visit,
+            operating(database, config, workspace) as context,
         ):
-            return action(visit, **arguments)
+            return action(context, **arguments)
 
     def client(self, role="planner", workspace="default"):
-        token = self.as_operator(accounts.create_token, workspace, name="tests", role=Role(role))
+        token = self.as_operator(
+            administration.create_token, workspace, name="tests", role=AccessRole(role)
+        )
         headers = {"Authorization": f"Bearer {token}"}
         return httpx2.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
 

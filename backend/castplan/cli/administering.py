@@ -11,7 +11,7 @@ from castplan.cli.serving import hold_data_folder, public_address
 
 if TYPE_CHECKING:
     from castplan.config import Config
-    from castplan.services.visit import Visit
+    from castplan.services.context import Context
     from castplan.store.database import Database
 
 role_option = click.option(
@@ -31,11 +31,11 @@ def _opened() -> Iterator[tuple["Database", "Config"]]:
 
 
 @contextmanager
-def _operating(workspace: str) -> Iterator["Visit"]:
-    from castplan.services.operator import operating
+def _operating(workspace: str) -> Iterator["Context"]:
+    from castplan.services.accounts.operator import operating
 
-    with _opened() as (database, config), operating(database, config, workspace) as visit:
-        yield visit
+    with _opened() as (database, config), operating(database, config, workspace) as context:
+        yield context
 
 
 @click.group()
@@ -50,11 +50,11 @@ def token() -> None:
 @click.option("--days", type=int, help="How long it lasts. By default, until it is revoked.")
 def create_token(name: str, role: str, workspace: str, days: int | None) -> None:
     """Print a new token. It cannot be shown again."""
-    from castplan.services import accounts
-    from castplan.store.tables import Role
+    from castplan.services.accounts import administration
+    from castplan.store.tables import AccessRole
 
-    with _operating(workspace) as visit:
-        secret = accounts.create_token(visit, name=name, role=Role(role), days=days)
+    with _operating(workspace) as context:
+        secret = administration.create_token(context, name=name, role=AccessRole(role), days=days)
     click.echo(secret)
 
 
@@ -68,12 +68,12 @@ def member() -> None:
 @workspace_option
 def invite(role: str, workspace: str) -> None:
     """Print a one-time link with which someone can join."""
-    from castplan.services import accounts
-    from castplan.store.tables import Role
+    from castplan.services.accounts import administration
+    from castplan.store.tables import AccessRole
 
-    with _operating(workspace) as visit:
-        secret = accounts.invite(visit, role=Role(role))
-    click.echo(f"{public_address(visit.config)}/welcome/{secret}")
+    with _operating(workspace) as context:
+        secret = administration.invite(context, role=AccessRole(role))
+    click.echo(f"{public_address(context.config)}/welcome/{secret}")
 
 
 @member.command()
@@ -81,11 +81,11 @@ def invite(role: str, workspace: str) -> None:
 @workspace_option
 def reset(name: str, workspace: str) -> None:
     """Print a one-time link with which a member can set a new password."""
-    from castplan.services.operator import reset_password_of
+    from castplan.services.accounts.operator import reset_password_of
 
-    with _operating(workspace) as visit:
-        secret = reset_password_of(visit, name)
-    click.echo(f"{public_address(visit.config)}/welcome/{secret}")
+    with _operating(workspace) as context:
+        secret = reset_password_of(context, name)
+    click.echo(f"{public_address(context.config)}/welcome/{secret}")
 
 
 @click.group("workspace")
@@ -96,13 +96,13 @@ def workspaces() -> None:
 @workspaces.command("create")
 @click.argument("name")
 @click.pass_context
-def create_workspace(context: click.Context, name: str) -> None:
+def create_workspace(command: click.Context, name: str) -> None:
     """Make a workspace, and print a one-time link for its first admin."""
-    from castplan.services import operator
+    from castplan.services.accounts import operator
 
     with _opened() as (database, _):
         name = operator.create_workspace(database, name)
-    context.invoke(invite, role="admin", workspace=name)
+    command.invoke(invite, role="admin", workspace=name)
 
 
 @click.group()

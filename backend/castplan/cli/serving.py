@@ -21,7 +21,7 @@ def serve(host: str, port: int) -> None:
 
     from castplan.config import Config
     from castplan.logs import start_logging
-    from castplan.services import operator
+    from castplan.services.accounts import operator
     from castplan.store.database import open_database
     from castplan.web.app import create_app
     from castplan.web.service import Service
@@ -34,8 +34,8 @@ def serve(host: str, port: int) -> None:
             stack.callback(hold_data_folder(config).release)
         listener = stack.enter_context(_listen(host, port))
         address = public_address(config, host, listener.getsockname()[1])
-        with operator.operating(database, config) as visit:
-            secret = operator.first_invitation(visit)
+        with operator.operating(database, config) as context:
+            secret = operator.first_invitation(context)
         click.echo(f"castplan is at {address}")
         if secret:
             click.echo(

@@ -8,9 +8,9 @@ from castplan.config import Config
 from castplan.jobs import queue
 from castplan.jobs.background import Routine
 from castplan.jobs.runner import Runner
+from castplan.services.accounts.signing_in import LONGEST_SIGN_IN
 from castplan.services.erasure import apply_retention
 from castplan.services.idempotency import KEY_LIFETIME
-from castplan.services.signing_in import LONGEST_SIGN_IN
 from castplan.store.columns import now
 from castplan.store.database import Database
 from castplan.store.tables import IdempotencyKey, Link, SignIn, Worker

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, and_, case, exists, func, select, update
 from sqlalchemy.orm import Session, aliased
 
 from castplan.config import Config
-from castplan.services.jobs import BACK_IN_THE_QUEUE
+from castplan.services.job_queue import BACK_IN_THE_QUEUE
 from castplan.store.columns import now
 from castplan.store.tables import UNFINISHED, Job, JobKind, JobStatus, new_id
 

@@ -19,7 +19,7 @@ from castplan.jobs.orders import carry_out, order_for, warm_up
 from castplan.jobs.queue import Claim
 from castplan.logs import describe_failure
 from castplan.processes import Child, ChildDiedError, ChildFailedError
-from castplan.services.jobs import BACK_IN_THE_QUEUE, live_workers
+from castplan.services.job_queue import BACK_IN_THE_QUEUE, live_workers
 from castplan.store.columns import now
 from castplan.store.database import Database
 from castplan.store.tables import JobStatus, Worker

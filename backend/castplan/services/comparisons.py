@@ -11,9 +11,9 @@ from castplan.planning.schemas.result import Breakdown, CurvePoint, Estimate, Re
 from castplan.reporting.differences import in_words, same_assumptions
 from castplan.reporting.disclosure import aggregate_result, aggregate_text, part_of_whole
 from castplan.reporting.sentences import about
-from castplan.services import jobs, scenarios
-from castplan.services.jobs import JobState
-from castplan.services.visit import Visit
+from castplan.services import job_queue, scenarios
+from castplan.services.context import Context
+from castplan.services.job_queue import JobState
 from castplan.store.tables import Job, JobKind, JobStatus, Scenario
 from castplan.text.wording import quoted
 
@@ -69,46 +69,46 @@ class Comparison(JobState):
         return reach
 
 
-def _scoring_job(visit: Visit, scenario_ids: list[str]) -> Job:
+def _scoring_job(context: Context, scenario_ids: list[str]) -> Job:
     """The job that scores these scenarios' plans, queued if this is the first time of asking."""
     if not FEWEST <= len(set(scenario_ids)) == len(scenario_ids) <= MOST:
         raise InputError(f"Choose {FEWEST} to {MOST} different scenarios to compare.", "scenario")
-    subject = ",".join(scenarios.find(visit, scenario_id).id for scenario_id in scenario_ids)
-    query = visit.all(Job).filter_by(kind=JobKind.COMPARISON, subject=subject)
-    job = visit.session.scalar(query)
+    subject = ",".join(scenarios.find(context, scenario_id).id for scenario_id in scenario_ids)
+    query = context.all(Job).filter_by(kind=JobKind.COMPARISON, subject=subject)
+    job = context.session.scalar(query)
     if job is not None and job.status is not JobStatus.CANCELLED:
         return job
     for scenario_id in scenario_ids:
-        scenarios.stored_result(visit, scenarios.find(visit, scenario_id))
-    jobs.check_room(visit)
+        scenarios.stored_result(context, scenarios.find(context, scenario_id))
+    job_queue.check_room(context)
     try:
         if job is not None:
-            visit.session.delete(job)
-            visit.session.flush()
-        return jobs.enqueue(visit, JobKind.COMPARISON, scenario_ids[0], subject)
+            context.session.delete(job)
+            context.session.flush()
+        return job_queue.enqueue(context, JobKind.COMPARISON, scenario_ids[0], subject)
     except IntegrityError:
-        visit.session.rollback()  # Someone else asked for the same comparison at the same moment.
-        return visit.session.scalars(query).one()
+        context.session.rollback()  # Someone else asked for the same comparison at the same moment.
+        return context.session.scalars(query).one()
 
 
-def state(visit: Visit, scenario_ids: list[str]) -> JobState:
-    return JobState(**jobs.state_of(_scoring_job(visit, scenario_ids)))
+def state(context: Context, scenario_ids: list[str]) -> JobState:
+    return JobState(**job_queue.state_of(_scoring_job(context, scenario_ids)))
 
 
-def compare(visit: Visit, scenario_ids: list[str]) -> Comparison:
-    job = _scoring_job(visit, scenario_ids)
-    rows = [scenarios.find(visit, scenario_id) for scenario_id in scenario_ids]
-    results = [scenarios.stored_result(visit, row) for row in rows]
+def compare(context: Context, scenario_ids: list[str]) -> Comparison:
+    job = _scoring_job(context, scenario_ids)
+    rows = [scenarios.find(context, scenario_id) for scenario_id in scenario_ids]
+    results = [scenarios.stored_result(context, row) for row in rows]
     plans = [result.recommended_plan.people for result in results]
     times = Counter(person for plan in plans for person in plan)
     in_all = [person for person in plans[0] if times[person] == len(plans)]
     comparison = Comparison(
-        **jobs.state_of(job),
+        **job_queue.state_of(job),
         scenarios=[
-            _compared(visit, row, result, [person for person in plan if times[person] == 1])
+            _compared(context, row, result, [person for person in plan if times[person] == 1])
             for row, result, plan in zip(rows, results, plans, strict=True)
         ],
-        differing_settings=_differing_settings(visit, rows, results),
+        differing_settings=_differing_settings(context, rows, results),
         like_for_like=all(
             row.network_id == rows[0].network_id
             and same_assumptions(result.settings, results[0].settings)
@@ -120,16 +120,16 @@ def compare(visit: Visit, scenario_ids: list[str]) -> Comparison:
         if job.status is JobStatus.DONE
         else None,
     )
-    if visit.actor.sees_people:
-        visit.audit("viewed a list of people", job.subject)
+    if context.actor.sees_people:
+        context.audit("viewed a list of people", job.subject)
     else:
-        _hide_people(comparison, visit.config.small_count)
+        _hide_people(comparison, context.config.small_count)
     return comparison
 
 
-def _compared(visit: Visit, row: Scenario, result: Result, only_here: list[str]) -> Compared:
-    if not visit.actor.sees_people:
-        result = aggregate_result(result, visit.config.small_count)
+def _compared(context: Context, row: Scenario, result: Result, only_here: list[str]) -> Compared:
+    if not context.actor.sees_people:
+        result = aggregate_result(result, context.config.small_count)
     plan = result.recommended_plan
     return Compared(
         **plan.model_dump(include={"size", "averted", "cost", "cost_per_infection_averted"}),
@@ -144,14 +144,14 @@ def _compared(visit: Visit, row: Scenario, result: Result, only_here: list[str])
 
 
 def _differing_settings(
-    visit: Visit, rows: list[Scenario], results: list[Result]
+    context: Context, rows: list[Scenario], results: list[Result]
 ) -> dict[str, list[str]]:
     described = [in_words(result.settings) for result in results]
     differing = {label: [words[label] for words in described] for label in described[0]}
     differing = {label: values for label, values in differing.items() if len(set(values)) > 1}
     for label, field in (("Must include", "include"), ("Must exclude", "exclude")):
         if len({frozenset(getattr(result.settings, field)) for result in results}) > 1:
-            least = 0 if visit.actor.sees_people else visit.config.small_count
+            least = 0 if context.actor.sees_people else context.config.small_count
             differing[label] = [aggregate_text(words[label], least) for words in described]
     if len({row.network_id for row in rows}) > 1:
         networks = [f"{row.network.name}, version {row.network.version}" for row in rows]

@@ -10,10 +10,18 @@ from sqlalchemy.orm import Session
 from castplan.errors import InputError
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.settings import Settings
-from castplan.services import errands, jobs, networks, scenarios
-from castplan.services.visit import Visit, record
+from castplan.services import job_queue, network_tasks, networks, scenarios
+from castplan.services.context import Context, record
 from castplan.store.columns import now
-from castplan.store.tables import UNFINISHED, Job, JobKind, Role, Scenario, StoredNetwork, Workspace
+from castplan.store.tables import (
+    UNFINISHED,
+    AccessRole,
+    Job,
+    JobKind,
+    Scenario,
+    StoredNetwork,
+    Workspace,
+)
 
 ERASED_NOTE = (
     "Someone has since been erased from this network and from any list here. The figures were "
@@ -21,28 +29,30 @@ ERASED_NOTE = (
 )
 
 
-def erase_person(visit: Visit, network_id: str, person: str) -> int:
+def erase_person(context: Context, network_id: str, person: str) -> int:
     """From every version of a network and every result on them. Returns how many versions."""
-    visit.actor.require(Role.PLANNER)
-    series, person = networks.find(visit, network_id).series, person.strip()
+    context.actor.require(AccessRole.PLANNER)
+    series, person = networks.find(context, network_id).series, person.strip()
     # This takes the rows' locks first, and makes any upload that read them before now start again.
     bump = (
         update(StoredNetwork).filter_by(series=series).values(erasures=StoredNetwork.erasures + 1)
     )
-    visit.session.execute(bump)
+    context.session.execute(bump)
     erased_from = 0
-    for network in visit.session.scalars(visit.all(StoredNetwork).filter_by(series=series)).all():
-        if erased := visit.children.call(partial(errands.erase, network.content, person)):
+    for network in context.session.scalars(
+        context.all(StoredNetwork).filter_by(series=series)
+    ).all():
+        if erased := context.children.call(partial(network_tasks.erase, network.content, person)):
             packed, number = erased
             network.content, network.summary, network.profile = vars(packed).values()
-            for scenario_id in visit.session.scalars(
+            for scenario_id in context.session.scalars(
                 select(Scenario.id).filter_by(network_id=network.id)
             ).all():
-                _erase_from_scenario(visit, scenario_id, person, number)
+                _erase_from_scenario(context, scenario_id, person, number)
             erased_from += 1
     if not erased_from:
         raise InputError("Nobody in any version of this network has that id.", "person")
-    visit.audit("erased a person", network_id)
+    context.audit("erased a person", network_id)
     return erased_from
 
 
@@ -66,16 +76,16 @@ def apply_retention(session: Session) -> None:
             )
 
 
-def _erase_from_scenario(visit: Visit, scenario_id: str, person: str, number: int) -> None:
+def _erase_from_scenario(context: Context, scenario_id: str, person: str, number: int) -> None:
     """Work in hand starts again, on the network as it now is. What can be redone is deleted."""
-    session, ours = visit.session, Job.scenario_id == scenario_id
-    jobs.forget_comparisons(session, [scenario_id])
+    session, ours = context.session, Job.scenario_id == scenario_id
+    job_queue.forget_comparisons(session, [scenario_id])
     session.execute(delete(Job).where(ours, Job.kind != JobKind.SCENARIO))
     restart = update(Job).where(ours, Job.status.in_(UNFINISHED))
-    session.execute(restart.values(jobs.BACK_IN_THE_QUEUE | {"attempts": 0}))
-    visit.queued_work = True
+    session.execute(restart.values(job_queue.BACK_IN_THE_QUEUE | {"attempts": 0}))
+    context.queued_work = True
 
-    scenario = scenarios.find(visit, scenario_id)
+    scenario = scenarios.find(context, scenario_id)
     scenario.name, scenario.note = (
         _unmentioned(scenario.name, person),
         _unmentioned(scenario.note, person),
@@ -85,7 +95,9 @@ def _erase_from_scenario(visit: Visit, scenario_id: str, person: str, number: in
     job = scenario.job
     if job.output is not None and job.detail is not None:
         job.output = _result_without(Result.model_validate_json(job.output), settings, person)
-        job.detail = visit.children.call(partial(errands.erase_from_detail, job.detail, number))
+        job.detail = context.children.call(
+            partial(network_tasks.erase_from_detail, job.detail, number)
+        )
 
 
 def _unmentioned(text: str, person: str) -> str:

@@ -6,14 +6,14 @@ from datetime import timedelta
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import ConflictError, InputError
-from castplan.services.credentials import digest_of
-from castplan.services.visit import Visit
+from castplan.services.accounts.credentials import digest_of
+from castplan.services.context import Context
 from castplan.store.tables import IdempotencyKey
 
 KEY_LIFETIME = timedelta(days=7)
 
 
-def once(visit: Visit, key: str | None, fingerprint: str, make: Callable[[], str]) -> str:
+def once(context: Context, key: str | None, fingerprint: str, make: Callable[[], str]) -> str:
     """The id that `make` returns, or the id that it returned the first time this key was used.
 
     The key is stored in the same transaction as what it made, so of any number of requests that
@@ -21,16 +21,16 @@ def once(visit: Visit, key: str | None, fingerprint: str, make: Callable[[], str
     """
     if key is None:
         return make()
-    digest = digest_of(f"{visit.actor.id}\n{key}")
-    earlier = visit.all(IdempotencyKey).filter_by(digest=digest)
-    if (used := visit.session.scalar(earlier)) is None:
+    digest = digest_of(f"{context.actor.id}\n{key}")
+    earlier = context.all(IdempotencyKey).filter_by(digest=digest)
+    if (used := context.session.scalar(earlier)) is None:
         try:
-            return visit.add(
+            return context.add(
                 IdempotencyKey(digest=digest, fingerprint=fingerprint, made=make())
             ).made
         except (IntegrityError, ConflictError):
-            visit.session.rollback()
-            if (used := visit.session.scalar(earlier)) is None:
+            context.session.rollback()
+            if (used := context.session.scalar(earlier)) is None:
                 raise
     if used.fingerprint != fingerprint:
         raise InputError(

@@ -4,39 +4,39 @@ from sqlalchemy import delete
 
 from castplan.errors import InputError, NotFoundError
 from castplan.intake.mapping import Mapping
-from castplan.services.visit import Visit, checked_name
-from castplan.store.tables import Role, SavedMapping
+from castplan.services.context import Context, checked_name
+from castplan.store.tables import AccessRole, SavedMapping
 from castplan.text.wording import quoted
 
 
-def saved(visit: Visit) -> dict[str, Mapping]:
-    visit.actor.require(Role.PLANNER)
-    rows = visit.session.scalars(visit.all(SavedMapping).order_by(SavedMapping.name))
+def saved(context: Context) -> dict[str, Mapping]:
+    context.actor.require(AccessRole.PLANNER)
+    rows = context.session.scalars(context.all(SavedMapping).order_by(SavedMapping.name))
     return {row.name: Mapping.from_json(row.body) for row in rows}
 
 
-def resolve(visit: Visit, given: str) -> Mapping:
+def resolve(context: Context, given: str) -> Mapping:
     """A mapping from its JSON, or from the name under which it was saved."""
     if not given.strip() or given.lstrip().startswith("{"):
         return Mapping.from_json(given.strip() or "{}")
-    if (mapping := saved(visit).get(given.strip())) is None:
+    if (mapping := saved(context).get(given.strip())) is None:
         raise InputError(f"No mapping has been saved as {quoted(given)}.", "mapping")
     return mapping
 
 
-def save(visit: Visit, name: str, mapping: Mapping) -> None:
-    visit.actor.require(Role.PLANNER)
+def save(context: Context, name: str, mapping: Mapping) -> None:
+    context.actor.require(AccessRole.PLANNER)
     name = checked_name(name)
-    _delete(visit, name)
-    visit.add(SavedMapping(name=name, body=mapping.model_dump_json(exclude_defaults=True)))
+    _delete(context, name)
+    context.add(SavedMapping(name=name, body=mapping.model_dump_json(exclude_defaults=True)))
 
 
-def remove(visit: Visit, name: str) -> None:
-    if name not in saved(visit):
+def remove(context: Context, name: str) -> None:
+    if name not in saved(context):
         raise NotFoundError("There is no such mapping in this workspace.")
-    _delete(visit, name)
+    _delete(context, name)
 
 
-def _delete(visit: Visit, name: str) -> None:
-    ours = SavedMapping.workspace_id == visit.actor.workspace_id
-    visit.session.execute(delete(SavedMapping).where(ours, SavedMapping.name == name))
+def _delete(context: Context, name: str) -> None:
+    ours = SavedMapping.workspace_id == context.actor.workspace_id
+    context.session.execute(delete(SavedMapping).where(ours, SavedMapping.name == name))

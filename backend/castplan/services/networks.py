@@ -16,11 +16,11 @@ from castplan.intake.mapping import Mapping
 from castplan.network.model import Summary
 from castplan.network.profile import Profile
 from castplan.reporting.disclosure import PartialSummary, aggregate_summary
-from castplan.services import errands
-from castplan.services.jobs import forget_comparisons
+from castplan.services import network_tasks
+from castplan.services.context import Context, checked_name
+from castplan.services.job_queue import forget_comparisons
 from castplan.services.paging import Page, Window, page_of
-from castplan.services.visit import Visit, checked_name
-from castplan.store.tables import Role, Scenario, StoredNetwork, new_id
+from castplan.store.tables import AccessRole, Scenario, StoredNetwork, new_id
 
 
 class NetworkView(BaseModel):
@@ -44,109 +44,114 @@ class Submission:
     replaces_all: bool = False
 
 
-def review(visit: Visit, submission: Submission) -> errands.Review:
+def review(context: Context, submission: Submission) -> network_tasks.Review:
     """Read the files and store nothing."""
-    _, earlier = _starting_point(visit, submission)
-    return visit.children.call(
-        partial(errands.review, submission.uploads, submission.mapping, earlier)
+    _, earlier = _starting_point(context, submission)
+    return context.children.call(
+        partial(network_tasks.review, submission.uploads, submission.mapping, earlier)
     )
 
 
-def create(visit: Visit, submission: Submission) -> str:
-    latest, earlier = _starting_point(visit, submission)
+def create(context: Context, submission: Submission) -> str:
+    latest, earlier = _starting_point(context, submission)
     name = checked_name(submission.name.strip() or (latest.name if latest else "Untitled network"))
-    packed = visit.children.call(
-        partial(errands.read, submission.uploads, submission.mapping, earlier)
+    packed = context.children.call(
+        partial(network_tasks.read, submission.uploads, submission.mapping, earlier)
     )
     network = StoredNetwork(
-        series=new_id(), version=1, name=name, created_by=visit.actor.name, **vars(packed)
+        series=new_id(), version=1, name=name, created_by=context.actor.name, **vars(packed)
     )
     if latest:
         network.series, network.version = latest.series, latest.version + 1
         # Were someone erased while the files were being read, this version would bring them back.
         unchanged = update(StoredNetwork).filter_by(id=latest.id, erasures=latest.erasures)
-        if not visit.session.scalar(
+        if not context.session.scalar(
             unchanged.values(erasures=latest.erasures).returning(StoredNetwork.id)
         ):
             raise _changed_meanwhile()
     try:
-        visit.add(network)
+        context.add(network)
     except IntegrityError:
         raise _changed_meanwhile() from None
-    visit.audit("uploaded a new version" if latest else "uploaded a network", network.id)
+    context.audit("uploaded a new version" if latest else "uploaded a network", network.id)
     return network.id
 
 
-def create_example(visit: Visit) -> str:
-    return create(visit, Submission(example_files(), Mapping(), EXAMPLE_NAME))
+def create_example(context: Context) -> str:
+    return create(context, Submission(example_files(), Mapping(), EXAMPLE_NAME))
 
 
-def find(visit: Visit, network_id: str) -> StoredNetwork:
-    return visit.one(StoredNetwork, network_id, "network")
+def find(context: Context, network_id: str) -> StoredNetwork:
+    return context.one(StoredNetwork, network_id, "network")
 
 
-def get(visit: Visit, network_id: str) -> NetworkView:
-    return view(visit, find(visit, network_id))
+def get(context: Context, network_id: str) -> NetworkView:
+    return view(context, find(context, network_id))
 
 
-def view(visit: Visit, network: StoredNetwork) -> NetworkView:
-    least, summary = visit.config.small_count, PartialSummary.model_validate_json(network.summary)
-    if not visit.actor.sees_people:
+def view(context: Context, network: StoredNetwork) -> NetworkView:
+    least, summary = context.config.small_count, PartialSummary.model_validate_json(network.summary)
+    if not context.actor.sees_people:
         summary = aggregate_summary(Summary.model_validate_json(network.summary), least)
     fields = {name: getattr(network, name) for name in NetworkView.model_fields}
     return NetworkView(**fields | {"summary": summary})
 
 
-def profile(visit: Visit, network_id: str) -> Profile:
+def profile(context: Context, network_id: str) -> Profile:
     """For a manager, only what the scenario form needs and no counts."""
-    found = Profile.model_validate_json(find(visit, network_id).profile)
-    if not visit.actor.sees_people:
+    found = Profile.model_validate_json(find(context, network_id).profile)
+    if not context.actor.sees_people:
         found.cluster_sizes, found.contacts_per_person = [], []
     return found
 
 
-def newest(visit: Visit, window: Window) -> Page[NetworkView]:
+def newest(context: Context, window: Window) -> Page[NetworkView]:
     """The newest version of each network."""
     later = aliased(StoredNetwork)
     superseded = exists().where(
         later.series == StoredNetwork.series, later.version > StoredNetwork.version
     )
-    query = visit.all(StoredNetwork).where(~superseded).order_by(StoredNetwork.created_at.desc())
-    return page_of(visit.session, query, window, partial(view, visit))
+    query = context.all(StoredNetwork).where(~superseded).order_by(StoredNetwork.created_at.desc())
+    return page_of(context.session, query, window, partial(view, context))
 
 
-def versions(visit: Visit, network_id: str, window: Window) -> Page[NetworkView]:
-    query = visit.all(StoredNetwork).filter_by(series=find(visit, network_id).series)
+def versions(context: Context, network_id: str, window: Window) -> Page[NetworkView]:
+    query = context.all(StoredNetwork).filter_by(series=find(context, network_id).series)
     return page_of(
-        visit.session, query.order_by(StoredNetwork.version.desc()), window, partial(view, visit)
+        context.session,
+        query.order_by(StoredNetwork.version.desc()),
+        window,
+        partial(view, context),
     )
 
 
-def latest_version(visit: Visit, network_id: str) -> StoredNetwork:
-    query = visit.all(StoredNetwork).filter_by(series=find(visit, network_id).series)
-    return visit.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(1)).one()
+def latest_version(context: Context, network_id: str) -> StoredNetwork:
+    query = context.all(StoredNetwork).filter_by(series=find(context, network_id).series)
+    return context.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(1)).one()
 
 
-def edit(visit: Visit, network_id: str, *, name: str | None, is_complete: bool | None) -> None:
-    visit.actor.require(Role.PLANNER)
-    network = find(visit, network_id)
+def edit(context: Context, network_id: str, *, name: str | None, is_complete: bool | None) -> None:
+    context.actor.require(AccessRole.PLANNER)
+    network = find(context, network_id)
     network.name = network.name if name is None else checked_name(name)
     network.is_complete = network.is_complete if is_complete is None else is_complete
 
 
-def export(visit: Visit, network_id: str, form: errands.NetworkFormat) -> bytes:
-    visit.actor.require(Role.PLANNER)
-    content = visit.children.call(partial(errands.export, find(visit, network_id).content, form))
-    visit.audit("exported a network", network_id)
+def export(context: Context, network_id: str, form: network_tasks.NetworkFormat) -> bytes:
+    context.actor.require(AccessRole.PLANNER)
+    content = context.children.call(
+        partial(network_tasks.export, find(context, network_id).content, form)
+    )
+    context.audit("exported a network", network_id)
     return content
 
 
-def remove(visit: Visit, network_id: str) -> None:
+def remove(context: Context, network_id: str) -> None:
     """Every version, with all their scenarios, results and comparisons."""
-    visit.actor.require(Role.PLANNER)
-    series = select(StoredNetwork.id).filter_by(series=find(visit, network_id).series)
-    delete_versions(visit.session, list(visit.session.scalars(series)))
-    visit.audit("deleted a network", network_id)
+    context.actor.require(AccessRole.PLANNER)
+    series = select(StoredNetwork.id).filter_by(series=find(context, network_id).series)
+    delete_versions(context.session, list(context.session.scalars(series)))
+    context.audit("deleted a network", network_id)
 
 
 def delete_versions(session: Session, network_ids: list[str]) -> None:
@@ -156,12 +161,12 @@ def delete_versions(session: Session, network_ids: list[str]) -> None:
 
 
 def _starting_point(
-    visit: Visit, submission: Submission
+    context: Context, submission: Submission
 ) -> tuple[StoredNetwork | None, bytes | None]:
-    visit.actor.require(Role.PLANNER)
+    context.actor.require(AccessRole.PLANNER)
     if submission.updates is None:
         return None, None
-    latest = latest_version(visit, submission.updates)
+    latest = latest_version(context, submission.updates)
     return latest, None if submission.replaces_all else latest.content
 
 

@@ -17,11 +17,11 @@ from castplan.reporting import exports
 from castplan.reporting.differences import in_words
 from castplan.reporting.disclosure import aggregate_result, aggregate_settings, aggregate_text
 from castplan.reporting.network_map import NetworkMap
-from castplan.services import errands, jobs, networks
-from castplan.services.jobs import JobState
+from castplan.services import job_queue, network_tasks, networks
+from castplan.services.context import Context, checked_name
+from castplan.services.job_queue import JobState
 from castplan.services.paging import Page, Window, page_of
-from castplan.services.visit import Visit, checked_name
-from castplan.store.tables import Job, JobKind, JobStatus, Role, Scenario, StoredNetwork
+from castplan.store.tables import AccessRole, Job, JobKind, JobStatus, Scenario, StoredNetwork
 
 ListFormat = Literal["csv", "xlsx"]
 
@@ -55,142 +55,148 @@ class ScenarioView(ScenarioEntry):
 
 
 def create(
-    visit: Visit, network_id: str, settings: Settings, *, rerun_of: str | None = None
+    context: Context, network_id: str, settings: Settings, *, rerun_of: str | None = None
 ) -> str:
     """Whatever can be refused is refused now, and not later by a worker."""
-    network = networks.find(visit, network_id)
-    _check_large_enough(visit, network)
-    if settings.naming_people and not visit.actor.sees_people:
+    network = networks.find(context, network_id)
+    _check_large_enough(context, network)
+    if settings.naming_people and not context.actor.sees_people:
         raise ForbiddenError(
             f"Only a planner may name people, as {settings.naming_people[0]} does."
         )
-    jobs.check_room(visit)
+    job_queue.check_room(context)
     requested_worlds(Summary.model_validate_json(network.summary), settings)
     try:
-        visit.children.call(partial(errands.check_terms, network.content, settings))
+        context.children.call(partial(network_tasks.check_terms, network.content, settings))
     except InputError as error:
-        if visit.actor.sees_people:
+        if context.actor.sees_people:
             raise
         raise InputError(
-            aggregate_text(str(error), visit.config.small_count), error.field
+            aggregate_text(str(error), context.config.small_count), error.field
         ) from None
     scenario = Scenario(
         network_id=network.id,
         rerun_of=rerun_of,
-        creator_id=visit.actor.id,
-        created_by=visit.actor.name,
+        creator_id=context.actor.id,
+        created_by=context.actor.name,
         name=checked_name(settings.name or _name_for(settings)),
         settings=settings.model_dump_json(),
     )
-    visit.add(scenario)
-    jobs.enqueue(visit, JobKind.SCENARIO, scenario.id, scenario.id)
-    visit.audit("created a scenario", scenario.id)
+    context.add(scenario)
+    job_queue.enqueue(context, JobKind.SCENARIO, scenario.id, scenario.id)
+    context.audit("created a scenario", scenario.id)
     return scenario.id
 
 
-def rerun(visit: Visit, scenario_id: str) -> str:
+def rerun(context: Context, scenario_id: str) -> str:
     """The same settings, on the newest version of the network."""
-    scenario = find(visit, scenario_id)
+    scenario = find(context, scenario_id)
     settings = stored_settings(scenario).model_copy(update={"name": scenario.name})
-    latest = networks.latest_version(visit, scenario.network_id)
-    return create(visit, latest.id, settings, rerun_of=scenario.id)
+    latest = networks.latest_version(context, scenario.network_id)
+    return create(context, latest.id, settings, rerun_of=scenario.id)
 
 
-def find(visit: Visit, scenario_id: str) -> Scenario:
-    return visit.one(Scenario, scenario_id, "scenario")
+def find(context: Context, scenario_id: str) -> Scenario:
+    return context.one(Scenario, scenario_id, "scenario")
 
 
-def entry(visit: Visit, scenario: Scenario) -> ScenarioEntry:
+def entry(context: Context, scenario: Scenario) -> ScenarioEntry:
     """All but the result. It names no person in the network."""
     return ScenarioEntry(
-        **jobs.state_of(scenario.job),
+        **job_queue.state_of(scenario.job),
         id=scenario.id,
         name=scenario.name,
-        note=scenario.note if visit.actor.sees_people or not scenario.note_is_restricted else "",
+        note=scenario.note if context.actor.sees_people or not scenario.note_is_restricted else "",
         network_id=scenario.network_id,
         network_name=scenario.network.name,
         network_version=scenario.network.version,
         rerun_of=scenario.rerun_of,
         created_at=scenario.created_at,
         created_by=scenario.created_by,
-        may_change=_may_change(visit, scenario),
-        headline=scenario.job.headline if _is_large_enough(visit, scenario.network) else None,
+        may_change=_may_change(context, scenario),
+        headline=scenario.job.headline if _is_large_enough(context, scenario.network) else None,
     )
 
 
-def state(visit: Visit, scenario_id: str) -> ScenarioEntry:
-    return entry(visit, find(visit, scenario_id))
+def state(context: Context, scenario_id: str) -> ScenarioEntry:
+    return entry(context, find(context, scenario_id))
 
 
-def newest(visit: Visit, window: Window, *, network_id: str | None = None) -> Page[ScenarioEntry]:
-    query = visit.all(Scenario).order_by(Scenario.created_at.desc())
+def newest(
+    context: Context, window: Window, *, network_id: str | None = None
+) -> Page[ScenarioEntry]:
+    query = context.all(Scenario).order_by(Scenario.created_at.desc())
     if network_id is not None:
-        series = networks.find(visit, network_id).series
+        series = networks.find(context, network_id).series
         query = query.where(Scenario.network.has(StoredNetwork.series == series))
-    return page_of(visit.session, query, window, partial(entry, visit))
+    return page_of(context.session, query, window, partial(entry, context))
 
 
-def get(visit: Visit, scenario_id: str) -> ScenarioView:
-    scenario, result, changes = find(visit, scenario_id), None, None
+def get(context: Context, scenario_id: str) -> ScenarioView:
+    scenario, result, changes = find(context, scenario_id), None, None
     if scenario.job.status is JobStatus.DONE:
-        result = stored_result(visit, scenario)
-        if visit.actor.sees_people:
-            changes = _changes(visit, scenario, result)
-            visit.audit("viewed a list of people", scenario.id)
+        result = stored_result(context, scenario)
+        if context.actor.sees_people:
+            changes = _changes(context, scenario, result)
+            context.audit("viewed a list of people", scenario.id)
         else:
-            result = aggregate_result(result, visit.config.small_count)
-    return ScenarioView(**dict(entry(visit, scenario)), result=result, changes=changes)
+            result = aggregate_result(result, context.config.small_count)
+    return ScenarioView(**dict(entry(context, scenario)), result=result, changes=changes)
 
 
-def aggregates(visit: Visit, scenario_id: str) -> Result:
+def aggregates(context: Context, scenario_id: str) -> Result:
     """The result as a manager sees it, whoever asks: for what may be passed on."""
-    result = stored_result(visit, find(visit, scenario_id))
-    visit.audit("exported a brief", scenario_id)
-    return aggregate_result(result, visit.config.small_count)
+    result = stored_result(context, find(context, scenario_id))
+    context.audit("exported a brief", scenario_id)
+    return aggregate_result(result, context.config.small_count)
 
 
-def settings_to_copy(visit: Visit, scenario_id: str) -> Settings:
-    settings = stored_settings(find(visit, scenario_id))
-    if not visit.actor.sees_people:
+def settings_to_copy(context: Context, scenario_id: str) -> Settings:
+    settings = stored_settings(find(context, scenario_id))
+    if not context.actor.sees_people:
         return aggregate_settings(settings)
     if settings.naming_people:
-        visit.audit("viewed a list of people", scenario_id)
+        context.audit("viewed a list of people", scenario_id)
     return settings
 
 
-def ids_in_file(visit: Visit, upload: Upload) -> list[str]:
-    visit.actor.require(Role.PLANNER)
-    return visit.children.call(partial(errands.ids_in, upload))
+def ids_in_file(context: Context, upload: Upload) -> list[str]:
+    context.actor.require(AccessRole.PLANNER)
+    return context.children.call(partial(network_tasks.ids_in, upload))
 
 
-def export_list(visit: Visit, scenario_id: str, form: ListFormat) -> bytes:
-    visit.actor.require(Role.PLANNER)
-    result = stored_result(visit, find(visit, scenario_id))
-    visit.audit("exported a list of people", scenario_id)
+def export_list(context: Context, scenario_id: str, form: ListFormat) -> bytes:
+    context.actor.require(AccessRole.PLANNER)
+    result = stored_result(context, find(context, scenario_id))
+    context.audit("exported a list of people", scenario_id)
     return exports.list_as_csv(result) if form == "csv" else exports.list_as_xlsx(result)
 
 
-def export_result(visit: Visit, scenario_id: str) -> Result:
-    result = stored_result(visit, find(visit, scenario_id))
-    visit.audit("exported a result", scenario_id)
-    return result if visit.actor.sees_people else aggregate_result(result, visit.config.small_count)
-
-
-def network_map(visit: Visit, scenario_id: str, *, centre: str | None) -> NetworkMap:
-    visit.actor.require(Role.PLANNER)
-    scenario = find(visit, scenario_id)
-    plan = stored_result(visit, scenario).recommended_plan.people
-    drawing = partial(
-        errands.map_of, scenario.network.content, scenario.job.detail or b"", plan, centre
+def export_result(context: Context, scenario_id: str) -> Result:
+    result = stored_result(context, find(context, scenario_id))
+    context.audit("exported a result", scenario_id)
+    return (
+        result
+        if context.actor.sees_people
+        else aggregate_result(result, context.config.small_count)
     )
-    visit.audit("viewed a map of people", scenario_id)
-    return visit.children.call(drawing)
 
 
-def edit(visit: Visit, scenario_id: str, *, name: str | None, note: str | None) -> None:
-    scenario = _changeable(visit, scenario_id)
+def network_map(context: Context, scenario_id: str, *, centre: str | None) -> NetworkMap:
+    context.actor.require(AccessRole.PLANNER)
+    scenario = find(context, scenario_id)
+    plan = stored_result(context, scenario).recommended_plan.people
+    drawing = partial(
+        network_tasks.map_of, scenario.network.content, scenario.job.detail or b"", plan, centre
+    )
+    context.audit("viewed a map of people", scenario_id)
+    return context.children.call(drawing)
+
+
+def edit(context: Context, scenario_id: str, *, name: str | None, note: str | None) -> None:
+    scenario = _changeable(context, scenario_id)
     scenario.name = scenario.name if name is None else checked_name(name)
-    hidden_from_them = scenario.note_is_restricted and not visit.actor.sees_people
+    hidden_from_them = scenario.note_is_restricted and not context.actor.sees_people
     if note is not None and note.strip() != scenario.note and (note or not hidden_from_them):
         if hidden_from_them:
             raise ForbiddenError(
@@ -203,66 +209,68 @@ def edit(visit: Visit, scenario_id: str, *, name: str | None, note: str | None) 
         # A planner's note may well say who declined.
         scenario.note, scenario.note_is_restricted = (
             note.strip(),
-            bool(note) and visit.actor.sees_people,
+            bool(note) and context.actor.sees_people,
         )
 
 
-def cancel(visit: Visit, scenario_id: str) -> None:
-    jobs.cancel(visit.session, Job.scenario_id == _changeable(visit, scenario_id).id)
-    visit.session.expire_all()
+def cancel(context: Context, scenario_id: str) -> None:
+    job_queue.cancel(context.session, Job.scenario_id == _changeable(context, scenario_id).id)
+    context.session.expire_all()
 
 
-def remove(visit: Visit, scenario_id: str) -> None:
-    jobs.forget_comparisons(visit.session, [_changeable(visit, scenario_id).id])
-    visit.session.execute(delete(Scenario).where(Scenario.id == scenario_id))
-    visit.audit("deleted a scenario", scenario_id)
+def remove(context: Context, scenario_id: str) -> None:
+    job_queue.forget_comparisons(context.session, [_changeable(context, scenario_id).id])
+    context.session.execute(delete(Scenario).where(Scenario.id == scenario_id))
+    context.audit("deleted a scenario", scenario_id)
 
 
 def stored_settings(scenario: Scenario) -> Settings:
     return Settings.model_validate_json(scenario.settings)
 
 
-def stored_result(visit: Visit, scenario: Scenario) -> Result:
+def stored_result(context: Context, scenario: Scenario) -> Result:
     """The whole result, people and all. The caller decides what of it is shown."""
-    _check_large_enough(visit, scenario.network)
+    _check_large_enough(context, scenario.network)
     if scenario.job.status is not JobStatus.DONE or scenario.job.output is None:
         raise ConflictError(f"This scenario has no result: it is {scenario.job.status}.")
     return Result.model_validate_json(scenario.job.output)
 
 
-def _changes(visit: Visit, scenario: Scenario, result: Result) -> Changes | None:
-    earlier = visit.session.scalar(
-        visit.all(Scenario).where(Scenario.id == (scenario.rerun_of or ""))
+def _changes(context: Context, scenario: Scenario, result: Result) -> Changes | None:
+    earlier = context.session.scalar(
+        context.all(Scenario).where(Scenario.id == (scenario.rerun_of or ""))
     )
     if earlier is None or earlier.job.status is not JobStatus.DONE:
         return None
     before, after = (
-        set(r.recommended_plan.people) for r in (stored_result(visit, earlier), result)
+        set(r.recommended_plan.people) for r in (stored_result(context, earlier), result)
     )
     return Changes(entered=sorted(after - before), left=sorted(before - after))
 
 
-def _may_change(visit: Visit, scenario: Scenario) -> bool:
-    return visit.actor.sees_people or scenario.creator_id == visit.actor.id
+def _may_change(context: Context, scenario: Scenario) -> bool:
+    return context.actor.sees_people or scenario.creator_id == context.actor.id
 
 
-def _changeable(visit: Visit, scenario_id: str) -> Scenario:
-    scenario = find(visit, scenario_id)
-    if not _may_change(visit, scenario):
+def _changeable(context: Context, scenario_id: str) -> Scenario:
+    scenario = find(context, scenario_id)
+    if not _may_change(context, scenario):
         raise ForbiddenError("A manager may change only the scenarios that they made.")
     return scenario
 
 
-def _is_large_enough(visit: Visit, network: StoredNetwork) -> bool:
-    if visit.actor.sees_people:
+def _is_large_enough(context: Context, network: StoredNetwork) -> bool:
+    if context.actor.sees_people:
         return True
     return (
-        not 0 < Summary.model_validate_json(network.summary).unsuppressed < visit.config.small_count
+        not 0
+        < Summary.model_validate_json(network.summary).unsuppressed
+        < context.config.small_count
     )
 
 
-def _check_large_enough(visit: Visit, network: StoredNetwork) -> None:
-    if not _is_large_enough(visit, network):
+def _check_large_enough(context: Context, network: StoredNetwork) -> None:
+    if not _is_large_enough(context, network):
         raise ForbiddenError("This network is too small for its results to be shown as aggregates.")
 
 

@@ -6,10 +6,10 @@ from sqlalchemy.exc import IntegrityError
 from castplan.errors import ConflictError
 from castplan.planning.schemas.sensitivity import CASES, Sensitivity
 from castplan.reporting.disclosure import aggregate_sensitivity
-from castplan.services import jobs, scenarios
-from castplan.services.jobs import JobState
-from castplan.services.visit import Visit
-from castplan.store.tables import Job, JobKind, JobStatus, Role
+from castplan.services import job_queue, scenarios
+from castplan.services.context import Context
+from castplan.services.job_queue import JobState
+from castplan.store.tables import AccessRole, Job, JobKind, JobStatus
 
 KINDS = (JobKind.CASE, JobKind.SENSITIVITY)
 
@@ -18,33 +18,33 @@ class SensitivityView(JobState):
     result: Sensitivity | None
 
 
-def start(visit: Visit, scenario_id: str) -> None:
+def start(context: Context, scenario_id: str) -> None:
     """Does nothing if the check is under way or done."""
-    scenarios.stored_result(visit, scenarios.find(visit, scenario_id))
-    if (found := state(visit, scenario_id)) and found.status not in (
+    scenarios.stored_result(context, scenarios.find(context, scenario_id))
+    if (found := state(context, scenario_id)) and found.status not in (
         JobStatus.FAILED,
         JobStatus.CANCELLED,
     ):
         return
-    jobs.check_room(visit, len(CASES) + 1)
+    job_queue.check_room(context, len(CASES) + 1)
     if found:
-        visit.session.execute(
+        context.session.execute(
             delete(Job).where(Job.scenario_id == scenario_id, Job.kind.in_(KINDS))
         )
     try:
         for case in range(len(CASES)):
-            jobs.enqueue(visit, JobKind.CASE, scenario_id, f"{scenario_id},{case}")
-        jobs.enqueue(visit, JobKind.SENSITIVITY, scenario_id, scenario_id)
+            job_queue.enqueue(context, JobKind.CASE, scenario_id, f"{scenario_id},{case}")
+        job_queue.enqueue(context, JobKind.SENSITIVITY, scenario_id, scenario_id)
     except IntegrityError:
-        visit.session.rollback()  # Someone else started it at the same moment.
+        context.session.rollback()  # Someone else started it at the same moment.
 
 
-def state(visit: Visit, scenario_id: str) -> JobState | None:
-    parts = _parts(visit, scenario_id)
+def state(context: Context, scenario_id: str) -> JobState | None:
+    parts = _parts(context, scenario_id)
     if not parts:
         return None
     *cases, summary = parts
-    found = JobState(**jobs.state_of(summary))
+    found = JobState(**job_queue.state_of(summary))
     if not found.is_finished:
         done = sum(case.status is JobStatus.DONE for case in cases)
         found.progress = (sum(case.progress for case in cases) / len(cases) + summary.progress) / 2
@@ -53,23 +53,23 @@ def state(visit: Visit, scenario_id: str) -> JobState | None:
     return found
 
 
-def get(visit: Visit, scenario_id: str) -> SensitivityView | None:
-    found = state(visit, scenario_id)
+def get(context: Context, scenario_id: str) -> SensitivityView | None:
+    found = state(context, scenario_id)
     if found is None or found.status is not JobStatus.DONE:
         return SensitivityView(**dict(found), result=None) if found else None
-    plan = scenarios.stored_result(visit, scenarios.find(visit, scenario_id)).recommended_plan
-    result = Sensitivity.model_validate_json(_parts(visit, scenario_id)[-1].output or "")
-    if visit.actor.sees_people:
-        visit.audit("viewed a list of people", scenario_id)
+    plan = scenarios.stored_result(context, scenarios.find(context, scenario_id)).recommended_plan
+    result = Sensitivity.model_validate_json(_parts(context, scenario_id)[-1].output or "")
+    if context.actor.sees_people:
+        context.audit("viewed a list of people", scenario_id)
     else:
-        result = aggregate_sensitivity(result, plan.size, visit.config.small_count)
+        result = aggregate_sensitivity(result, plan.size, context.config.small_count)
     return SensitivityView(**dict(found), result=result)
 
 
-def adopt_robust_plan(visit: Visit, scenario_id: str) -> str:
+def adopt_robust_plan(context: Context, scenario_id: str) -> str:
     """A new scenario whose list is the plan that does best across the cases."""
-    visit.actor.require(Role.PLANNER)
-    scenario, found = scenarios.find(visit, scenario_id), get(visit, scenario_id)
+    context.actor.require(AccessRole.PLANNER)
+    scenario, found = scenarios.find(context, scenario_id), get(context, scenario_id)
     if found is None or found.result is None:
         raise ConflictError("The check has not finished.")
     changes = {
@@ -77,10 +77,10 @@ def adopt_robust_plan(visit: Visit, scenario_id: str) -> str:
         "include": found.result.robust.people,
     }
     settings = scenarios.stored_settings(scenario).model_copy(update=changes)
-    return scenarios.create(visit, scenario.network_id, settings, rerun_of=scenario.id)
+    return scenarios.create(context, scenario.network_id, settings, rerun_of=scenario.id)
 
 
-def _parts(visit: Visit, scenario_id: str) -> list[Job]:
+def _parts(context: Context, scenario_id: str) -> list[Job]:
     """The cases, then the summary."""
-    ours = visit.all(Job).where(Job.scenario_id == scenarios.find(visit, scenario_id).id)
-    return list(visit.session.scalars(ours.where(Job.kind.in_(KINDS)).order_by(Job.kind)))
+    ours = context.all(Job).where(Job.scenario_id == scenarios.find(context, scenario_id).id)
+    return list(context.session.scalars(ours.where(Job.kind.in_(KINDS)).order_by(Job.kind)))

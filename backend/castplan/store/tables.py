@@ -13,7 +13,7 @@ from castplan.store.columns import Moment, SecretBytes, SecretText, now
 DEFAULT_WORKSPACE = "default"
 
 
-class Role(StrEnum):
+class AccessRole(StrEnum):
     MANAGER = "manager"
     PLANNER = "planner"
     ADMIN = "admin"
@@ -70,7 +70,7 @@ class Base(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {
         datetime: Moment,
         str: String(200),
-        **{choices: _by_value(choices) for choices in (Role, JobKind, JobStatus)},
+        **{choices: _by_value(choices) for choices in (AccessRole, JobKind, JobStatus)},
     }
 
 
@@ -99,7 +99,7 @@ class InWorkspace(Base):
 class User(InWorkspace):
     __tablename__ = "users"
     name: Mapped[str] = mapped_column(unique=True)
-    role: Mapped[Role]
+    role: Mapped[AccessRole]
     password_hash: Mapped[str]
 
 
@@ -119,7 +119,7 @@ class Link(InWorkspace):
     __tablename__ = "links"
     __table_args__ = (CheckConstraint("(role IS NULL) <> (user_id IS NULL)", "invites_or_resets"),)
     digest: Mapped[Digest]
-    role: Mapped[Role | None]
+    role: Mapped[AccessRole | None]
     user_id: Mapped[str | None] = _owned_by("users")
     expires_at: Mapped[datetime]
     user: Mapped[User | None] = relationship()
@@ -128,7 +128,7 @@ class Link(InWorkspace):
 class Token(InWorkspace):
     __tablename__ = "tokens"
     name: Mapped[str]
-    role: Mapped[Role]
+    role: Mapped[AccessRole]
     digest: Mapped[Digest]
     expires_at: Mapped[datetime | None]
     last_used_at: Mapped[datetime | None]

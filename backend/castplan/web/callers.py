@@ -13,8 +13,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from limits import RateLimitItemPerMinute
 
-from castplan.services import signing_in
-from castplan.services.visit import Actor, Visit
+from castplan.services.accounts import signing_in
+from castplan.services.context import Actor, Context
 from castplan.web.service import Service
 
 Arguments = ParamSpec("Arguments")
@@ -34,25 +34,25 @@ class Caller:
     actor: Actor
 
     @contextmanager
-    def visit(self) -> Iterator[Visit]:
+    def context(self) -> Iterator[Context]:
         """One transaction. Workers hear of new jobs only after it has committed."""
         with self.service.database.transaction() as session:
-            visit = Visit(session, self.actor, self.service.config, self.service.children)
-            yield visit
-        if visit.queued_work:
+            context = Context(session, self.actor, self.service.config, self.service.children)
+            yield context
+        if context.queued_work:
             self.service.dispatcher.nudge()
 
     def do(
         self,
-        action: Callable[Concatenate[Visit, Arguments], Value],
+        action: Callable[Concatenate[Context, Arguments], Value],
         /,
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Value:
-        with self.visit() as visit:
-            return action(visit, *args, **kwargs)
+        with self.context() as context:
+            return action(context, *args, **kwargs)
 
-    async def wait_until(self, is_over: Callable[[Visit], bool], seconds: float) -> None:
+    async def wait_until(self, is_over: Callable[[Context], bool], seconds: float) -> None:
         """Holds neither a thread nor a connection in between looks."""
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline and not await run_in_threadpool(self.do, is_over):

@@ -14,11 +14,11 @@ from castplan.config import Config
 from castplan.errors import CastplanError, TooManyRequestsError
 from castplan.jobs.dispatcher import Dispatcher
 from castplan.processes import Children
-from castplan.services import errands
+from castplan.services import network_tasks
 from castplan.store.database import Database
 
-_ERRANDS_AT_ONCE = 4
-_ERRAND_SECONDS = 900
+_TASKS_AT_ONCE = 4
+_TASK_SECONDS = 900
 
 
 class Service:
@@ -26,7 +26,7 @@ class Service:
         self.database, self.config = database, config
         self.dispatcher = Dispatcher(database, config)
         self.children = Children(
-            _ERRANDS_AT_ONCE, seconds=_ERRAND_SECONDS, megabytes=config.job_megabytes
+            _TASKS_AT_ONCE, seconds=_TASK_SECONDS, megabytes=config.job_megabytes
         )
         self.limiter = MovingWindowRateLimiter(MemoryStorage())
 
@@ -49,4 +49,4 @@ class Service:
     def _start_a_child(self) -> None:
         """So that the first upload does not wait for a process to load."""
         with suppress(CastplanError):
-            self.children.call(partial(errands.options_in, b""))
+            self.children.call(partial(network_tasks.options_in, b""))

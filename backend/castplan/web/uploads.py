@@ -12,11 +12,11 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.formats import Upload
-from castplan.services import errands, mappings
-from castplan.services.credentials import digest_of
+from castplan.services import mappings, network_tasks
+from castplan.services.accounts.credentials import digest_of
+from castplan.services.context import Actor, Context
 from castplan.services.networks import Submission
-from castplan.services.visit import Actor, Visit
-from castplan.store.tables import Role
+from castplan.store.tables import AccessRole
 from castplan.web.guard import BODY_LIMIT
 
 _ROOM_FOR_FIELDS = limits.MEGABYTE - 1
@@ -35,14 +35,15 @@ class Received:
     is_json: bool = False
 
     def submission(
-        self, visit: Visit, *, updates: str | None = None, replaces_all: bool = False
+        self, context: Context, *, updates: str | None = None, replaces_all: bool = False
     ) -> Submission:
         fields = self.fields
         if self.is_json:
             fields = (
-                visit.children.call(partial(errands.options_in, self.uploads[0].content)) | fields
+                context.children.call(partial(network_tasks.options_in, self.uploads[0].content))
+                | fields
             )
-        mapping = mappings.resolve(visit, fields.get("mapping", ""))
+        mapping = mappings.resolve(context, fields.get("mapping", ""))
         return Submission(self.uploads, mapping, fields.get("name", ""), updates, replaces_all)
 
     def fingerprint(self, *context: object) -> str:
@@ -52,7 +53,7 @@ class Received:
 
 
 async def receive_network(request: Request, actor: Actor) -> Received:
-    actor.require(Role.PLANNER)
+    actor.require(AccessRole.PLANNER)
     request.scope[BODY_LIMIT] = limits.UPLOAD_BYTES + _ROOM_FOR_FIELDS
     fields = {
         name: request.query_params[name]

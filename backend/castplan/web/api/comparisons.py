@@ -20,5 +20,5 @@ async def compare_scenarios(
     wait: Wait = 20,
 ) -> Comparison:
     """The first request queues a short job for the scores. Ask again if they are not ready."""
-    await caller.wait_until(lambda visit: comparisons.state(visit, scenario).is_finished, wait)
+    await caller.wait_until(lambda context: comparisons.state(context, scenario).is_finished, wait)
     return await run_in_threadpool(caller.do, comparisons.compare, scenario)

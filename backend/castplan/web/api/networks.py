@@ -8,8 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from castplan.intake.report import Report
 from castplan.network.model import Summary
 from castplan.services import erasure, networks
-from castplan.services.errands import NetworkFormat
 from castplan.services.idempotency import once
+from castplan.services.network_tasks import NetworkFormat
 from castplan.services.networks import NetworkView
 from castplan.services.paging import Page
 from castplan.web.api.document import NETWORK_BODY, file_reply
@@ -63,8 +63,8 @@ def create_network(caller: ApiCaller, files: Files, key: IdempotencyKey = None) 
     openapi_extra=NETWORK_BODY,
 )
 def preview_network(caller: ApiCaller, files: Files) -> Preview:
-    with caller.visit() as visit:
-        review = networks.review(visit, files.submission(visit))
+    with caller.context() as context:
+        review = networks.review(context, files.submission(context))
     problem, field = (str(review.problem), review.problem.field) if review.problem else (None, None)
     return Preview(report=review.report, summary=review.summary, problem=problem, field=field)
 
@@ -140,13 +140,13 @@ def _store(
     updates: str | None = None,
     replace: bool = False,
 ) -> NetworkView:
-    with caller.visit() as visit:
+    with caller.context() as context:
         made = once(
-            visit,
+            context,
             key,
             files.fingerprint(updates, replace) if key else "",
             lambda: networks.create(
-                visit, files.submission(visit, updates=updates, replaces_all=replace)
+                context, files.submission(context, updates=updates, replaces_all=replace)
             ),
         )
     return caller.do(networks.get, made)

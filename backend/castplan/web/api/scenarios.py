@@ -8,12 +8,12 @@ from castplan.errors import NotFoundError
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.settings import Settings
 from castplan.services import scenarios, sensitivity
-from castplan.services.credentials import digest_of
+from castplan.services.accounts.credentials import digest_of
+from castplan.services.context import Context
 from castplan.services.idempotency import once
 from castplan.services.paging import Page
 from castplan.services.scenarios import ListFormat, ScenarioEntry, ScenarioView
 from castplan.services.sensitivity import SensitivityView
-from castplan.services.visit import Visit
 from castplan.web.api.document import file_reply
 from castplan.web.api.parameters import EXAMPLE_ID, Id, IdempotencyKey, Paging, Wait
 from castplan.web.callers import ApiCaller
@@ -44,12 +44,12 @@ def create_scenario(
     caller: ApiCaller, body: NewScenario, key: IdempotencyKey = None
 ) -> ScenarioEntry:
     settings = Settings.from_fields(body.model_dump(exclude={"network_id"}))
-    with caller.visit() as visit:
+    with caller.context() as context:
         fingerprint = digest_of(ascii(body))
         made = once(
-            visit, key, fingerprint, lambda: scenarios.create(visit, body.network_id, settings)
+            context, key, fingerprint, lambda: scenarios.create(context, body.network_id, settings)
         )
-        return scenarios.state(visit, made)
+        return scenarios.state(context, made)
 
 
 @router.get("", summary="List scenarios, the newest first")
@@ -61,7 +61,7 @@ def list_scenarios(
 
 @router.get("/{scenario_id}", summary="Read a scenario's progress, and its result once done")
 async def get_scenario(caller: ApiCaller, scenario_id: Id, wait: Wait = 0) -> ScenarioView:
-    await caller.wait_until(lambda visit: scenarios.state(visit, scenario_id).is_finished, wait)
+    await caller.wait_until(lambda context: scenarios.state(context, scenario_id).is_finished, wait)
     return await run_in_threadpool(caller.do, scenarios.get, scenario_id)
 
 
@@ -91,9 +91,9 @@ def cancel_scenario(caller: ApiCaller, scenario_id: Id) -> ScenarioEntry:
     "/{scenario_id}/reruns", status_code=202, summary="Run again on the network's newest version"
 )
 def rerun_scenario(caller: ApiCaller, scenario_id: Id, key: IdempotencyKey = None) -> ScenarioEntry:
-    with caller.visit() as visit:
+    with caller.context() as context:
         return scenarios.state(
-            visit, once(visit, key, scenario_id, lambda: scenarios.rerun(visit, scenario_id))
+            context, once(context, key, scenario_id, lambda: scenarios.rerun(context, scenario_id))
         )
 
 
@@ -124,15 +124,15 @@ def start_sensitivity(caller: ApiCaller, scenario_id: Id) -> SensitivityView:
 
 @router.get("/{scenario_id}/sensitivity", summary="Read how sure the list is")
 async def get_sensitivity(caller: ApiCaller, scenario_id: Id, wait: Wait = 0) -> SensitivityView:
-    def is_over(visit: Visit) -> bool:
-        found = sensitivity.state(visit, scenario_id)
+    def is_over(context: Context) -> bool:
+        found = sensitivity.state(context, scenario_id)
         return found is None or found.is_finished
 
     await caller.wait_until(is_over, wait)
     return await run_in_threadpool(caller.do, _started, scenario_id)
 
 
-def _started(visit: Visit, scenario_id: str) -> SensitivityView:
-    if (found := sensitivity.get(visit, scenario_id)) is None:
+def _started(context: Context, scenario_id: str) -> SensitivityView:
+    if (found := sensitivity.get(context, scenario_id)) is None:
         raise NotFoundError("No sensitivity check has been started for this scenario.")
     return found

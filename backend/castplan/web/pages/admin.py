@@ -4,15 +4,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from castplan.services import accounts, jobs
-from castplan.store.tables import Role
+from castplan.services import job_queue
+from castplan.services.accounts import administration
+from castplan.store.tables import AccessRole
 from castplan.web.callers import Caller, PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render
 
 router = APIRouter(prefix="/admin", include_in_schema=False)
 
-ChosenRole = Annotated[Role, Form()]
+ChosenRole = Annotated[AccessRole, Form()]
 Days = Annotated[int | None, Form()]
 
 
@@ -23,31 +24,31 @@ def admin_page(request: Request, caller: PageCaller) -> Response:
 
 @router.post("/invitations")
 def invite(request: Request, caller: PageCaller, role: ChosenRole) -> Response:
-    link = _link(request, caller, caller.do(accounts.invite, role=role))
+    link = _link(request, caller, caller.do(administration.invite, role=role))
     return _admin(request, caller, (f"Send this link to the new {role}", link))
 
 
 @router.post("/invitations/{link_id}/withdraw")
 def withdraw(caller: PageCaller, link_id: str) -> Response:
-    caller.do(accounts.withdraw_invitation, link_id)
+    caller.do(administration.withdraw_invitation, link_id)
     return go_to("/admin")
 
 
 @router.post("/members/{user_id}/reset")
 def reset_password(request: Request, caller: PageCaller, user_id: str) -> Response:
-    link = _link(request, caller, caller.do(accounts.reset_password, user_id))
+    link = _link(request, caller, caller.do(administration.reset_password, user_id))
     return _admin(request, caller, ("Send this link to set a new password", link))
 
 
 @router.post("/members/{user_id}/role")
 def change_role(caller: PageCaller, user_id: str, role: ChosenRole) -> Response:
-    caller.do(accounts.change_role, user_id, role=role)
+    caller.do(administration.change_role, user_id, role=role)
     return go_to("/admin")
 
 
 @router.post("/members/{user_id}/remove")
 def remove_member(caller: PageCaller, user_id: str) -> Response:
-    caller.do(accounts.remove_member, user_id)
+    caller.do(administration.remove_member, user_id)
     return go_to("/admin")
 
 
@@ -59,48 +60,50 @@ def create_token(
     role: ChosenRole,
     days: Days = None,
 ) -> Response:
-    token = caller.do(accounts.create_token, name=name, role=role, days=days)
+    token = caller.do(administration.create_token, name=name, role=role, days=days)
     return _admin(request, caller, ("Copy this token", token))
 
 
 @router.post("/tokens/{token_id}/revoke")
 def revoke_token(caller: PageCaller, token_id: str) -> Response:
-    caller.do(accounts.revoke_token, token_id)
+    caller.do(administration.revoke_token, token_id)
     return go_to("/admin")
 
 
 @router.post("/retention")
 def set_retention(caller: PageCaller, days: Days = None) -> Response:
-    caller.do(accounts.set_retention, days=days)
+    caller.do(administration.set_retention, days=days)
     return go_to("/admin")
 
 
 @router.get("/audit")
 def audit_page(request: Request, caller: PageCaller, window: PageNumber) -> Response:
-    return render(request, "audit.html", page=caller.do(accounts.audit_log, window))
+    return render(request, "audit.html", page=caller.do(administration.audit_log, window))
 
 
 @router.get("/audit.csv")
 def export_audit_log(caller: PageCaller) -> Response:
-    return download(caller.do(accounts.audit_log_as_csv), "audit-log", "csv")
+    return download(caller.do(administration.audit_log_as_csv), "audit-log", "csv")
 
 
 @router.get("/queue")
 def queue_page(request: Request, caller: PageCaller) -> Response:
     reaches_broker = caller.service.dispatcher.reaches_broker
-    return render(request, "queue.html", queue=caller.do(jobs.queue), reaches_broker=reaches_broker)
+    return render(
+        request, "queue.html", queue=caller.do(job_queue.queue), reaches_broker=reaches_broker
+    )
 
 
 def _admin(request: Request, caller: Caller, secret: tuple[str, str] | None = None) -> Response:
-    with caller.visit() as visit:
+    with caller.context() as context:
         return render(
             request,
             "admin.html",
-            members=accounts.members(visit),
-            invitations=accounts.invitations(visit),
-            tokens=accounts.tokens(visit),
-            workspace=accounts.workspace(visit),
-            roles=list(Role),
+            members=administration.members(context),
+            invitations=administration.invitations(context),
+            tokens=administration.tokens(context),
+            workspace=administration.workspace(context),
+            roles=list(AccessRole),
             secret=secret,
         )
 

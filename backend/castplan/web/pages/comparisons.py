@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from castplan.services import comparisons
-from castplan.services.jobs import JobState
+from castplan.services.job_queue import JobState
 from castplan.web.callers import PageCaller
 from castplan.web.pages.rendering import render
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response
 
 from castplan.services import erasure, networks, scenarios
-from castplan.services.errands import NetworkFormat
+from castplan.services.network_tasks import NetworkFormat
 from castplan.services.paging import Window
 from castplan.web.callers import PageCaller
 from castplan.web.downloads import download
@@ -23,14 +23,14 @@ def home(request: Request, caller: PageCaller, window: PageNumber) -> Response:
 def network_page(
     request: Request, caller: PageCaller, network_id: str, window: PageNumber, erased: bool = False
 ) -> Response:
-    with caller.visit() as visit:
+    with caller.context() as context:
         return render(
             request,
             "network.html",
-            network=networks.get(visit, network_id),
-            profile=networks.profile(visit, network_id),
-            versions=networks.versions(visit, network_id, Window(limit=20)),
-            page=scenarios.newest(visit, window, network_id=network_id),
+            network=networks.get(context, network_id),
+            profile=networks.profile(context, network_id),
+            versions=networks.versions(context, network_id, Window(limit=20)),
+            page=scenarios.newest(context, window, network_id=network_id),
             erased=erased,
         )
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response
 from castplan.planning.schemas.result import Priority
 from castplan.reporting.network_map import NetworkMap
 from castplan.services import networks, scenarios, sensitivity
-from castplan.services.jobs import JobState
+from castplan.services.job_queue import JobState
 from castplan.services.scenarios import ListFormat
 from castplan.web.callers import PageCaller
 from castplan.web.downloads import download
@@ -26,9 +26,9 @@ def result_page(
     window: PageNumber,
     sort: Order = "averted",
 ) -> Response:
-    with caller.visit() as visit:
-        scenario = scenarios.get(visit, scenario_id)
-        newest = networks.latest_version(visit, scenario.network_id).version
+    with caller.context() as context:
+        scenario = scenarios.get(context, scenario_id)
+        newest = networks.latest_version(context, scenario.network_id).version
     if (result := scenario.result) is None:
         return render(request, "waiting.html", scenario=scenario)
     page = window.of(_in_order(result.priorities, sort))
@@ -58,10 +58,10 @@ def network_map(
 
 @router.get("/brief")
 def brief(request: Request, caller: PageCaller, scenario_id: str) -> Response:
-    with caller.visit() as visit:
+    with caller.context() as context:
         scenario, result = (
-            scenarios.state(visit, scenario_id),
-            scenarios.aggregates(visit, scenario_id),
+            scenarios.state(context, scenario_id),
+            scenarios.aggregates(context, scenario_id),
         )
     return render(request, "brief.html", scenario=scenario, result=result)
 
@@ -89,8 +89,11 @@ def start_check(caller: PageCaller, scenario_id: str) -> Response:
 def check_page(
     request: Request, caller: PageCaller, scenario_id: str, window: PageNumber
 ) -> Response:
-    with caller.visit() as visit:
-        scenario, check = scenarios.state(visit, scenario_id), sensitivity.get(visit, scenario_id)
+    with caller.context() as context:
+        scenario, check = (
+            scenarios.state(context, scenario_id),
+            sensitivity.get(context, scenario_id),
+        )
 
     if check is None:
         return go_to(f"/scenarios/{scenario_id}")

@@ -91,8 +91,8 @@ def _form(
     problem: str | None = None,
     is_copy: bool = False,
 ) -> Response:
-    with caller.visit() as visit:
-        network, profile = networks.get(visit, network_id), networks.profile(visit, network_id)
+    with caller.context() as context:
+        network, profile = networks.get(context, network_id), networks.profile(context, network_id)
     return render(
         request,
         "plan.html",

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Form, Request, Response
 from limits import RateLimitItemPerMinute
 
 from castplan.errors import InputError
-from castplan.services import signing_in
-from castplan.services.credentials import SHORTEST_PASSWORD, digest_of
+from castplan.services.accounts import signing_in
+from castplan.services.accounts.credentials import SHORTEST_PASSWORD, digest_of
 from castplan.web.callers import COOKIE, TheService
 from castplan.web.pages.rendering import go_to, render
 from castplan.web.service import Service

@@ -10,8 +10,8 @@ from castplan.intake import limits
 from castplan.intake.example import TEMPLATES
 from castplan.intake.mapping import Act, Disease, Meaning, Role
 from castplan.services import mappings, networks
+from castplan.services.context import Context
 from castplan.services.networks import Submission
-from castplan.services.visit import Visit
 from castplan.text.csv_output import csv_bytes
 from castplan.web.callers import PageCaller
 from castplan.web.downloads import download
@@ -69,8 +69,11 @@ Files = Annotated[Received, Depends(_received)]
 
 @router.get("/upload")
 def upload_page(request: Request, caller: PageCaller, updates: str | None = None) -> Response:
-    with caller.visit() as visit:
-        saved, earlier = mappings.saved(visit), networks.get(visit, updates) if updates else None
+    with caller.context() as context:
+        saved, earlier = (
+            mappings.saved(context),
+            networks.get(context, updates) if updates else None,
+        )
     return render(
         request, "upload.html", saved=saved, earlier=earlier, most_bytes=limits.UPLOAD_BYTES
     )
@@ -78,9 +81,9 @@ def upload_page(request: Request, caller: PageCaller, updates: str | None = None
 
 @router.post("/upload/review")
 def review(request: Request, caller: PageCaller, files: Files) -> Response:
-    with caller.visit() as visit:
-        submission = _submission(visit, files)
-        found = networks.review(visit, submission)
+    with caller.context() as context:
+        submission = _submission(context, files)
+        found = networks.review(context, submission)
     return render(
         request,
         "review.html",
@@ -95,11 +98,11 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
 
 @router.post("/upload")
 def save(caller: PageCaller, files: Files) -> Response:
-    with caller.visit() as visit:
-        submission = _submission(visit, files)
-        network_id = networks.create(visit, submission)
+    with caller.context() as context:
+        submission = _submission(context, files)
+        network_id = networks.create(context, submission)
         if name := files.fields.get("save_mapping_as", "").strip():
-            mappings.save(visit, name, submission.mapping)
+            mappings.save(context, name, submission.mapping)
     return JSONResponse({"location": f"/networks/{network_id}"}, 201)
 
 
@@ -115,9 +118,9 @@ def template(_caller: PageCaller, name: str) -> Response:
     return download(csv_bytes(rows), name, "csv")
 
 
-def _submission(visit: Visit, files: Received) -> Submission:
+def _submission(context: Context, files: Received) -> Submission:
     updates, replaces_all = (
         files.fields.get("updates") or None,
         files.fields.get("holds") == "everything",
     )
-    return files.submission(visit, updates=updates, replaces_all=replaces_all)
+    return files.submission(context, updates=updates, replaces_all=replaces_all)

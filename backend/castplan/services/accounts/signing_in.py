@@ -8,8 +8,13 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError, NotFoundError, NotSignedInError
-from castplan.services.credentials import digest_of, hash_password, new_secret, password_matches
-from castplan.services.visit import Actor, record
+from castplan.services.accounts.credentials import (
+    digest_of,
+    hash_password,
+    new_secret,
+    password_matches,
+)
+from castplan.services.context import Actor, record
 from castplan.store.columns import now
 from castplan.store.tables import Link, SignIn, Token, User
 

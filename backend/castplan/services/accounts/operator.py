@@ -8,10 +8,10 @@ from sqlalchemy import delete, select
 from castplan.config import Config
 from castplan.errors import ConflictError, NotFoundError
 from castplan.processes import Children
-from castplan.services import accounts
-from castplan.services.visit import Actor, Visit, checked_name
+from castplan.services.accounts import administration
+from castplan.services.context import Actor, Context, checked_name
 from castplan.store.database import Database
-from castplan.store.tables import DEFAULT_WORKSPACE, Link, Role, User, Workspace
+from castplan.store.tables import DEFAULT_WORKSPACE, AccessRole, Link, User, Workspace
 from castplan.text.wording import listed, quoted
 
 OPERATOR = "the operator"
@@ -20,13 +20,13 @@ OPERATOR = "the operator"
 @contextmanager
 def operating(
     database: Database, config: Config, workspace: str = DEFAULT_WORKSPACE
-) -> Iterator[Visit]:
+) -> Iterator[Context]:
     with database.transaction() as session:
         known = {row.name: row.id for row in session.scalars(select(Workspace))}
         if workspace not in known:
             raise NotFoundError(f"There is no workspace {quoted(workspace)}, only {listed(known)}.")
-        actor = Actor("", OPERATOR, Role.ADMIN, known[workspace])
-        yield Visit(session, actor, config, Children(0, seconds=0, megabytes=0))
+        actor = Actor("", OPERATOR, AccessRole.ADMIN, known[workspace])
+        yield Context(session, actor, config, Children(0, seconds=0, megabytes=0))
 
 
 def create_workspace(database: Database, name: str) -> str:
@@ -38,16 +38,16 @@ def create_workspace(database: Database, name: str) -> str:
     return name
 
 
-def first_invitation(visit: Visit) -> str | None:
+def first_invitation(context: Context) -> str | None:
     """A link for the first admin, while there is none. It replaces any from an earlier start."""
-    if accounts.members(visit):
+    if administration.members(context):
         return None
-    visit.session.execute(delete(Link).where(Link.workspace_id == visit.actor.workspace_id))
-    return accounts.invite(visit, role=Role.ADMIN)
+    context.session.execute(delete(Link).where(Link.workspace_id == context.actor.workspace_id))
+    return administration.invite(context, role=AccessRole.ADMIN)
 
 
-def reset_password_of(visit: Visit, name: str) -> str:
-    user = visit.session.scalar(visit.all(User).where(User.name == name.lower()))
+def reset_password_of(context: Context, name: str) -> str:
+    user = context.session.scalar(context.all(User).where(User.name == name.lower()))
     if user is None:
         raise NotFoundError(f"This workspace has no member called {quoted(name)}.")
-    return accounts.reset_password(visit, user.id)
+    return administration.reset_password(context, user.id)

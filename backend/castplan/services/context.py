@@ -9,11 +9,11 @@ from sqlalchemy.orm import Session
 from castplan.config import Config
 from castplan.errors import ForbiddenError, InputError, NotFoundError
 from castplan.processes import Children
-from castplan.store.tables import AuditEvent, InWorkspace, Role
+from castplan.store.tables import AccessRole, AuditEvent, InWorkspace
 
 Row = TypeVar("Row", bound=InWorkspace)
 
-_RANKS = list(Role)
+_RANKS = list(AccessRole)
 _LONGEST_NAME = 200
 
 
@@ -23,28 +23,28 @@ class Actor:
 
     id: str
     name: str
-    role: Role
+    role: AccessRole
     workspace_id: str
 
-    def has(self, role: Role) -> bool:
+    def has(self, role: AccessRole) -> bool:
         return _RANKS.index(self.role) >= _RANKS.index(role)
 
     @property
     def sees_people(self) -> bool:
-        return self.has(Role.PLANNER)
+        return self.has(AccessRole.PLANNER)
 
     @property
     def is_admin(self) -> bool:
-        return self.has(Role.ADMIN)
+        return self.has(AccessRole.ADMIN)
 
-    def require(self, role: Role) -> None:
+    def require(self, role: AccessRole) -> None:
         if not self.has(role):
-            needed = "an admin" if role is Role.ADMIN else "a planner or an admin"
+            needed = "an admin" if role is AccessRole.ADMIN else "a planner or an admin"
             raise ForbiddenError(f"Only {needed} may do this. Your role is {self.role}.")
 
 
 @dataclass
-class Visit:
+class Context:
     session: Session
     actor: Actor
     config: Config

@@ -11,9 +11,9 @@ from sqlalchemy.orm import Session
 
 from castplan.config import Config
 from castplan.errors import TooManyRequestsError
-from castplan.services.visit import Visit
+from castplan.services.context import Context
 from castplan.store.columns import now
-from castplan.store.tables import UNFINISHED, Job, JobKind, JobStatus, Role, Worker
+from castplan.store.tables import UNFINISHED, AccessRole, Job, JobKind, JobStatus, Worker
 
 BACK_IN_THE_QUEUE: dict[str, Any] = {
     "status": JobStatus.QUEUED,
@@ -45,18 +45,18 @@ def state_of(job: Job) -> dict[str, Any]:
     return {name: getattr(job, name) for name in JobState.model_fields}
 
 
-def check_room(visit: Visit, jobs: int = 1) -> None:
-    ours = (Job.workspace_id == visit.actor.workspace_id) & Job.status.in_(UNFINISHED)
-    if (waiting := _count(visit.session, ours)) and waiting + jobs > visit.config.queue_limit:
+def check_room(context: Context, jobs: int = 1) -> None:
+    ours = (Job.workspace_id == context.actor.workspace_id) & Job.status.in_(UNFINISHED)
+    if (waiting := _count(context.session, ours)) and waiting + jobs > context.config.queue_limit:
         raise TooManyRequestsError(
             f"This workspace has {waiting:,} jobs waiting. Try again when some have finished.",
             30,
         )
 
 
-def enqueue(visit: Visit, kind: JobKind, scenario_id: str, subject: str) -> Job:
-    visit.queued_work = True
-    return visit.add(Job(kind=kind, scenario_id=scenario_id, subject=subject))
+def enqueue(context: Context, kind: JobKind, scenario_id: str, subject: str) -> Job:
+    context.queued_work = True
+    return context.add(Job(kind=kind, scenario_id=scenario_id, subject=subject))
 
 
 def cancel(session: Session, which: ColumnElement[bool]) -> None:
@@ -72,17 +72,17 @@ def forget_comparisons(session: Session, scenario_ids: Iterable[str]) -> None:
         )
 
 
-def queue(visit: Visit) -> Queue:
-    visit.actor.require(Role.ADMIN)
-    session, unfinished = visit.session, Job.status.in_(UNFINISHED)
-    waiting = visit.all(Job).where(unfinished).order_by(Job.status.desc(), Job.created_at)
-    failed = visit.all(Job).filter_by(status=JobStatus.FAILED).order_by(Job.finished_at.desc())
+def queue(context: Context) -> Queue:
+    context.actor.require(AccessRole.ADMIN)
+    session, unfinished = context.session, Job.status.in_(UNFINISHED)
+    waiting = context.all(Job).where(unfinished).order_by(Job.status.desc(), Job.created_at)
+    failed = context.all(Job).filter_by(status=JobStatus.FAILED).order_by(Job.finished_at.desc())
     return Queue(
         jobs=[*session.scalars(waiting), *session.scalars(failed.limit(10))],
         waiting_elsewhere=_count(
-            session, unfinished & (Job.workspace_id != visit.actor.workspace_id)
+            session, unfinished & (Job.workspace_id != context.actor.workspace_id)
         ),
-        workers=live_workers(session, visit.config),
+        workers=live_workers(session, context.config),
     )
 
 

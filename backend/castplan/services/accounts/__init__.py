@@ -1,0 +1,1 @@
+"""Members, tokens and workspaces, and finding out who is asking."""
