@@ -11,7 +11,7 @@ from castplan.config import Config
 from castplan.store.database import open_database
 from castplan.web.app import create_app
 from castplan.web.pages.routers import ROUTERS
-from castplan.web.service import Service
+from castplan.web.state import ServerState
 from tests.release import surface
 from tests.support.shortcuts import example, read
 
@@ -28,7 +28,7 @@ def released(request):
 def document(tmp_path_factory):
     config = Config(data_dir=tmp_path_factory.mktemp("data"))
     with closing(open_database(config)) as database:
-        return create_app(Service(database, config)).openapi()
+        return create_app(ServerState(database, config)).openapi()
 
 
 def lost(released, now, place=""):

@@ -24,7 +24,7 @@ def serve(host: str, port: int) -> None:
     from castplan.services.accounts import operator
     from castplan.store.database import open_database
     from castplan.web.app import create_app
-    from castplan.web.service import Service
+    from castplan.web.state import ServerState
 
     config = Config.from_environment()
     start_logging(config.log_level)
@@ -41,7 +41,7 @@ def serve(host: str, port: int) -> None:
             click.echo(
                 f"Create the administrator with this one-time link:\n{address}/welcome/{secret}"
             )
-        app = create_app(Service(database, config))
+        app = create_app(ServerState(database, config))
         options = uvicorn.Config(
             app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=5
         )

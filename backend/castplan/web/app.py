@@ -10,22 +10,22 @@ from fastapi import FastAPI
 from castplan import __version__
 from castplan.web import api, assets, health
 from castplan.web.api.document import DESCRIPTION, openapi_document
-from castplan.web.guard import Guard
+from castplan.web.error_responses import answer_errors
+from castplan.web.middleware import Guard
 from castplan.web.pages.routers import ROUTERS as PAGES
-from castplan.web.problems import answer_errors
-from castplan.web.service import Service
+from castplan.web.state import ServerState
 
 # More than usual, since a request that waits its turn for a child process holds a thread.
 _THREADS = 64
 
 
-def create_app(service: Service) -> FastAPI:
+def create_app(server: ServerState) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
         to_thread.current_default_thread_limiter().total_tokens = _THREADS
-        service.start()
+        server.start()
         yield
-        service.stop()
+        server.stop()
 
     app = FastAPI(
         title="castplan",
@@ -39,8 +39,8 @@ def create_app(service: Service) -> FastAPI:
         # Traces can quote requests, and nothing about them is to leave this service.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
-    app.state.service = service
-    app.add_middleware(Guard, config=service.config)
+    app.state.server = server
+    app.add_middleware(Guard, config=server.config)
     answer_errors(app)
     for router in (health.router, assets.router, *api.ROUTERS, *PAGES):
         app.include_router(router)

@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from castplan.web.callers import TheService
+from castplan.web.authentication import TheServer
 
 router = APIRouter(tags=["Health"])
 
@@ -27,7 +27,7 @@ async def liveness() -> Health:
 
 
 @router.get("/readyz", summary="Whether requests can be served")
-def readiness(service: TheService) -> Readiness:
-    with service.database.transaction() as session:
+def readiness(server: TheServer) -> Readiness:
+    with server.database.transaction() as session:
         session.execute(select(1))
-    return Readiness(broker_reachable=service.dispatcher.reaches_broker)
+    return Readiness(broker_reachable=server.dispatcher.reaches_broker)

@@ -17,7 +17,7 @@ from castplan.services.accounts.credentials import digest_of
 from castplan.services.context import Actor, Context
 from castplan.services.networks import Submission
 from castplan.store.tables import AccessRole
-from castplan.web.guard import BODY_LIMIT
+from castplan.web.middleware import BODY_LIMIT
 
 _ROOM_FOR_FIELDS = limits.MEGABYTE - 1
 _LONGEST_FIELD = 4 * limits.MEGABYTE

@@ -6,7 +6,7 @@ from castplan.services.accounts import administration
 from castplan.services.accounts.administration import AuditEntry
 from castplan.services.paging import Page
 from castplan.web.api.parameters import Paging
-from castplan.web.callers import ApiCaller
+from castplan.web.authentication import ApiCaller
 
 router = APIRouter(prefix="/api/v1/audit", tags=["Audit"])
 

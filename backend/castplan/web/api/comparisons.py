@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from castplan.services import comparisons
 from castplan.services.comparisons import Comparison
 from castplan.web.api.parameters import Wait
-from castplan.web.callers import ApiCaller
+from castplan.web.authentication import ApiCaller
 
 router = APIRouter(prefix="/api/v1/comparisons", tags=["Comparisons"])
 

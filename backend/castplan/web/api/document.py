@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
-from castplan.web import problems
+from castplan.web import error_responses
 from castplan.web.downloads import MEDIA_TYPES
 
 DESCRIPTION = """
@@ -83,8 +83,8 @@ def openapi_document(app: FastAPI) -> dict[str, Any]:
     schemas = document["components"]["schemas"]
     for replaced in ("HTTPValidationError", "ValidationError"):
         schemas.pop(replaced, None)
-    schemas["Problem"] = problems.Problem.model_json_schema()
-    problem = {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    schemas["Problem"] = error_responses.Problem.model_json_schema()
+    problem = {error_responses.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     later = {"content": problem, "headers": {"Retry-After": {"schema": {"type": "integer"}}}}
     for operations in document["paths"].values():
         for operation in operations.values():

@@ -9,7 +9,7 @@ from castplan.intake.mapping import Mapping
 from castplan.services import mappings
 from castplan.services.paging import Page
 from castplan.web.api.parameters import Paging
-from castplan.web.callers import ApiCaller
+from castplan.web.authentication import ApiCaller
 
 router = APIRouter(prefix="/api/v1/mappings", tags=["Mappings"])
 

@@ -14,7 +14,7 @@ from castplan.services.networks import NetworkView
 from castplan.services.paging import Page
 from castplan.web.api.document import NETWORK_BODY, file_reply
 from castplan.web.api.parameters import Id, IdempotencyKey, Paging
-from castplan.web.callers import ApiCaller, Caller
+from castplan.web.authentication import ApiCaller, Caller
 from castplan.web.downloads import download
 from castplan.web.uploads import Received, receive_network
 

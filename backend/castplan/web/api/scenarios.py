@@ -16,7 +16,7 @@ from castplan.services.scenarios import ListFormat, ScenarioEntry, ScenarioView
 from castplan.services.sensitivity import SensitivityView
 from castplan.web.api.document import file_reply
 from castplan.web.api.parameters import EXAMPLE_ID, Id, IdempotencyKey, Paging, Wait
-from castplan.web.callers import ApiCaller
+from castplan.web.authentication import ApiCaller
 from castplan.web.downloads import download
 
 router = APIRouter(prefix="/api/v1/scenarios", tags=["Scenarios"])

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response
 from castplan.services import job_queue
 from castplan.services.accounts import administration
 from castplan.store.tables import AccessRole
-from castplan.web.callers import Caller, PageCaller
+from castplan.web.authentication import Caller, PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render
 
@@ -78,7 +78,7 @@ def set_retention(caller: PageCaller, days: Days = None) -> Response:
 
 @router.get("/audit")
 def audit_page(request: Request, caller: PageCaller, window: PageNumber) -> Response:
-    return render(request, "audit.html", page=caller.do(administration.audit_log, window))
+    return render(request, "admin/audit.html", page=caller.do(administration.audit_log, window))
 
 
 @router.get("/audit.csv")
@@ -88,9 +88,9 @@ def export_audit_log(caller: PageCaller) -> Response:
 
 @router.get("/queue")
 def queue_page(request: Request, caller: PageCaller) -> Response:
-    reaches_broker = caller.service.dispatcher.reaches_broker
+    reaches_broker = caller.server.dispatcher.reaches_broker
     return render(
-        request, "queue.html", queue=caller.do(job_queue.queue), reaches_broker=reaches_broker
+        request, "admin/queue.html", queue=caller.do(job_queue.queue), reaches_broker=reaches_broker
     )
 
 
@@ -98,7 +98,7 @@ def _admin(request: Request, caller: Caller, secret: tuple[str, str] | None = No
     with caller.context() as context:
         return render(
             request,
-            "admin.html",
+            "admin/workspace.html",
             members=administration.members(context),
             invitations=administration.invitations(context),
             tokens=administration.tokens(context),
@@ -110,5 +110,5 @@ def _admin(request: Request, caller: Caller, secret: tuple[str, str] | None = No
 
 def _link(request: Request, caller: Caller, secret: str) -> str:
     return (
-        f"{str(caller.service.config.public_url or request.base_url).rstrip('/')}/welcome/{secret}"
+        f"{str(caller.server.config.public_url or request.base_url).rstrip('/')}/welcome/{secret}"
     )

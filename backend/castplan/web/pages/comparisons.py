@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from castplan.services import comparisons
 from castplan.services.job_queue import JobState
-from castplan.web.callers import PageCaller
+from castplan.web.authentication import PageCaller
 from castplan.web.pages.rendering import render
 
 router = APIRouter(include_in_schema=False)
@@ -16,7 +16,9 @@ Chosen = Annotated[list[str], Query(default_factory=list)]
 
 @router.get("/compare")
 def compare_page(request: Request, caller: PageCaller, scenario: Chosen) -> Response:
-    return render(request, "compare.html", comparison=caller.do(comparisons.compare, scenario))
+    return render(
+        request, "scenarios/compare.html", comparison=caller.do(comparisons.compare, scenario)
+    )
 
 
 @router.get("/compare/progress")

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
-from castplan.web.callers import PageCaller
+from castplan.web.authentication import PageCaller
 from castplan.web.pages.rendering import render
 
 router = APIRouter(include_in_schema=False)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Request, Response
 from castplan.services import erasure, networks, scenarios
 from castplan.services.network_tasks import NetworkFormat
 from castplan.services.paging import Window
-from castplan.web.callers import PageCaller
+from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render
 
@@ -16,7 +16,7 @@ router = APIRouter(include_in_schema=False)
 
 @router.get("/")
 def home(request: Request, caller: PageCaller, window: PageNumber) -> Response:
-    return render(request, "networks.html", page=caller.do(networks.newest, window))
+    return render(request, "networks/list.html", page=caller.do(networks.newest, window))
 
 
 @router.get("/networks/{network_id}")
@@ -26,7 +26,7 @@ def network_page(
     with caller.context() as context:
         return render(
             request,
-            "network.html",
+            "networks/network.html",
             network=networks.get(context, network_id),
             profile=networks.profile(context, network_id),
             versions=networks.versions(context, network_id, Window(limit=20)),

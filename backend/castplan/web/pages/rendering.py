@@ -69,7 +69,7 @@ def render(
     **context: Any,
 ) -> HTMLResponse:
     actor = getattr(request.state, "actor", None)
-    least = request.app.state.service.config.small_count
+    least = request.app.state.server.config.small_count
     page = _environment.get_template(template).render(
         actor=actor, path=request.scope["path"], least=least, **context
     )

@@ -9,7 +9,7 @@ from castplan.reporting.network_map import NetworkMap
 from castplan.services import networks, scenarios, sensitivity
 from castplan.services.job_queue import JobState
 from castplan.services.scenarios import ListFormat
-from castplan.web.callers import PageCaller
+from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render
 
@@ -30,11 +30,11 @@ def result_page(
         scenario = scenarios.get(context, scenario_id)
         newest = networks.latest_version(context, scenario.network_id).version
     if (result := scenario.result) is None:
-        return render(request, "waiting.html", scenario=scenario)
+        return render(request, "scenarios/waiting.html", scenario=scenario)
     page = window.of(_in_order(result.priorities, sort))
     return render(
         request,
-        "result.html",
+        "scenarios/result.html",
         scenario=scenario,
         result=result,
         newest_version=newest,
@@ -63,7 +63,7 @@ def brief(request: Request, caller: PageCaller, scenario_id: str) -> Response:
             scenarios.state(context, scenario_id),
             scenarios.aggregates(context, scenario_id),
         )
-    return render(request, "brief.html", scenario=scenario, result=result)
+    return render(request, "scenarios/brief.html", scenario=scenario, result=result)
 
 
 @router.get("/export.json")
@@ -100,7 +100,7 @@ def check_page(
     page = window.of(check.result.frequencies if check.result else [])
     return render(
         request,
-        "sensitivity.html",
+        "scenarios/sensitivity.html",
         scenario=scenario,
         check=check,
         page=page,

@@ -9,7 +9,7 @@ from castplan.errors import InputError
 from castplan.intake.formats import Upload
 from castplan.planning.schemas.settings import Settings
 from castplan.services import networks, scenarios
-from castplan.web.callers import Caller, PageCaller
+from castplan.web.authentication import Caller, PageCaller
 from castplan.web.pages.rendering import PageNumber, go_to, render
 from castplan.web.pages.scenario_form import ScenarioForm, group
 from castplan.web.uploads import files_in, receive_form
@@ -21,7 +21,7 @@ _USUAL = Settings(budget="20%")
 
 @router.get("/scenarios")
 def list_page(request: Request, caller: PageCaller, window: PageNumber) -> Response:
-    return render(request, "scenarios.html", page=caller.do(scenarios.newest, window))
+    return render(request, "scenarios/list.html", page=caller.do(scenarios.newest, window))
 
 
 @router.get("/networks/{network_id}/plan")
@@ -95,7 +95,7 @@ def _form(
         network, profile = networks.get(context, network_id), networks.profile(context, network_id)
     return render(
         request,
-        "plan.html",
+        "scenarios/plan.html",
         status=422 if problem else 200,
         network=network,
         profile=profile,

@@ -9,9 +9,9 @@ from limits import RateLimitItemPerMinute
 from castplan.errors import InputError
 from castplan.services.accounts import signing_in
 from castplan.services.accounts.credentials import SHORTEST_PASSWORD, digest_of
-from castplan.web.callers import COOKIE, TheService
+from castplan.web.authentication import COOKIE, TheServer
 from castplan.web.pages.rendering import go_to, render
-from castplan.web.service import Service
+from castplan.web.state import ServerState
 
 router = APIRouter(include_in_schema=False)
 
@@ -26,29 +26,31 @@ _BY_ADDRESS = RateLimitItemPerMinute(100, 5)
 
 @router.get("/sign-in")
 def sign_in_page(request: Request, next: str = "/") -> Response:
-    return render(request, "sign_in.html", next=next, name="", problem=None)
+    return render(request, "account/sign_in.html", next=next, name="", problem=None)
 
 
 @router.post("/sign-in")
 def sign_in(
-    request: Request, service: TheService, name: Text = "", password: Text = "", next: Text = "/"
+    request: Request, server: TheServer, name: Text = "", password: Text = "", next: Text = "/"
 ) -> Response:
     who, address = digest_of(name.strip().lower()), request.client.host if request.client else ""
     limits = {_BY_NAME_AND_ADDRESS: (who, address), _BY_NAME: (who,), _BY_ADDRESS: (address,)}
     for limit, key in limits.items():
-        service.spend(limit, *key, refusal="There have been too many attempts to sign in.")
-    with service.database.transaction() as session:
+        server.spend(limit, *key, refusal="There have been too many attempts to sign in.")
+    with server.database.transaction() as session:
         secret = signing_in.sign_in(session, name, password)
     if secret is None:
         problem = "That user name and password do not match."
-        return render(request, "sign_in.html", status=400, next=next, name=name, problem=problem)
-    service.limiter.clear(_BY_NAME_AND_ADDRESS, who, address)
-    return _signed_in(request, service, secret, next if _LOCAL_ADDRESS.fullmatch(next) else "/")
+        return render(
+            request, "account/sign_in.html", status=400, next=next, name=name, problem=problem
+        )
+    server.limiter.clear(_BY_NAME_AND_ADDRESS, who, address)
+    return _signed_in(request, server, secret, next if _LOCAL_ADDRESS.fullmatch(next) else "/")
 
 
 @router.post("/sign-out")
-def sign_out(request: Request, service: TheService) -> Response:
-    with service.database.transaction() as session:
+def sign_out(request: Request, server: TheServer) -> Response:
+    with server.database.transaction() as session:
         signing_in.sign_out(session, request.cookies.get(COOKIE, ""))
     response = go_to("/sign-in")
     response.delete_cookie(COOKIE)
@@ -56,31 +58,31 @@ def sign_out(request: Request, service: TheService) -> Response:
 
 
 @router.get("/welcome/{secret}")
-def welcome_page(request: Request, service: TheService, secret: str) -> Response:
-    return _welcome(request, service, secret, "", None)
+def welcome_page(request: Request, server: TheServer, secret: str) -> Response:
+    return _welcome(request, server, secret, "", None)
 
 
 @router.post("/welcome/{secret}")
 def use_link(
-    request: Request, service: TheService, secret: str, name: Text = "", password: Text = ""
+    request: Request, server: TheServer, secret: str, name: Text = "", password: Text = ""
 ) -> Response:
     try:
-        with service.database.transaction() as session:
+        with server.database.transaction() as session:
             cookie = signing_in.use_link(session, secret, name=name, password=password)
     except InputError as error:
-        return _welcome(request, service, secret, name, str(error))
-    return _signed_in(request, service, cookie, "/")
+        return _welcome(request, server, secret, name, str(error))
+    return _signed_in(request, server, cookie, "/")
 
 
 def _welcome(
-    request: Request, service: Service, secret: str, name: str, problem: str | None
+    request: Request, server: ServerState, secret: str, name: str, problem: str | None
 ) -> Response:
-    with service.database.transaction() as session:
+    with server.database.transaction() as session:
         link = signing_in.open_link(session, secret)
 
         return render(
             request,
-            "welcome.html",
+            "account/welcome.html",
             status=400 if problem else 200,
             link=link,
             name=name,
@@ -89,8 +91,8 @@ def _welcome(
         )
 
 
-def _signed_in(request: Request, service: Service, secret: str, destination: str) -> Response:
-    public = service.config.public_url
+def _signed_in(request: Request, server: ServerState, secret: str, destination: str) -> Response:
+    public = server.config.public_url
     secure = (public.scheme if public else request.scope["scheme"]) == "https"
     response = go_to(destination)
     response.set_cookie(COOKIE, secret, httponly=True, samesite="lax", secure=secure)

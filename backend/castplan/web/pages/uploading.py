@@ -13,7 +13,7 @@ from castplan.services import mappings, networks
 from castplan.services.context import Context
 from castplan.services.networks import Submission
 from castplan.text.csv_output import csv_bytes
-from castplan.web.callers import PageCaller
+from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import go_to, render
 from castplan.web.uploads import Received, receive_network
@@ -75,7 +75,11 @@ def upload_page(request: Request, caller: PageCaller, updates: str | None = None
             networks.get(context, updates) if updates else None,
         )
     return render(
-        request, "upload.html", saved=saved, earlier=earlier, most_bytes=limits.UPLOAD_BYTES
+        request,
+        "networks/upload.html",
+        saved=saved,
+        earlier=earlier,
+        most_bytes=limits.UPLOAD_BYTES,
     )
 
 
@@ -86,7 +90,7 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
         found = networks.review(context, submission)
     return render(
         request,
-        "review.html",
+        "networks/review.html",
         review=found,
         mapping=submission.mapping,
         roles=ROLE_LABELS,

@@ -21,7 +21,7 @@ _TASKS_AT_ONCE = 4
 _TASK_SECONDS = 900
 
 
-class Service:
+class ServerState:
     def __init__(self, database: Database, config: Config) -> None:
         self.database, self.config = database, config
         self.dispatcher = Dispatcher(database, config)

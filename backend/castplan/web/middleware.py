@@ -16,7 +16,7 @@ from castplan.errors import ForbiddenError
 from castplan.intake.limits import MEGABYTE
 from castplan.logs import describe_failure, request_id
 from castplan.processes import ChildFailedError
-from castplan.web.problems import answer
+from castplan.web.error_responses import answer
 
 log = logging.getLogger(__name__)
 

@@ -15,7 +15,7 @@ from limits import RateLimitItemPerMinute
 
 from castplan.services.accounts import signing_in
 from castplan.services.context import Actor, Context
-from castplan.web.service import Service
+from castplan.web.state import ServerState
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -30,17 +30,17 @@ _POLL_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Caller:
-    service: Service
+    server: ServerState
     actor: Actor
 
     @contextmanager
     def context(self) -> Iterator[Context]:
         """One transaction. Workers hear of new jobs only after it has committed."""
-        with self.service.database.transaction() as session:
-            context = Context(session, self.actor, self.service.config, self.service.children)
+        with self.server.database.transaction() as session:
+            context = Context(session, self.actor, self.server.config, self.server.children)
             yield context
         if context.queued_work:
-            self.service.dispatcher.nudge()
+            self.server.dispatcher.nudge()
 
     def do(
         self,
@@ -59,34 +59,34 @@ class Caller:
             await asyncio.sleep(_POLL_SECONDS)
 
 
-async def _service(request: Request) -> Service:
-    return request.app.state.service
+async def _server(request: Request) -> ServerState:
+    return request.app.state.server
 
 
-TheService = Annotated[Service, Depends(_service)]
+TheServer = Annotated[ServerState, Depends(_server)]
 
 
 def _by_token(
-    service: TheService, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+    server: TheServer, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> Caller:
-    with service.database.transaction() as session:
+    with server.database.transaction() as session:
         return _within_rate(
-            service, signing_in.actor_for_token(session, bearer.credentials if bearer else "")
+            server, signing_in.actor_for_token(session, bearer.credentials if bearer else "")
         )
 
 
-def _by_cookie(service: TheService, request: Request) -> Caller:
-    idle = timedelta(minutes=service.config.idle_minutes)
-    with service.database.transaction() as session:
+def _by_cookie(server: TheServer, request: Request) -> Caller:
+    idle = timedelta(minutes=server.config.idle_minutes)
+    with server.database.transaction() as session:
         actor = signing_in.actor_for_cookie(session, request.cookies.get(COOKIE, ""), idle=idle)
     request.state.actor = actor
-    return _within_rate(service, actor)
+    return _within_rate(server, actor)
 
 
-def _within_rate(service: Service, actor: Actor) -> Caller:
-    limit = RateLimitItemPerMinute(service.config.requests_per_minute)
-    service.spend(limit, actor.id, refusal="That is too many requests in a minute.")
-    return Caller(service, actor)
+def _within_rate(server: ServerState, actor: Actor) -> Caller:
+    limit = RateLimitItemPerMinute(server.config.requests_per_minute)
+    server.spend(limit, actor.id, refusal="That is too many requests in a minute.")
+    return Caller(server, actor)
 
 
 ApiCaller = Annotated[Caller, Depends(_by_token)]
