@@ -16,6 +16,7 @@ from castplan.intake.report import Report
 from castplan.network.model import Network
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.results import result_of
 
 __all__ = ["InputError", "Network", "Result", "from_networkx", "plan", "read_network"]
 
@@ -50,7 +51,7 @@ def plan(
     if not isinstance(network, Network):
         network = from_networkx(network)
     training = {f"network {count}": other for count, other in enumerate(train_on, start=1)}
-    return run_scenario(network, checked, training=training, threads=threads).result
+    return result_of(run_scenario(network, checked, training=training, threads=threads).record)
 
 
 def _mapping(fields: dict[str, Any] | None) -> Mapping:

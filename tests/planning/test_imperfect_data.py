@@ -84,7 +84,7 @@ def test_a_completed_scenario_adds_contacts_within_clusters_and_reports_on_them(
 
     outcome = run_scenario(forest, settings, training=training)
 
-    found, predicted = outcome.result.completion, outcome.predicted
+    found, predicted = outcome.record.completion, outcome.predicted
     assert found.predicted_contacts == len(predicted.first) > 100
     assert all(
         nx.has_path(graph, forest.ids[a], forest.ids[b])
@@ -94,7 +94,7 @@ def test_a_completed_scenario_adds_contacts_within_clusters_and_reports_on_them(
     assert 0.25 * 0.2 <= predicted.probabilities.min() <= predicted.probabilities.max() <= 0.2
     assert (found.accuracy.held_out, found.trained_on) == ("clusters", ["last year"])
     true, bare = (castplan.plan(n, 0).no_treatment.mean for n in (graph, forest))
-    assert abs(outcome.result.no_treatment.mean - true) < abs(bare - true)
+    assert abs(outcome.record.no_treatment.mean - true) < abs(bare - true)
 
 
 def test_with_nothing_to_learn_from_the_forest_is_planned_as_it_is():

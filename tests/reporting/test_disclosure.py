@@ -4,6 +4,8 @@ import pytest
 
 import castplan
 from castplan.network.model import Summary
+from castplan.planning.scenario.run import run_scenario
+from castplan.planning.schemas.settings import Settings
 from castplan.reporting.disclosure import aggregate_result, aggregate_summary, cells_to_hide
 from tests.planning.problem.test_rules import network
 from tests.planning.scenario.test_scenario import EXAMPLE
@@ -42,7 +44,7 @@ def test_a_small_status_is_hidden_along_with_another(small):
 def test_an_aggregate_result_names_nobody_and_shows_no_small_count():
     settings = {"include": ["X279"], "own_plans": {"ours": ["X701"]}, "success_rate": {"X490": 0.9}}
 
-    shown = aggregate_result(castplan.plan(EXAMPLE, 9, **settings), 5)
+    shown = aggregate_result(run_scenario(EXAMPLE, Settings(budget=9, **settings)).record, 5)
 
     assert not any(person in shown.model_dump_json() for person in EXAMPLE.ids)
     groups = [group for breakdown in shown.breakdowns for group in breakdown.groups]

@@ -79,6 +79,7 @@ def plan(
     from castplan.planning.problem.prepared import Problem
     from castplan.planning.scenario.run import run_scenario
     from castplan.planning.schemas.settings import Settings
+    from castplan.reporting.results import result_of
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
     checked = Settings.from_fields(json_object(settings, "--settings") | given)
@@ -93,16 +94,15 @@ def plan(
         if sensitivity:
             problem = Problem.of(network, checked, threads)
             problem = problem.with_arcs(problem.arcs | outcome.predicted)
-            check = check_sensitivity(problem, outcome.result.recommended_plan.people, announcer())
+            check = check_sensitivity(problem, outcome.record.recommended_plan.people, announcer())
+    result = result_of(outcome.record)
     if as_json:
         extra = {"sensitivity": check.model_dump(mode="json")} if check else {}
-        click.echo(json.dumps(outcome.result.model_dump(mode="json") | extra, indent=2))
-    else:
-        click.echo(
-            "\n\n".join(
-                [result_text(outcome.result), *([sensitivity_text(check)] if check else [])]
-            )
-        )
+        click.echo(json.dumps(result.model_dump(mode="json") | extra, indent=2))
+        return
+    click.echo(result_text(result))
+    if check:
+        click.echo(f"\n{sensitivity_text(check)}")
 
 
 @click.command()

@@ -36,7 +36,7 @@ def result_text(result: Result) -> str:
     ]
     methods = [
         [
-            p.method + " *" * bool(p.ignores or p.breaks),
+            f"{p.method} *" if p.ignores or p.breaks else p.method,
             sentences.about(p.new_infections),
             sentences.about(p.averted),
             sentences.interval(p.averted),
@@ -45,19 +45,23 @@ def result_text(result: Result) -> str:
     ]
     budgets = [[f"{s:.0%}", sentences.budget_for(result, s)] for s in sentences.MILESTONES]
     paragraphs = [
-        "\n".join([sentences.headline(result), sentences.nearness(result), *result.notes]),
+        "\n".join([sentences.headline(result.headline), sentences.nearness(result), *result.notes]),
         table([["Prioritised for support", "Share of averted", "Contacts at risk"], *people]),
         table([["Method", "New infections", "Averted", "95% interval"], *methods]),
-        "\n".join(
-            ["* Takes no account of the rules or the money, or breaks them."]
-            * any(plan.ignores or plan.breaks for plan in result.plans)
-            + [f"Price of {p.rule}: {sentences.about(p.averted_lost)}" for p in result.rule_prices]
-            + ([*sentences.completion(result.completion, result)] if result.completion else [])
-        ),
+        "\n".join(_remarks_on_methods(result)),
         "\n".join([table([["To avert", "Budget"], *budgets]), *map(sentences.jump, result.jumps)]),
         "\n".join(f"- {assumption}" for assumption in result.assumptions),
     ]
     return "\n\n".join(filter(None, paragraphs))
+
+
+def _remarks_on_methods(result: Result) -> Iterator[str]:
+    if any(plan.ignores or plan.breaks for plan in result.plans):
+        yield "* Takes no account of the rules or the money, or breaks them."
+    for price in result.rule_prices:
+        yield f"Price of {price.rule}: {sentences.about(price.averted_lost)}"
+    if result.completion:
+        yield from sentences.completion(result.completion, result)
 
 
 def sensitivity_text(check: Sensitivity) -> str:
@@ -80,7 +84,8 @@ def findings_text(findings: Findings) -> str:
             for cells in zip(*columns, strict=True)
         ]
         paragraphs.append(f"{case}\n{table([['x', *findings.methods], *rows])}".strip())
-    paragraphs += [sentences.accuracy(findings.accuracy)] if findings.accuracy else []
+    if findings.accuracy:
+        paragraphs.append(sentences.accuracy(findings.accuracy))
     return "\n\n".join([*paragraphs, *findings.notes])
 
 

@@ -166,8 +166,8 @@ def run_experiment(
         watcher(graph / graphs, f"{name}: weighted graph {graph + 1} of {graphs}")
         for case, x, known, truth in trials(bench, seed * graphs + graph):
             plans = select(draw_sample(known)).plans
-            infections = truth.project(list(plans.values())).infections
-            for method, by_world in zip(["no-treatment", *plans], infections, strict=True):
+            projected = truth.project(plans)
+            for method, by_world in {"no-treatment": projected.untreated, **projected.left}.items():
                 means[case, x, method].append(float(by_world.mean()))
 
     cases = list(dict.fromkeys(case for case, _, _ in means))

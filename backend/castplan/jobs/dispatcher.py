@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import delete
 
 from castplan.config import Config
-from castplan.jobs import queue
+from castplan.jobs import claims
 from castplan.jobs.background import Routine
 from castplan.jobs.runner import Runner
 from castplan.services.accounts.signing_in import LONGEST_SIGN_IN
@@ -45,7 +45,7 @@ class Dispatcher:
         if not self._config.database_url:
             # Only one server can hold the data folder, so whatever was running has no worker now.
             with self._database.transaction() as session:
-                queue.requeue_abandoned(session, self._config, silent_for=0)
+                claims.requeue_abandoned(session, self._config, silent_for=0)
                 session.execute(delete(Worker))
         for routine in self._routines:
             routine.start()
@@ -62,14 +62,15 @@ class Dispatcher:
 
     def _sweep(self) -> None:
         with self._database.transaction() as session:
-            queue.requeue_abandoned(
+            claims.requeue_abandoned(
                 session, self._config, silent_for=self._config.heartbeat_timeout_seconds
             )
-            waiting = queue.count_ready(session)
+            waiting = claims.count_ready(session)
         if self._broker:
             self._broker.wake(waiting)
-        for slot in self._pool if waiting else ():
-            slot.nudge()
+        if waiting:
+            for slot in self._pool:
+                slot.nudge()
 
     def _tidy(self) -> None:
         with self._database.transaction() as session:

@@ -14,9 +14,9 @@ from sqlalchemy.exc import NoResultFound, OperationalError
 
 from castplan.config import Config
 from castplan.errors import CastplanError
-from castplan.jobs import queue
-from castplan.jobs.orders import carry_out, order_for, warm_up
-from castplan.jobs.queue import Claim
+from castplan.jobs import claims
+from castplan.jobs.claims import Claim
+from castplan.jobs.kinds import load_kernels, load_payload
 from castplan.logs import describe_failure
 from castplan.processes import Child, ChildDiedError, ChildFailedError
 from castplan.services.job_queue import BACK_IN_THE_QUEUE, live_workers
@@ -47,7 +47,7 @@ class Runner:
         self.database, self.config, self.stopping = database, config, Event()
         self._name = f"{_HOST}:{os.getpid()}"
         self._children = [
-            Child(seconds=config.job_seconds, megabytes=config.job_megabytes, first=warm_up)
+            Child(seconds=config.job_seconds, megabytes=config.job_megabytes, first=load_kernels)
             for _ in range(config.workers)
         ]
         self._idle: LifoQueue[Child] = LifoQueue()
@@ -69,7 +69,7 @@ class Runner:
         try:
             while not self.stopping.is_set():
                 with self.database.transaction() as session:
-                    claim = queue.claim_next(session)
+                    claim = claims.claim_next(session)
                 if claim is None:
                     return
                 self._record(claim, self._attempt(claim, child))
@@ -105,31 +105,37 @@ class Runner:
                 # While the database is away the work goes on, since it may well be back in time.
                 with suppress(OperationalError), self.database.transaction() as session:
                     beat = {"heartbeat_at": now(), "progress": progress, "stage": stage}
-                    if not queue.write(session, claim, beat):
+                    if not claims.write(session, claim, beat):
                         raise _LetGoError
 
         try:
             with self.database.transaction() as session:
-                order = order_for(session, claim.job_id, self.config.threads)
-            product = child.call(partial(carry_out, order), heartbeat)
+                payload = load_payload(session, claim.job_id)
+            product = child.call(partial(payload.run, self.config.threads), heartbeat)
         except (_LetGoError, NoResultFound, OperationalError):
             return BACK_IN_THE_QUEUE | {"attempts": claim.attempt - 1}
         except ChildDiedError:
-            return queue.after_death(claim.attempt, self.config)
+            return claims.after_death(claim.attempt, self.config)
         except CastplanError as error:
-            return queue.ended(JobStatus.FAILED, error=str(error))
+            return claims.ended(JobStatus.FAILED, error=str(error))
         except Exception as error:
             failure = str(error) if isinstance(error, ChildFailedError) else describe_failure(error)
             log.error("A job failed.", extra={"fields": {"job": claim.job_id, "failure": failure}})
-            return queue.ended(JobStatus.FAILED, error=_UNFORESEEN)
-        return queue.ended(JobStatus.DONE, progress=1, **vars(product))
+            return claims.ended(JobStatus.FAILED, error=_UNFORESEEN)
+        return claims.ended(
+            JobStatus.DONE,
+            progress=1,
+            output=product.output,
+            headline=product.headline,
+            detail=product.detail,
+        )
 
     def _record(self, claim: Claim, values: dict[str, Any]) -> None:
         """Keep trying while the database is away, so that finished work is not thrown out."""
         while True:
             try:
                 with self.database.transaction() as session:
-                    status = values["status"] if queue.write(session, claim, values) else "let go"
+                    status = values["status"] if claims.write(session, claim, values) else "let go"
                 log.info("A job ended.", extra={"fields": {"job": claim.job_id, "status": status}})
                 return
             except OperationalError:

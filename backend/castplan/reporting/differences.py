@@ -5,8 +5,8 @@ from castplan.planning.schemas.settings import Settings, Transmission
 from castplan.text.wording import people
 
 
-def in_words(settings: Settings) -> dict[str, str]:
-    """Each setting that can change a result, under its label. No person is named."""
+def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
+    """Each setting that can change a result. It names no person, and no count under `least`."""
     s, t = settings, settings.transmission
     floors = [f"{100 * f.min_share:g}% {f.attribute} {f.value}" for f in s.equity]
     caps = [f"{c.max_people:,} for {c.attribute} {c.value or '(each)'}" for c in s.caps]
@@ -26,8 +26,8 @@ def in_words(settings: Settings) -> dict[str, str]:
         "Missing contacts": f"predicted from {s.completion_threshold:g}"
         if s.complete_forest
         else "not predicted",
-        "Must include": people(len(s.include)) if s.include else "nobody",
-        "Must exclude": people(len(s.exclude)) if s.exclude else "nobody",
+        "Must include": people(len(s.include), least=least) if s.include else "nobody",
+        "Must exclude": people(len(s.exclude), least=least) if s.exclude else "nobody",
         "Equity floors": ", ".join(floors) or "none",
         "Caps": ", ".join(caps) or "none",
         "Methods": "all" if len(s.methods) == len(METHODS) else ", ".join(map(title_of, s.methods)),

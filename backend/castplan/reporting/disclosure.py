@@ -1,15 +1,13 @@
 """What may be shown to someone who is to see aggregates only: no person, and no small count."""
 
-import re
 from collections.abc import Sequence
 
 from castplan.network.model import Summary
-from castplan.planning.schemas.result import Breakdown, Result, Subgroup
+from castplan.planning.schemas.result import Breakdown, Record, Result, Subgroup
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.results import result_of
 from castplan.text.wording import counted
-
-_COUNT_OF_PEOPLE = re.compile(r"(?<![\d,.])(\d+) (?:predicted )?(?:person|people|contacts?)\b")
 
 
 class PartialSummary(Summary):
@@ -60,34 +58,15 @@ def aggregate_settings(settings: Settings) -> Settings:
     return settings.model_copy(update=unnamed)
 
 
-def aggregate_text(text: str, least: int) -> str:
-    """
-    >>> aggregate_text("Left out: 3 people, and 1,003 contacts.", 5)
-    'Left out: fewer than 5 people, and 1,003 contacts.'
-    """
-
-    def blurred(found: re.Match[str]) -> str:
-        if int(found[1]) >= least or found.string[: found.start()].endswith("at most "):
-            return found[0]
-        noun = found[0].partition(" ")[2].replace("person", "people")
-        return f"fewer than {least} {noun}{'s' if noun.endswith('contact') else ''}"
-
-    return _COUNT_OF_PEOPLE.sub(blurred, text)
-
-
-def aggregate_result(result: Result, least: int) -> Result:
-    shown = result.model_copy(deep=True)
-    shown.priorities, shown.settings = [], aggregate_settings(result.settings)
-    shown.unknown = None if 0 < (result.unknown or 0) < least else result.unknown
-    shown.breakdowns = [_aggregate_breakdown(breakdown, least) for breakdown in result.breakdowns]
-    shown.notes = [aggregate_text(note, least) for note in result.notes]
-    shown.assumptions = [aggregate_text(line, least) for line in result.assumptions]
+def aggregate_result(record: Record, least: int) -> Result:
+    shown = result_of(record, least).model_copy(deep=True)
+    shown.priorities, shown.settings = [], aggregate_settings(record.settings)
+    shown.unknown = None if 0 < (record.unknown or 0) < least else record.unknown
+    shown.breakdowns = [_aggregate_breakdown(breakdown, least) for breakdown in record.breakdowns]
     for plan in shown.plans:
-        plan.people, plan.breaks = [], [aggregate_text(rule, least) for rule in plan.breaks]
-    for price in shown.rule_prices:
-        price.rule = aggregate_text(price.rule, least)
+        plan.people = []
     if shown.completion:
-        size = result.recommended_plan.size
+        size = record.recommended_plan.size
         shown.completion.people_changed = part_of_whole(
             shown.completion.people_changed, size, least
         )

@@ -45,7 +45,7 @@ def list_as_xlsx(result: Result) -> bytes:
             [title_of(plan.method), plan.size, *(round(figure, 2) for figure in figures)]
         )
     about = [
-        sentences.headline(result),
+        sentences.headline(result.headline),
         sentences.nearness(result),
         sentences.NO_REASON_TO_WITHHOLD,
     ]

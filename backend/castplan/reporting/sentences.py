@@ -2,7 +2,7 @@
 
 import math
 
-from castplan.planning.schemas.result import Accuracy, Completion, Estimate, Jump, Result
+from castplan.planning.schemas.result import Accuracy, Completion, Estimate, Headline, Jump, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.text.wording import counted, listed, people
 
@@ -38,16 +38,16 @@ def interval(estimate: Estimate) -> str:
     return f"{estimate.low:,.{decimals}f} to {estimate.high:,.{decimals}f}"
 
 
-def headline(result: Result) -> str:
-    plan, chosen = result.recommended_plan, result.recommended_plan.size
-    if not result.no_treatment.mean:
+def headline(figures: Headline) -> str:
+    if not figures.no_treatment.mean:
         return "No new infections are projected in this network, so no plan can avert any."
-    expected = f"{about(result.no_treatment)} new infection"
-    expected += "" if about(result.no_treatment) == "1" else "s"
-    if not chosen:
+    expected = f"{about(figures.no_treatment)} new infection"
+    expected += "" if about(figures.no_treatment) == "1" else "s"
+    if not figures.size:
         return f"With nobody supported, the projection is about {expected}."
-    who = f"{'this' if chosen == 1 else 'these'} {chosen:,} of {people(result.unsuppressed)}"
-    return f"Supporting {who} is projected to avert about {about(plan.averted)} of {expected}."
+    these = "this" if figures.size == 1 else "these"
+    who = f"{these} {figures.size:,} of {people(figures.unsuppressed)}"
+    return f"Supporting {who} is projected to avert about {about(figures.averted)} of {expected}."
 
 
 def nearness(result: Result) -> str:

@@ -7,14 +7,21 @@ from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import InputError
 from castplan.planning.schemas.comparison import Scores
-from castplan.planning.schemas.result import Breakdown, CurvePoint, Estimate, Result, Subgroup
+from castplan.planning.schemas.result import (
+    Breakdown,
+    CurvePoint,
+    Estimate,
+    Record,
+    Subgroup,
+)
 from castplan.reporting.differences import in_words, same_assumptions
-from castplan.reporting.disclosure import aggregate_result, aggregate_text, part_of_whole
+from castplan.reporting.disclosure import part_of_whole
 from castplan.reporting.sentences import about
 from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
-from castplan.store.tables import Job, JobKind, JobStatus, Scenario
+from castplan.store.subjects import ComparisonSubject
+from castplan.store.tables import Job, JobStatus, Scenario
 from castplan.text.wording import quoted
 
 FEWEST, MOST = 2, 6
@@ -73,19 +80,19 @@ def _scoring_job(context: Context, scenario_ids: list[str]) -> Job:
     """The job that scores these scenarios' plans, queued if this is the first time of asking."""
     if not FEWEST <= len(set(scenario_ids)) == len(scenario_ids) <= MOST:
         raise InputError(f"Choose {FEWEST} to {MOST} different scenarios to compare.", "scenario")
-    subject = ",".join(scenarios.find(context, scenario_id).id for scenario_id in scenario_ids)
-    query = context.all(Job).filter_by(kind=JobKind.COMPARISON, subject=subject)
+    subject = ComparisonSubject([scenarios.find(context, given).id for given in scenario_ids])
+    query = context.all(Job).filter_by(kind=subject.kind, subject=subject.key)
     job = context.session.scalar(query)
     if job is not None and job.status is not JobStatus.CANCELLED:
         return job
     for scenario_id in scenario_ids:
-        scenarios.stored_result(context, scenarios.find(context, scenario_id))
+        scenarios.stored_record(context, scenarios.find(context, scenario_id))
     job_queue.check_room(context)
     try:
         if job is not None:
             context.session.delete(job)
             context.session.flush()
-        return job_queue.enqueue(context, JobKind.COMPARISON, scenario_ids[0], subject)
+        return job_queue.enqueue(context, subject)
     except IntegrityError:
         context.session.rollback()  # Someone else asked for the same comparison at the same moment.
         return context.session.scalars(query).one()
@@ -98,21 +105,21 @@ def state(context: Context, scenario_ids: list[str]) -> JobState:
 def compare(context: Context, scenario_ids: list[str]) -> Comparison:
     job = _scoring_job(context, scenario_ids)
     rows = [scenarios.find(context, scenario_id) for scenario_id in scenario_ids]
-    results = [scenarios.stored_result(context, row) for row in rows]
-    plans = [result.recommended_plan.people for result in results]
+    records = [scenarios.stored_record(context, row) for row in rows]
+    plans = [record.recommended_plan.people for record in records]
     times = Counter(person for plan in plans for person in plan)
     in_all = [person for person in plans[0] if times[person] == len(plans)]
     comparison = Comparison(
         **job_queue.state_of(job),
         scenarios=[
-            _compared(context, row, result, [person for person in plan if times[person] == 1])
-            for row, result, plan in zip(rows, results, plans, strict=True)
+            _compared(context, row, record, [person for person in plan if times[person] == 1])
+            for row, record, plan in zip(rows, records, plans, strict=True)
         ],
-        differing_settings=_differing_settings(context, rows, results),
+        differing_settings=_differing_settings(context, rows, records),
         like_for_like=all(
             row.network_id == rows[0].network_id
-            and same_assumptions(result.settings, results[0].settings)
-            for row, result in zip(rows, results, strict=True)
+            and same_assumptions(record.settings, records[0].settings)
+            for row, record in zip(rows, records, strict=True)
         ),
         in_all=len(in_all),
         people_in_all=in_all,
@@ -124,12 +131,14 @@ def compare(context: Context, scenario_ids: list[str]) -> Comparison:
         context.audit("viewed a list of people", job.subject)
     else:
         _hide_people(comparison, context.config.small_count)
+    if job.status is JobStatus.FAILED:
+        # The failure has now been told, so whoever asks next gets a new attempt.
+        context.session.delete(job)
     return comparison
 
 
-def _compared(context: Context, row: Scenario, result: Result, only_here: list[str]) -> Compared:
-    if not context.actor.sees_people:
-        result = aggregate_result(result, context.config.small_count)
+def _compared(context: Context, row: Scenario, record: Record, only_here: list[str]) -> Compared:
+    result = scenarios.shown(context, record)
     plan = result.recommended_plan
     return Compared(
         **plan.model_dump(include={"size", "averted", "cost", "cost_per_infection_averted"}),
@@ -144,15 +153,15 @@ def _compared(context: Context, row: Scenario, result: Result, only_here: list[s
 
 
 def _differing_settings(
-    context: Context, rows: list[Scenario], results: list[Result]
+    context: Context, rows: list[Scenario], records: list[Record]
 ) -> dict[str, list[str]]:
-    described = [in_words(result.settings) for result in results]
+    least = 0 if context.actor.sees_people else context.config.small_count
+    described = [in_words(record.settings, least) for record in records]
     differing = {label: [words[label] for words in described] for label in described[0]}
     differing = {label: values for label, values in differing.items() if len(set(values)) > 1}
     for label, field in (("Must include", "include"), ("Must exclude", "exclude")):
-        if len({frozenset(getattr(result.settings, field)) for result in results}) > 1:
-            least = 0 if context.actor.sees_people else context.config.small_count
-            differing[label] = [aggregate_text(words[label], least) for words in described]
+        if len({frozenset(getattr(record.settings, field)) for record in records}) > 1:
+            differing[label] = [words[label] for words in described]
     if len({row.network_id for row in rows}) > 1:
         networks = [f"{row.network.name}, version {row.network.version}" for row in rows]
         differing = {"Network": networks, **differing}

@@ -8,11 +8,13 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
-from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.result import Record
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.statements import Note, worded
 from castplan.services import job_queue, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
 from castplan.store.columns import now
+from castplan.store.records import decode_record
 from castplan.store.tables import (
     UNFINISHED,
     AccessRole,
@@ -21,11 +23,6 @@ from castplan.store.tables import (
     Scenario,
     StoredNetwork,
     Workspace,
-)
-
-ERASED_NOTE = (
-    "Someone has since been erased from this network and from any list here. The figures were "
-    "worked out before that; run the scenario again to bring them up to date."
 )
 
 
@@ -44,7 +41,7 @@ def erase_person(context: Context, network_id: str, person: str) -> int:
     ).all():
         if erased := context.children.call(partial(network_tasks.erase, network.content, person)):
             packed, number = erased
-            network.content, network.summary, network.profile = vars(packed).values()
+            packed.put_in(network)
             for scenario_id in context.session.scalars(
                 select(Scenario.id).filter_by(network_id=network.id)
             ).all():
@@ -86,15 +83,13 @@ def _erase_from_scenario(context: Context, scenario_id: str, person: str, number
     context.queued_work = True
 
     scenario = scenarios.find(context, scenario_id)
-    scenario.name, scenario.note = (
-        _unmentioned(scenario.name, person),
-        _unmentioned(scenario.note, person),
-    )
+    scenario.name = _unmentioned(scenario.name, person)
+    scenario.note = _unmentioned(scenario.note, person)
     settings = _settings_without(scenarios.stored_settings(scenario), person)
     scenario.settings = settings.model_dump_json()
     job = scenario.job
     if job.output is not None and job.detail is not None:
-        job.output = _result_without(Result.model_validate_json(job.output), settings, person)
+        job.output = _record_without(decode_record(job.output), settings, person)
         job.detail = context.children.call(
             partial(network_tasks.erase_from_detail, job.detail, number)
         )
@@ -125,14 +120,16 @@ def _settings_without(settings: Settings, person: str) -> Settings:
     return settings.model_copy(update=changes)
 
 
-def _result_without(result: Result, settings: Settings, person: str) -> str:
-    result.settings = settings
-    result.priorities = [one for one in result.priorities if one.person != person]
-    for one in result.priorities:
+def _record_without(record: Record, settings: Settings, person: str) -> str:
+    record.settings = settings
+    record.priorities = [one for one in record.priorities if one.person != person]
+    for one in record.priorities:
         one.together_with = _others(one.together_with, person)
         if one.stand_in == person:
             one.stand_in = one.loss_with_stand_in = None
-    for plan in result.plans:
+    for plan in record.plans:
         plan.people = _others(plan.people, person)
-    result.notes = list(dict.fromkeys([*result.notes, ERASED_NOTE]))
-    return result.model_dump_json()
+    erased = Note.SOMEONE_ERASED.fact()
+    if worded(erased) not in map(worded, record.notes):
+        record.notes.append(erased)
+    return record.model_dump_json()

@@ -13,6 +13,7 @@ from castplan.config import Config
 from castplan.errors import TooManyRequestsError
 from castplan.services.context import Context
 from castplan.store.columns import now
+from castplan.store.subjects import Subject
 from castplan.store.tables import UNFINISHED, AccessRole, Job, JobKind, JobStatus, Worker
 
 BACK_IN_THE_QUEUE: dict[str, Any] = {
@@ -54,9 +55,9 @@ def check_room(context: Context, jobs: int = 1) -> None:
         )
 
 
-def enqueue(context: Context, kind: JobKind, scenario_id: str, subject: str) -> Job:
+def enqueue(context: Context, subject: Subject) -> Job:
     context.queued_work = True
-    return context.add(Job(kind=kind, scenario_id=scenario_id, subject=subject))
+    return context.add(Job(kind=subject.kind, scenario_id=subject.scenario_id, subject=subject.key))
 
 
 def cancel(session: Session, which: ColumnElement[bool]) -> None:

@@ -27,6 +27,7 @@ from castplan.store.blobs import (
     encode_detail,
     encode_network,
 )
+from castplan.store.tables import StoredNetwork
 
 NetworkFormat = Literal["zip", "graphml"]
 
@@ -43,6 +44,11 @@ class Packed:
     def of(cls, network: Network) -> "Packed":
         summary, profile = network.summary.model_dump_json(), profile_of(network).model_dump_json()
         return cls(encode_network(network), summary, profile)
+
+    def put_in(self, row: StoredNetwork) -> None:
+        row.content = self.content
+        row.summary = self.summary
+        row.profile = self.profile
 
 
 @dataclass(frozen=True)

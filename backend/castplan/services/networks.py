@@ -58,9 +58,8 @@ def create(context: Context, submission: Submission) -> str:
     packed = context.children.call(
         partial(network_tasks.read, submission.uploads, submission.mapping, earlier)
     )
-    network = StoredNetwork(
-        series=new_id(), version=1, name=name, created_by=context.actor.name, **vars(packed)
-    )
+    network = StoredNetwork(series=new_id(), version=1, name=name, created_by=context.actor.name)
+    packed.put_in(network)
     if latest:
         network.series, network.version = latest.series, latest.version + 1
         # Were someone erased while the files were being read, this version would bring them back.

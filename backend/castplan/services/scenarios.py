@@ -11,17 +11,20 @@ from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.formats import Upload
 from castplan.network.model import Summary
 from castplan.planning.problem.sample_size import requested_worlds
-from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.result import Record, Result
 from castplan.planning.schemas.settings import Settings
-from castplan.reporting import exports
+from castplan.reporting import exports, sentences
 from castplan.reporting.differences import in_words
-from castplan.reporting.disclosure import aggregate_result, aggregate_settings, aggregate_text
+from castplan.reporting.disclosure import aggregate_result, aggregate_settings
 from castplan.reporting.network_map import NetworkMap
+from castplan.reporting.results import result_of
 from castplan.services import job_queue, network_tasks, networks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import JobState
 from castplan.services.paging import Page, Window, page_of
-from castplan.store.tables import AccessRole, Job, JobKind, JobStatus, Scenario, StoredNetwork
+from castplan.store.records import decode_headline, decode_record
+from castplan.store.subjects import ScenarioSubject
+from castplan.store.tables import AccessRole, Job, JobStatus, Scenario, StoredNetwork
 
 ListFormat = Literal["csv", "xlsx"]
 
@@ -66,14 +69,7 @@ def create(
         )
     job_queue.check_room(context)
     requested_worlds(Summary.model_validate_json(network.summary), settings)
-    try:
-        context.children.call(partial(network_tasks.check_terms, network.content, settings))
-    except InputError as error:
-        if context.actor.sees_people:
-            raise
-        raise InputError(
-            aggregate_text(str(error), context.config.small_count), error.field
-        ) from None
+    context.children.call(partial(network_tasks.check_terms, network.content, settings))
     scenario = Scenario(
         network_id=network.id,
         rerun_of=rerun_of,
@@ -83,7 +79,7 @@ def create(
         settings=settings.model_dump_json(),
     )
     context.add(scenario)
-    job_queue.enqueue(context, JobKind.SCENARIO, scenario.id, scenario.id)
+    job_queue.enqueue(context, ScenarioSubject(scenario.id))
     context.audit("created a scenario", scenario.id)
     return scenario.id
 
@@ -114,7 +110,7 @@ def entry(context: Context, scenario: Scenario) -> ScenarioEntry:
         created_at=scenario.created_at,
         created_by=scenario.created_by,
         may_change=_may_change(context, scenario),
-        headline=scenario.job.headline if _is_large_enough(context, scenario.network) else None,
+        headline=_headline(context, scenario),
     )
 
 
@@ -135,20 +131,18 @@ def newest(
 def get(context: Context, scenario_id: str) -> ScenarioView:
     scenario, result, changes = find(context, scenario_id), None, None
     if scenario.job.status is JobStatus.DONE:
-        result = stored_result(context, scenario)
+        result = shown(context, stored_record(context, scenario))
         if context.actor.sees_people:
             changes = _changes(context, scenario, result)
             context.audit("viewed a list of people", scenario.id)
-        else:
-            result = aggregate_result(result, context.config.small_count)
     return ScenarioView(**dict(entry(context, scenario)), result=result, changes=changes)
 
 
 def aggregates(context: Context, scenario_id: str) -> Result:
     """The result as a manager sees it, whoever asks: for what may be passed on."""
-    result = stored_result(context, find(context, scenario_id))
+    record = stored_record(context, find(context, scenario_id))
     context.audit("exported a brief", scenario_id)
-    return aggregate_result(result, context.config.small_count)
+    return aggregate_result(record, context.config.small_count)
 
 
 def settings_to_copy(context: Context, scenario_id: str) -> Settings:
@@ -167,25 +161,21 @@ def ids_in_file(context: Context, upload: Upload) -> list[str]:
 
 def export_list(context: Context, scenario_id: str, form: ListFormat) -> bytes:
     context.actor.require(AccessRole.PLANNER)
-    result = stored_result(context, find(context, scenario_id))
+    result = result_of(stored_record(context, find(context, scenario_id)))
     context.audit("exported a list of people", scenario_id)
     return exports.list_as_csv(result) if form == "csv" else exports.list_as_xlsx(result)
 
 
 def export_result(context: Context, scenario_id: str) -> Result:
-    result = stored_result(context, find(context, scenario_id))
+    record = stored_record(context, find(context, scenario_id))
     context.audit("exported a result", scenario_id)
-    return (
-        result
-        if context.actor.sees_people
-        else aggregate_result(result, context.config.small_count)
-    )
+    return shown(context, record)
 
 
 def network_map(context: Context, scenario_id: str, *, centre: str | None) -> NetworkMap:
     context.actor.require(AccessRole.PLANNER)
     scenario = find(context, scenario_id)
-    plan = stored_result(context, scenario).recommended_plan.people
+    plan = stored_record(context, scenario).recommended_plan.people
     drawing = partial(
         network_tasks.map_of, scenario.network.content, scenario.job.detail or b"", plan, centre
     )
@@ -207,10 +197,8 @@ def edit(context: Context, scenario_id: str, *, name: str | None, note: str | No
                 f"A note may have up to {_LONGEST_NOTE:,} printable characters.", "note"
             )
         # A planner's note may well say who declined.
-        scenario.note, scenario.note_is_restricted = (
-            note.strip(),
-            bool(note) and context.actor.sees_people,
-        )
+        scenario.note_is_restricted = bool(note) and context.actor.sees_people
+        scenario.note = note.strip()
 
 
 def cancel(context: Context, scenario_id: str) -> None:
@@ -228,12 +216,26 @@ def stored_settings(scenario: Scenario) -> Settings:
     return Settings.model_validate_json(scenario.settings)
 
 
-def stored_result(context: Context, scenario: Scenario) -> Result:
+def stored_record(context: Context, scenario: Scenario) -> Record:
     """The whole result, people and all. The caller decides what of it is shown."""
     _check_large_enough(context, scenario.network)
     if scenario.job.status is not JobStatus.DONE or scenario.job.output is None:
         raise ConflictError(f"This scenario has no result: it is {scenario.job.status}.")
-    return Result.model_validate_json(scenario.job.output)
+    return decode_record(scenario.job.output)
+
+
+def shown(context: Context, record: Record) -> Result:
+    """A result in words, with as much of it as the caller may see."""
+    if context.actor.sees_people:
+        return result_of(record)
+    return aggregate_result(record, context.config.small_count)
+
+
+def _headline(context: Context, scenario: Scenario) -> str | None:
+    if scenario.job.headline is None or not _is_large_enough(context, scenario.network):
+        return None
+    headline = decode_headline(scenario.job.headline)
+    return headline if isinstance(headline, str) else sentences.headline(headline)
 
 
 def _changes(context: Context, scenario: Scenario, result: Result) -> Changes | None:
@@ -242,9 +244,8 @@ def _changes(context: Context, scenario: Scenario, result: Result) -> Changes | 
     )
     if earlier is None or earlier.job.status is not JobStatus.DONE:
         return None
-    before, after = (
-        set(r.recommended_plan.people) for r in (stored_result(context, earlier), result)
-    )
+    before = set(stored_record(context, earlier).recommended_plan.people)
+    after = set(result.recommended_plan.people)
     return Changes(entered=sorted(after - before), left=sorted(before - after))
 
 

@@ -9,6 +9,7 @@ from castplan.reporting.disclosure import aggregate_sensitivity
 from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
+from castplan.store.subjects import CaseSubject, SensitivitySubject
 from castplan.store.tables import AccessRole, Job, JobKind, JobStatus
 
 KINDS = (JobKind.CASE, JobKind.SENSITIVITY)
@@ -20,7 +21,7 @@ class SensitivityView(JobState):
 
 def start(context: Context, scenario_id: str) -> None:
     """Does nothing if the check is under way or done."""
-    scenarios.stored_result(context, scenarios.find(context, scenario_id))
+    scenarios.stored_record(context, scenarios.find(context, scenario_id))
     if (found := state(context, scenario_id)) and found.status not in (
         JobStatus.FAILED,
         JobStatus.CANCELLED,
@@ -33,8 +34,8 @@ def start(context: Context, scenario_id: str) -> None:
         )
     try:
         for case in range(len(CASES)):
-            job_queue.enqueue(context, JobKind.CASE, scenario_id, f"{scenario_id},{case}")
-        job_queue.enqueue(context, JobKind.SENSITIVITY, scenario_id, scenario_id)
+            job_queue.enqueue(context, CaseSubject(scenario_id, case))
+        job_queue.enqueue(context, SensitivitySubject(scenario_id))
     except IntegrityError:
         context.session.rollback()  # Someone else started it at the same moment.
 
@@ -57,7 +58,7 @@ def get(context: Context, scenario_id: str) -> SensitivityView | None:
     found = state(context, scenario_id)
     if found is None or found.status is not JobStatus.DONE:
         return SensitivityView(**dict(found), result=None) if found else None
-    plan = scenarios.stored_result(context, scenarios.find(context, scenario_id)).recommended_plan
+    plan = scenarios.stored_record(context, scenarios.find(context, scenario_id)).recommended_plan
     result = Sensitivity.model_validate_json(_parts(context, scenario_id)[-1].output or "")
     if context.actor.sees_people:
         context.audit("viewed a list of people", scenario_id)

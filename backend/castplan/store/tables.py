@@ -192,7 +192,7 @@ class Scenario(InWorkspace):
 
 
 class Job(InWorkspace):
-    """A job's whole state. `subject` says what it works on, and starts with its scenario's id."""
+    """A job's whole state. `subject` says what it works on: see `subjects`."""
 
     __tablename__ = "jobs"
     __table_args__ = (

@@ -7,16 +7,20 @@ _LONGEST_QUOTATION = 60
 _MOST_LISTED = 8
 
 
-def counted(count: int, singular: str, plural: str = "") -> str:
-    """
+def counted(count: int, singular: str, plural: str = "", *, least: int = 0) -> str:
+    """A count with its noun. One under `least` is hidden.
+
     >>> counted(1, "row"), counted(1200, "person", "people")
     ('1 row', '1,200 people')
     """
-    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+    plural = plural or f"{singular}s"
+    if count < least:
+        return f"fewer than {least} {plural}"
+    return f"{count:,} {singular if count == 1 else plural}"
 
 
-def people(count: int) -> str:
-    return counted(count, "person", "people")
+def people(count: int, *, least: int = 0) -> str:
+    return counted(count, "person", "people", least=least)
 
 
 def quoted(text: str) -> str:

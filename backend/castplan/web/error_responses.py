@@ -6,7 +6,6 @@ from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import exc
 from sqlalchemy.orm.exc import ObjectDeletedError, StaleDataError
@@ -15,7 +14,7 @@ from starlette.requests import ClientDisconnect
 
 from castplan import errors
 from castplan.logs import request_id
-from castplan.web.pages.rendering import render
+from castplan.web.pages.rendering import go_to, render
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -58,7 +57,7 @@ def answer(request: Request, error: Exception) -> Response:
         if status == HTTPStatus.UNAUTHORIZED:
             query = request.scope["query_string"].decode("latin-1")
             wanted = f"{path}?{query}".rstrip("?") if request.method == "GET" else "/"
-            return RedirectResponse("/sign-in" + f"?next={quote(wanted)}" * (wanted != "/"), 303)
+            return go_to("/sign-in" if wanted == "/" else f"/sign-in?next={quote(wanted)}")
         return render(
             request, "error.html", status=status, headers=headers, code=status, detail=detail
         )

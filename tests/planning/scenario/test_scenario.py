@@ -13,7 +13,7 @@ from castplan.reporting import sentences
 from tests.support import truth
 from tests.support.shortcuts import example, read
 
-FIGURE_1 = Path(__file__).parents[1] / "intake" / "cases" / "paper-figure-1"
+FIGURE_1 = Path(__file__).parents[2] / "intake" / "cases" / "paper-figure-1"
 EXAMPLE = read(example())
 
 
@@ -59,7 +59,7 @@ def test_edge_cases(sizes, probability, budget, size, left):
     assert {plan.size for plan in result.plans} == {result.budget} == {size}
     assert (result.recommended_plan.new_infections.mean, result.share_of_bound) == (left, 1)
     assert bool(result.notes) == (budget in (9, "49%"))
-    assert sentences.headline(result)
+    assert sentences.headline(result.headline)
 
 
 @pytest.mark.parametrize("status", ["negative", "unsuppressed", "suppressed"])
@@ -69,7 +69,7 @@ def test_a_network_with_nothing_to_plan_gives_an_empty_answer(status):
 
     result = castplan.plan(graph, "50%", money_budget=5, cost_per_person=1, exclude=["0"])
 
-    assert sentences.headline(result).startswith("No new infections")
+    assert sentences.headline(result.headline).startswith("No new infections")
 
 
 def test_threads_change_nothing_and_the_seed_does():
@@ -101,7 +101,7 @@ def test_on_the_example_the_choice_matters_and_the_curve_shows_why():
 def test_shares_subgroups_and_risks_add_up_to_the_total():
     outcome = run_scenario(EXAMPLE, Settings(budget=9))
 
-    result, total = outcome.result, pytest.approx(outcome.result.recommended_plan.averted.mean)
+    result, total = outcome.record, pytest.approx(outcome.record.recommended_plan.averted.mean)
     assert sum(one.averted for one in result.priorities) == total
     assert (outcome.risks[0] - outcome.risks[1]).sum() == total
     assert [b.attribute for b in result.breakdowns] == ["sex", "site"]
@@ -180,7 +180,7 @@ def test_epsilon_and_delta_state_the_count_and_time_before_sampling():
 
     settings = Settings(budget=1, epsilon=0.1, delta=0.05)
     network = castplan.from_networkx(stars(6, 4, probability=0.5))
-    result = run_scenario(network, settings, watcher=lambda *seen: stages.append(seen)).result
+    result = run_scenario(network, settings, watcher=lambda *seen: stages.append(seen)).record
 
     assert result.selection_worlds == np.ceil(10**2 / (2 * 0.1**2) * np.log(2**3 / 0.05))
     assert "Running 25,376 simulations, which should take" in stages[1][1]
@@ -213,3 +213,15 @@ def test_the_gap_to_the_bound_is_never_understated(share, words):
     result = castplan.plan(stars(1), 1).model_copy(update={"share_of_bound": share})
 
     assert words in sentences.nearness(result)
+
+
+def test_an_own_plan_that_ties_does_not_shrink_the_recommendation():
+    # Three people avert all there is to avert, so a list of those three ties with any five.
+    graph = stars(2, 2, 2, 0, 0, 0)
+    graph.add_edges_from([("s1", "n0-0"), ("s2", "n0-0"), ("s0", "n1-0")], probability=1)
+    graph.add_edges_from([("s0", "n2-0"), ("n0-0", "n0-1"), ("n1-0", "n1-1")], probability=1)
+
+    for own in (["s0", "s1", "s2"], ["s0"], []):
+        result = castplan.plan(graph, 5, methods=["cast-plus"], own_plans={"ours": own})
+
+        assert (result.recommended_plan.size, result.notes) == (5, [])

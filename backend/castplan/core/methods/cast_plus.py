@@ -51,7 +51,7 @@ def cast_plus(
     """
     nobody = exposures.nobody
     exposures, _ = exposures.narrow(~nobody, places=budget)
-    best = _best_of(exposures, [_filled(exposures, nobody, budget), *starts])
+    best = _best_of(exposures, [_filled(exposures, start, budget) for start in (nobody, *starts)])
     averted = exposures.averted(best)
 
     serials, steps = count(), 0
@@ -110,6 +110,8 @@ def _best_of(exposures: Exposures, plans: list[Mask]) -> Mask:
 
 
 def _filled(exposures: Exposures, plan: Mask, budget: int) -> Mask:
+    if plan.sum() == budget:
+        return plan
     return plan | mask_of(grow(exposures, plan, budget - int(plan.sum())), exposures.people)
 
 

@@ -18,18 +18,18 @@ class Entry(NamedTuple):
 def score_under_each(entries: list[Entry], watcher: Watcher) -> Scores:
     rows = []
     for own, (problem, _) in enumerate(entries):
-        plans = [problem.plan_of(entry.people) for entry in entries]
+        plans = {number: problem.plan_of(entry.people) for number, entry in enumerate(entries)}
         tick = stage(watcher, own / len(entries), (own + 1) / len(entries), "Scoring the plans")
-        untreated, *left = problem.project(plans, tick=tick).infections
+        projected = problem.project(plans, tick=tick)
         row = []
-        for entry, plan, infections in zip(entries, plans, left, strict=True):
-            difference = estimate(left[own] - infections)
+        for number, entry in enumerate(entries):
+            difference = estimate(projected.averted(number) - projected.averted(own))
             row.append(
                 Score(
-                    averted=estimate(untreated - infections),
+                    averted=estimate(projected.averted(number)),
                     difference=difference,
                     too_small_to_tell=difference.low <= 0 <= difference.high,
-                    all_people_apply=bool(np.sum(plan) == len(entry.people)),
+                    all_people_apply=bool(np.sum(plans[number]) == len(entry.people)),
                 )
             )
         rows.append(row)

@@ -87,16 +87,16 @@ def summarise(
     cases = []
     for case, (name, _, _) in enumerate(CASES):
         watcher(0.7 + 0.3 * case / len(CASES), "Testing the plans under each assumption")
-        projection = under_case(problem, case).project([plan, plans[case], robust])
-        untreated, with_chosen, with_best, with_robust = projection.infections
+        named = {"chosen": plan, "best": plans[case], "robust": robust}
+        projected = under_case(problem, case).project(named)
         cases.append(
             CaseResult(
                 name=name,
-                no_treatment=estimate(untreated),
-                best=estimate(untreated - with_best),
-                chosen=estimate(untreated - with_chosen),
-                loss=estimate(with_chosen - with_best),
-                robust=estimate(untreated - with_robust),
+                no_treatment=estimate(projected.untreated),
+                best=estimate(projected.averted("best")),
+                chosen=estimate(projected.averted("chosen")),
+                loss=estimate(projected.averted("best") - projected.averted("chosen")),
+                robust=estimate(projected.averted("robust")),
                 people_kept=int(np.sum(plan & plans[case])),
             )
         )

@@ -12,7 +12,8 @@ from castplan.planning.problem.prepared import Problem
 from castplan.planning.problem.transmission import Arcs
 from castplan.planning.progress import Watcher
 from castplan.planning.schemas.result import Accuracy
-from castplan.text.wording import counted
+from castplan.planning.schemas.statements import Assumption, Note
+from castplan.text.facts import Count, Fact
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,8 @@ class Completed:
     arcs: Arcs
     trained_on: list[str] = field(default_factory=list)
     accuracy: Accuracy | None = None
-    notes: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+    notes: list[Fact] = field(default_factory=list)
+    assumptions: list[Fact] = field(default_factory=list)
 
 
 def complete(problem: Problem, training: Mapping[str, Network], watcher: Watcher) -> Completed:
@@ -36,12 +37,7 @@ def complete(problem: Problem, training: Mapping[str, Network], watcher: Watcher
     classifier = model.train(examples, settings.seed)
     if classifier is None:
         return Completed(
-            nothing,
-            notes=[
-                "No contacts were predicted, so this plan is for the network as it was recorded. "
-                "Prediction learns from another network that is marked as complete, and that has "
-                f"at least {model.FEWEST_EXAMPLES} contacts beyond those of a referral forest."
-            ],
+            nothing, notes=[Note.NOTHING_TO_LEARN_FROM.fact(fewest=model.FEWEST_EXAMPLES)]
         )
     watcher(0.5, "Predicting the missing contacts")
     threshold = settings.completion_threshold
@@ -54,9 +50,9 @@ def complete(problem: Problem, training: Mapping[str, Network], watcher: Watcher
         trained_on=list(training),
         accuracy=model.held_out_accuracy(examples, threshold, settings.seed),
         assumptions=[
-            f"The figures include {counted(len(likelihoods), 'predicted contact')}, which nobody "
-            f"recorded: pairs in one cluster whose chance of being in contact is {threshold:g} or "
-            "more. Each has that chance times the average recorded probability."
+            Assumption.PREDICTED_CONTACTS.fact(
+                contacts=Count(count=len(likelihoods)), threshold=threshold
+            )
         ],
     )
 

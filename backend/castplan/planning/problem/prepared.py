@@ -1,21 +1,36 @@
 """A network and settings, made ready for the core."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from castplan.arrays import Ints, Mask, mask_of
+from castplan.arrays import Floats, Ints, Mask, mask_of
 from castplan.core.simulation.batches import Tick, all_cores, ignore
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.projection import PROJECTION_WORLDS, Projection, project
+from castplan.core.simulation.projection import PROJECTION_WORLDS, project
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
 from castplan.planning.problem.rules import Terms, terms_for
 from castplan.planning.problem.transmission import Arcs, assumed_arcs, transmission_graph
 from castplan.planning.schemas.settings import Settings
+
+Name = TypeVar("Name")
+
+
+@dataclass(frozen=True)
+class Projected(Generic[Name]):
+    """New infections in each world: with nobody supported, and under each plan."""
+
+    untreated: Ints
+    left: dict[Name, Ints]
+    risks: Floats  # a column for each person
+
+    def averted(self, plan: Name) -> Ints:
+        return self.untreated - self.left[plan]
 
 
 @dataclass(frozen=True)
@@ -60,16 +75,20 @@ class Problem:
         return mask_of(np.array(known, np.intp), len(self.network.ids))[self.terms.candidates]
 
     def project(
-        self, plans: Sequence[Mask], *, tallied: int = 0, tick: Tick = ignore
-    ) -> Projection:
-        """On fresh worlds. The first row is for no treatment, and the plans follow."""
-        return project(
+        self, plans: Mapping[Name, Mask], *, with_risks: bool = False, tick: Tick = ignore
+    ) -> Projected[Name]:
+        """All on the same fresh worlds. The risks are with no plan, and with the first."""
+        projection = project(
             self.graph,
-            [self.nobody, *plans],
+            [self.nobody, *plans.values()],
             key=stream(self.settings.seed, Purpose.PROJECTION),
             worlds=self.settings.projection_samples or PROJECTION_WORLDS,
-            tallied=tallied,
+            tallied=2 if with_risks else 0,
             may_stop_early=self.settings.projection_samples is None,
             threads=self.threads,
             tick=tick,
         )
+        untreated, *left = projection.infections
+        risks = np.zeros((len(projection.risks), len(self.network.ids)))
+        risks[:, self.graph.people] = projection.risks
+        return Projected(untreated, dict(zip(plans, left, strict=True)), risks)

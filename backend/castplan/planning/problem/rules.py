@@ -17,7 +17,9 @@ from castplan.errors import InputError
 from castplan.network.model import Network, Status
 from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.schemas.settings import Cap, Floor, Settings
-from castplan.text.wording import listed, people, quoted
+from castplan.planning.schemas.statements import Note, RuleSays, worded
+from castplan.text.facts import Count, Fact
+from castplan.text.wording import listed, quoted
 
 _CENTS = 100
 _MOST_VALUES_TO_CAP = 500
@@ -25,7 +27,7 @@ _MOST_VALUES_TO_CAP = 500
 
 class Rule(NamedTuple):
     field: str  # the setting that it comes from
-    text: str  # names no person
+    says: Fact
     constraints: Constraints
 
 
@@ -35,19 +37,21 @@ class Terms:
     places: int
     success: Floats
     costs: Floats | None
-    budgets: list[Rule]  # the head count, then any money
+    head_count: Rule
+    money: Rule | None
+    affordable_places: int  # for the paper's methods: what the money buys at the average cost
     rules: list[Rule]
     own_plans: dict[str, Mask]
-    notes: list[str]
+    notes: list[Fact]
 
     @property
     def beyond_head_count(self) -> list[Rule]:
         """All that the paper's methods take no account of."""
-        return [*self.budgets[1:], *self.rules]
+        return [self.money, *self.rules] if self.money else self.rules
 
     def constraints(self, without: Iterable[Rule] = ()) -> Constraints:
         waived = {id(rule) for rule in without}
-        rules = [*self.budgets, *self.rules]
+        rules = [self.head_count, *self.beyond_head_count]
         return Constraints.all_of([rule.constraints for rule in rules if id(rule) not in waived])
 
 
@@ -58,31 +62,45 @@ def terms_for(network: Network, settings: Settings) -> Terms:
     notes = list(_budget_notes(asked, len(candidates), settings))
     costs = _costs(network, candidates, settings)
 
-    head_count = Constraints.row(np.ones(len(candidates), np.int64), places)
-    budgets = [Rule("budget", f"at most {people(places)}", head_count)]
+    everyone = np.ones(len(candidates), np.int64)
+    head_count = Rule(
+        "budget", RuleSays.HEAD_COUNT.fact(places=places), Constraints.row(everyone, places)
+    )
+    money, affordable_places = None, places
     if settings.money_budget is not None and costs is not None:
         cents = np.ceil(np.round(costs * _CENTS, 4)).astype(np.int64)
-        money = Constraints.row(cents, math.floor(round(settings.money_budget * _CENTS, 4)))
-        budgets.append(
-            Rule("money_budget", f"a cost of at most {settings.money_budget:,.2f}", money)
-        )
+        purse = math.floor(round(settings.money_budget * _CENTS, 4))
+        says = RuleSays.MONEY.fact(money=settings.money_budget)
+        money = Rule("money_budget", says, Constraints.row(cents, purse))
+        if total_cost := int(cents.sum()):
+            affordable_places = min(places, purse * len(candidates) // total_cost)
     rules = [
         *_lists(network, candidates, settings),
         *(_floor(network, candidates, floor, places, settings) for floor in settings.equity),
         *(_cap(network, candidates, cap) for cap in settings.caps),
     ]
     if rules:
-        _refuse_conflicts([*budgets, *rules])
+        _refuse_conflicts([rule for rule in (head_count, money, *rules) if rule])
 
     own_plans = {}
     for name, ids in settings.own_plans.items():
         named = _people_named(network, ids, "own_plans")
         own_plans[name] = named[candidates]
         if others := int(named.sum() - own_plans[name].sum()):
-            notes.append(f"Left out of {quoted(name)}, as not unsuppressed: {people(others)}.")
+            notes.append(Note.OWN_PLAN_TRIMMED.fact(name=name, people=Count(count=others)))
     _check_kinds(network, settings)
-    success = _success(network, candidates, settings)
-    return Terms(candidates, places, success, costs, budgets, rules, own_plans, notes)
+    return Terms(
+        candidates=candidates,
+        places=places,
+        success=_success(network, candidates, settings),
+        costs=costs,
+        head_count=head_count,
+        money=money,
+        affordable_places=affordable_places,
+        rules=rules,
+        own_plans=own_plans,
+        notes=notes,
+    )
 
 
 def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
@@ -92,14 +110,12 @@ def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
     return mask_of(np.array(list(numbers.values()), np.intp), len(network.ids))
 
 
-def _budget_notes(asked: int, unsuppressed: int, settings: Settings) -> Iterator[str]:
+def _budget_notes(asked: int, unsuppressed: int, settings: Settings) -> Iterator[Fact]:
+    candidates = Count(count=unsuppressed)
     if asked > unsuppressed:
-        yield (
-            f"The budget of {asked:,} is more than the {people(unsuppressed)} who could be "
-            "supported, so there is a place for everyone."
-        )
+        yield Note.PLACE_FOR_EVERYONE.fact(asked=asked, candidates=candidates)
     if not asked and isinstance(settings.budget, str):
-        yield f"{settings.budget} of {people(unsuppressed)} rounds down to nobody."
+        yield Note.BUDGET_ROUNDS_TO_NOBODY.fact(budget=settings.budget, candidates=candidates)
 
 
 def _costs(network: Network, candidates: Ints, settings: Settings) -> Floats | None:
@@ -107,17 +123,16 @@ def _costs(network: Network, candidates: Ints, settings: Settings) -> Floats | N
         costs = per_person_figures(network, "cost", candidates, highest=1e12)
     except InputError:
         if settings.money_budget is None and settings.cost_per_person is None:
-            return (
-                None  # Nothing depends on them, so a column of other things called "cost" is fine.
-            )
+            # Nothing depends on them, so a column of other things called "cost" is fine.
+            return None
         raise
     if settings.cost_per_person is not None:
         costs[np.isnan(costs)] = settings.cost_per_person
     lacking = int(np.isnan(costs).sum())
     if lacking and settings.money_budget is not None:
         raise InputError(
-            f"A money budget needs a cost for everyone, and the network gives none for "
-            f"{people(lacking)}. Set cost_per_person.",
+            "A money budget needs a cost for everyone who is unsuppressed, and the network gives "
+            "none for some or all of them. Set cost_per_person.",
             "cost_per_person",
         )
     return None if lacking or not len(costs) else costs
@@ -145,10 +160,12 @@ def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[R
             )
     if count := int(included.sum()):
         constraints = Constraints.row(-1 * included[candidates], -count)
-        yield Rule("include", f"always include {people(count)}", constraints)
+        yield Rule("include", RuleSays.INCLUDE.fact(people=Count(count=count)), constraints)
     if count := int(excluded.sum()):
         yield Rule(
-            "exclude", f"never include {people(count)}", Constraints.row(excluded[candidates], 0)
+            "exclude",
+            RuleSays.EXCLUDE.fact(people=Count(count=count)),
+            Constraints.row(excluded[candidates], 0),
         )
 
 
@@ -168,16 +185,17 @@ def _floor(
                 "which is in conflict with a floor for them.",
                 "equity",
             )
-    group = f"{floor.attribute} {quoted(floor.value)}"
-    return Rule("equity", f"at least {100 * floor.min_share:g}% of places for {group}", constraints)
+    says = RuleSays.FLOOR.fact(
+        percent=100 * floor.min_share, attribute=floor.attribute, value=floor.value
+    )
+    return Rule("equity", says, constraints)
 
 
 def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
-    most = f"at most {people(cap.max_people)}"
     if cap.value is not None:
         members = having(network, cap.attribute, cap.value, "caps")[candidates]
-        text = f"{most} for {cap.attribute} {quoted(cap.value)}"
-        return Rule("caps", text, Constraints.row(members, cap.max_people))
+        says = RuleSays.CAP.fact(most=cap.max_people, attribute=cap.attribute, value=cap.value)
+        return Rule("caps", says, Constraints.row(members, cap.max_people))
     cells = attribute_named(network, cap.attribute, "caps")
     codes = cells.codes[candidates]
     present = [code for code in np.unique(codes) if cells.values[code]]
@@ -186,7 +204,8 @@ def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
             f"caps: {quoted(cap.attribute)} has over {_MOST_VALUES_TO_CAP} values.", "caps"
         )
     rows = [Constraints.row(codes == code, cap.max_people) for code in present or [-1]]
-    return Rule("caps", f"{most} for each {cap.attribute}", Constraints.all_of(rows))
+    says = RuleSays.CAP_ON_EACH.fact(most=cap.max_people, attribute=cap.attribute)
+    return Rule("caps", says, Constraints.all_of(rows))
 
 
 def _check_kinds(network: Network, settings: Settings) -> None:
@@ -212,7 +231,7 @@ def _refuse_conflicts(rules: list[Rule]) -> None:
         others = [other for other in rules if other is not rule]
         if others and not possible(others):
             rules = others
-    texts = "; ".join(f"{rule.text} ({rule.field})" for rule in rules)
+    texts = "; ".join(f"{worded(rule.says)} ({rule.field})" for rule in rules)
     if len(rules) == 1:
         problem = f"This rule is in conflict with the network, as too few people qualify: {texts}."
     else:

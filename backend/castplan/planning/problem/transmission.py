@@ -12,8 +12,9 @@ from castplan.planning.schemas.settings import Transmission
 
 
 def at_risk(network: Network, transmission: Transmission) -> Mask:
-    counts_unknown = transmission.unknown == "negative"
-    return np.isin(network.status, [Status.NEGATIVE, *[Status.UNKNOWN] * counts_unknown])
+    if transmission.unknown == "negative":
+        return np.isin(network.status, [Status.NEGATIVE, Status.UNKNOWN])
+    return network.status == Status.NEGATIVE
 
 
 class Arcs(NamedTuple):

@@ -12,14 +12,17 @@ from castplan.planning.problem.transmission import at_risk
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.scenario.selection import Sample
 from castplan.planning.schemas.methods import METHODS
-from castplan.planning.schemas.result import Breakdown, Plan, Priority, Subgroup
+from castplan.planning.schemas.result import Breakdown, Priority, RecordedPlan, Subgroup
 
 
-def describe_plan(sample: Sample, method: str, plan: Mask, untreated: Ints, left: Ints) -> Plan:
+def describe_plan(
+    sample: Sample, method: str, plan: Mask, untreated: Ints, left: Ints
+) -> RecordedPlan:
     terms, averted = sample.problem.terms, estimate(untreated - left)
     cost = None if terms.costs is None else round(float(terms.costs[plan].sum()), 2)
     is_paper_method = method in METHODS and method != "cast-plus"
-    return Plan(
+    ignored = terms.beyond_head_count if is_paper_method else []
+    return RecordedPlan(
         method=method,
         people=sample.problem.ids(_ranked(plan, sample.exposures.shares(plan))),
         new_infections=estimate(left),
@@ -29,8 +32,12 @@ def describe_plan(sample: Sample, method: str, plan: Mask, untreated: Ints, left
         cost_per_infection_averted=cost / averted.mean
         if cost is not None and averted.mean
         else None,
-        ignores=list(dict.fromkeys(r.field for r in terms.beyond_head_count if is_paper_method)),
-        breaks=[r.text for r in (*terms.budgets, *terms.rules) if not r.constraints.allow(plan)],
+        ignores=list(dict.fromkeys(rule.field for rule in ignored)),
+        breaks=[
+            rule.says
+            for rule in (terms.head_count, *terms.beyond_head_count)
+            if not rule.constraints.allow(plan)
+        ],
     )
 
 

@@ -15,7 +15,7 @@ from castplan.core.simulation.batches import Tick, ignore, part_of
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.core.simulation.worlds import BLOCK
 from castplan.planning.problem.prepared import Problem
-from castplan.planning.problem.rules import Rule, Terms
+from castplan.planning.problem.rules import Rule
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.progress import Watcher, stage, unwatched
 from castplan.planning.schemas.methods import Method
@@ -75,16 +75,13 @@ def select(sample: Sample, tick: Tick = ignore) -> Selection:
 
     Only cast-plus can honour a money budget or a rule, so it always runs if there is one.
     """
-    exposures, terms, methods = (
-        sample.exposures,
-        sample.problem.terms,
-        sample.problem.settings.methods,
-    )
+    exposures, terms = sample.exposures, sample.problem.terms
+    methods = sample.problem.settings.methods
     others = [method for method in methods if method != "cast-plus"]
     plans: dict[str, Mask] = {}
     for done, method in enumerate(others):
         method_tick = part_of(part_of(tick, 0, 2), done, len(others))
-        plans[method] = _paper_plan(method, sample, affordable_places(terms), method_tick)
+        plans[method] = _paper_plan(method, sample, terms.affordable_places, method_tick)
     if "cast-plus" in methods or terms.beyond_head_count:
         starts = [*plans.values(), *terms.own_plans.values()]
         best = sample.best_plan(starts, tick=part_of(tick, 1, 2))
@@ -94,15 +91,6 @@ def select(sample: Sample, tick: Tick = ignore) -> Selection:
         bound = upper_bound(exposures, terms.places)
     share = 10_000 * exposures.averted(plans[recommended]) // bound / 10_000 if bound else 1.0
     return Selection(plans | terms.own_plans, recommended, share)
-
-
-def affordable_places(terms: Terms) -> int:
-    """The head count for the paper's methods: as many as the money buys at the average cost."""
-    if len(terms.budgets) == 1 or not (total := int(terms.budgets[1].constraints.matrix.sum())):
-        return terms.places
-    return min(
-        terms.places, int(terms.budgets[1].constraints.ceiling[0]) * len(terms.candidates) // total
-    )
 
 
 def _paper_plan(method: Method, sample: Sample, budget: int, tick: Tick) -> Mask:

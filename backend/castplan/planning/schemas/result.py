@@ -1,10 +1,14 @@
-"""What a scenario finds."""
+"""What a scenario finds: a `Record` as it is stored, and a `Result` as it is shown."""
 
 import math
+from abc import abstractmethod
 
 from pydantic import BaseModel, Field
 
 from castplan.planning.schemas.settings import Settings
+from castplan.text.facts import Fact
+
+RECORD_FORMAT = 2
 
 
 class Estimate(BaseModel):
@@ -17,7 +21,7 @@ class Estimate(BaseModel):
     p95: float
 
 
-class Plan(BaseModel):
+class PlanFigures(BaseModel):
     method: str
     people: list[str] = Field(description="Ids, with the largest share of the benefit first")
     new_infections: Estimate
@@ -26,6 +30,13 @@ class Plan(BaseModel):
     cost: float | None = None
     cost_per_infection_averted: float | None = None
     ignores: list[str] = Field([], description="Kinds of rule that this method takes no account of")
+
+
+class RecordedPlan(PlanFigures):
+    breaks: list[Fact]
+
+
+class Plan(PlanFigures):
     breaks: list[str] = Field([], description="The rules that this plan does not meet")
 
 
@@ -42,6 +53,11 @@ class Priority(BaseModel):
         None, description="The best person to take the place, in the rules"
     )
     loss_with_stand_in: float | None = None
+
+
+class RecordedRulePrice(BaseModel):
+    rule: Fact
+    averted_lost: Estimate
 
 
 class RulePrice(BaseModel):
@@ -99,7 +115,18 @@ class Jump(BaseModel):
     averted: float = Field(description="The further infections averted over the stretch")
 
 
-class Result(BaseModel):
+class Headline(BaseModel):
+    """The figures of a result's first sentence, kept apart so that a list need load no result."""
+
+    size: int
+    unsuppressed: int
+    averted: Estimate
+    no_treatment: Estimate
+
+
+class Figures(BaseModel):
+    """All of a result that has no words in it."""
+
     budget: int
     unsuppressed: int
     unknown: int | None
@@ -109,23 +136,29 @@ class Result(BaseModel):
         description="What the recommended plan averts in the selection worlds, as a share of a "
         "proved limit on what any plan within the budget averts in them. Rounded down."
     )
-    plans: list[Plan]
     priorities: list[Priority]
     curve: list[CurvePoint]
     jumps: list[Jump]
-    rule_prices: list[RulePrice]
     breakdowns: list[Breakdown]
     completion: Completion | None
-    notes: list[str]
-    assumptions: list[str]
     selection_worlds: int
     projection_worlds: int
     settings: Settings
     version: str = Field(description="Of castplan")
 
     @property
-    def recommended_plan(self) -> Plan:
-        return next(plan for plan in self.plans if plan.method == self.recommended)
+    @abstractmethod
+    def recommended_plan(self) -> PlanFigures: ...
+
+    @property
+    def headline(self) -> Headline:
+        plan = self.recommended_plan
+        return Headline(
+            size=plan.size,
+            unsuppressed=self.unsuppressed,
+            averted=plan.averted,
+            no_treatment=self.no_treatment,
+        )
 
     def budget_to_avert(self, share: float) -> int | None:
         """The least budget on the curve that averts this share, from 0 to 1, of new infections.
@@ -141,3 +174,26 @@ class Result(BaseModel):
             if p.averted.mean >= needed or math.isclose(p.averted.mean, needed)
         )
         return next((point.budget for point in enough), None)
+
+
+class Record(Figures):
+    format: int = RECORD_FORMAT
+    plans: list[RecordedPlan]
+    rule_prices: list[RecordedRulePrice]
+    notes: list[Fact]
+    assumptions: list[Fact]
+
+    @property
+    def recommended_plan(self) -> RecordedPlan:
+        return next(plan for plan in self.plans if plan.method == self.recommended)
+
+
+class Result(Figures):
+    plans: list[Plan]
+    rule_prices: list[RulePrice]
+    notes: list[str]
+    assumptions: list[str]
+
+    @property
+    def recommended_plan(self) -> Plan:
+        return next(plan for plan in self.plans if plan.method == self.recommended)

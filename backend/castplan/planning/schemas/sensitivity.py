@@ -52,9 +52,8 @@ class Sensitivity(BaseModel):
 
     def shares_of_best(self, plan: Literal["chosen", "robust"]) -> tuple[float, float]:
         """What a plan averts as a share of the most that is known: on average, and at worst."""
-        shares = [
-            getattr(case, plan).mean / most if most else 1
-            for case in self.cases
-            for most in [max(case.best.mean, case.chosen.mean, case.robust.mean)]
-        ]
+        shares = []
+        for case in self.cases:
+            most = max(case.best.mean, case.chosen.mean, case.robust.mean)
+            shares.append(getattr(case, plan).mean / most if most else 1)
         return fmean(shares), min(shares)

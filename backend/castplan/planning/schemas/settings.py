@@ -169,7 +169,9 @@ class Settings(_Choices):
     def naming_people(self) -> list[str]:
         """The settings in use that name individuals."""
         named = [field for field in ("include", "exclude", "own_plans") if getattr(self, field)]
-        return [*named, *["success_rate"] * isinstance(self.success_rate, dict)]
+        if isinstance(self.success_rate, dict):
+            named.append("success_rate")
+        return named
 
     def places(self, unsuppressed: int) -> int:
         """The head count asked for, which may be more people than there are.

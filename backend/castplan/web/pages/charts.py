@@ -38,7 +38,9 @@ def shares_by_budget(result: Result) -> list[tuple[int, float]]:
 
 def methods(result: Result) -> Figure:
     plans = best_first(result)
-    names = [title_of(plan.method) + " *" * bool(plan.ignores or plan.breaks) for plan in plans]
+    names = [
+        title_of(plan.method) + (" *" if plan.ignores or plan.breaks else "") for plan in plans
+    ]
     colours = [ACCENT if plan.method == result.recommended else QUIET for plan in plans]
     return _bars(names, [plan.averted for plan in plans], colours)
 

@@ -34,7 +34,7 @@ class ScenarioForm:
         boxes = {name: _text(getattr(settings, name)) for name in _PLAIN}
         boxes |= {name: _text(getattr(settings.transmission, name)) for name in _OF_TRANSMISSION}
         boxes |= {name: _lines(getattr(settings, name)) for name in ("include", "exclude")}
-        boxes["complete_forest"] = "on" * settings.complete_forest
+        boxes["complete_forest"] = "on" if settings.complete_forest else ""
         rate = settings.success_rate
         boxes["success_by_person"] = json.dumps(rate) if isinstance(rate, dict) else ""
         boxes["success_percent"] = "" if isinstance(rate, dict) else _text(100 * rate)

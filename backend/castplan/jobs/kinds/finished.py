@@ -1,0 +1,43 @@
+"""A finished scenario, from which the other kinds of job start."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from sqlalchemy.orm import Session
+
+from castplan.planning.schemas.settings import Settings
+from castplan.store.blobs import decode_detail, decode_network
+from castplan.store.records import decode_record
+from castplan.store.tables import Scenario
+
+if TYPE_CHECKING:
+    from castplan.planning.problem.prepared import Problem
+
+
+@dataclass(frozen=True)
+class FinishedScenario:
+    network: bytes
+    settings: Settings
+    plan: list[str]
+    detail: bytes
+
+    @classmethod
+    def load(cls, session: Session, scenario_id: str) -> Self:
+        scenario = session.get_one(Scenario, scenario_id)
+        return cls(
+            network=scenario.network.content,
+            settings=Settings.model_validate_json(scenario.settings),
+            plan=decode_record(scenario.job.output or "").recommended_plan.people,
+            detail=scenario.job.detail or b"",
+        )
+
+    def problem(self, threads: int | None) -> "Problem":
+        """With any contacts that were predicted for it."""
+        from castplan.planning.problem.prepared import Problem
+        from castplan.planning.problem.transmission import Arcs
+
+        problem = Problem.of(decode_network(self.network), self.settings, threads)
+        detail = decode_detail(self.detail)
+        return problem.with_arcs(
+            problem.arcs | Arcs(detail.first, detail.second, detail.probabilities)
+        )

@@ -1,0 +1,117 @@
+"""All that a result can state: its rules, its notes and its assumptions. None names a person."""
+
+import re
+
+from castplan.text.facts import Fact, Wording
+
+
+class RuleSays(Wording):
+    HEAD_COUNT = "at most {places:person/people}"
+    MONEY = "a cost of at most {money:,.2f}"
+    INCLUDE = "always include {people:person/people}"
+    EXCLUDE = "never include {people:person/people}"
+    FLOOR = "at least {percent:g}% of places for {attribute} {value:quoted}"
+    CAP = "at most {most:person/people} for {attribute} {value:quoted}"
+    CAP_ON_EACH = "at most {most:person/people} for each {attribute}"
+    ALL_RULES = "all these rules together"
+
+
+class Note(Wording):
+    PLACE_FOR_EVERYONE = (
+        "The budget of {asked:,} is more than the {candidates:person/people} who could be "
+        "supported, so there is a place for everyone."
+    )
+    BUDGET_ROUNDS_TO_NOBODY = "{budget} of {candidates:person/people} rounds down to nobody."
+    OWN_PLAN_TRIMMED = "Left out of {name:quoted}, as not unsuppressed: {people:person/people}."
+    PLACES_AT_AVERAGE_COST = (
+        "The other methods take no account of costs. Each was given the {places:person/people} "
+        "that the money buys at the average cost."
+    )
+    PLACES_UNFILLED = "The rules leave {places:place/places} unfilled."
+    NOTHING_TO_LEARN_FROM = (
+        "No contacts were predicted, so this plan is for the network as it was recorded. "
+        "Prediction learns from another network that is marked as complete, and that has at least "
+        "{fewest} contacts beyond those of a referral forest."
+    )
+    SOMEONE_ERASED = (
+        "Someone has since been erased from this network and from any list here. The figures were "
+        "worked out before that; run the scenario again to bring them up to date."
+    )
+
+
+class Assumption(Wording):
+    PROBABILITIES_FROM_FILES = (
+        "Each contact's probability of passing on HIV is the one in the files."
+    )
+    STAND_IN_PROBABILITY = (
+        "The files give no probability for {contacts:contact/contacts}, so {value:g} is assumed."
+    )
+    CONSTANT_PROBABILITY = "Every contact has a probability of {value:g} of passing on HIV."
+    UNIFORM_PROBABILITIES = "Probabilities are drawn once, evenly between {low:g} and {high:g}."
+    NORMAL_PROBABILITIES = (
+        "Probabilities are drawn once from a normal curve with mean {mean:g} and standard "
+        "deviation {sd:g}, clipped to between 0 and 1."
+    )
+    PROBABILITIES_SCALED = "All probabilities are multiplied by {scale:g}, up to at most 1."
+    KIND_WEIGHTED = (
+        "Contacts of kind {kind:quoted} have their probability multiplied by {weight:g}."
+    )
+    KIND_LEFT_OUT = "Contacts of kind {kind:quoted} are left out."
+    UNKNOWN_AS_NEGATIVE = "Counted as HIV-negative: {people:person/people} of unknown status."
+    UNKNOWN_LEFT_OUT = "Left out: {people:person/people} of unknown status."
+    NOBODY_UNKNOWN = "Nobody's status is unknown."
+    SUPPORT_ALWAYS_WORKS = (
+        "Support works for everyone who is given it. A suppressed person passes nothing on."
+    )
+    SUPPORT_WORKS_FOR_SOME = (
+        "Support works for {percent:g}% of those who are given it. "
+        "A suppressed person passes nothing on."
+    )
+    SUPPORT_DIFFERS_BY_PERSON = (
+        "The chance that support works differs by person, and is {mean:.0%} on average. "
+        "A suppressed person passes nothing on."
+    )
+    CASCADE = (
+        "Each contact has one chance to pass on HIV, and a new infection can be passed on in turn. "
+        "The figures cover the whole chain, with no time limit, and only the people in this "
+        "network."
+    )
+    PREDICTED_CONTACTS = (
+        "The figures include {contacts:predicted contact/predicted contacts}, which nobody "
+        "recorded: pairs in one cluster whose chance of being in contact is {threshold:g} or more. "
+        "Each has that chance times the average recorded probability."
+    )
+
+
+WORDINGS = {kind.name: kind for group in (RuleSays, Note, Assumption) for kind in group}
+
+_FORMAT_1_SENTENCE = "FORMAT_1_SENTENCE"
+# Format 1 stored sentences. They are a closed set, and each has its counts in this form.
+_COUNT_IN_FORMAT_1 = re.compile(
+    r"(?<![\d,.])(?<!at most )(\d+) (predicted )?(person|people|contacts?)\b"
+)
+
+
+def from_format_1(sentence: str) -> Fact:
+    return Fact(kind=_FORMAT_1_SENTENCE, values={"sentence": sentence})
+
+
+def worded(fact: Fact, least: int = 0) -> str:
+    """A fact as a sentence, with any count under `least` hidden.
+
+    >>> from castplan.text.facts import Count
+    >>> worded(RuleSays.INCLUDE.fact(people=Count(count=3)), least=5)
+    'always include fewer than 5 people'
+    >>> worded(from_format_1("Left out: 3 people, and 1,003 contacts."), least=5)
+    'Left out: fewer than 5 people, and 1,003 contacts.'
+    """
+    if fact.kind != _FORMAT_1_SENTENCE:
+        return WORDINGS[fact.kind].sentence(fact.values, least)
+
+    def hidden_if_small(found: re.Match[str]) -> str:
+        if int(found[1]) >= least:
+            return found[0]
+        plural = "contacts" if found[3].startswith("contact") else "people"
+        return f"fewer than {least} {found[2] or ''}{plural}"
+
+    return _COUNT_IN_FORMAT_1.sub(hidden_if_small, str(fact.values["sentence"]))
