@@ -1,2 +1,2 @@
 // validatorUrl is null so that Swagger UI does not send the document to its makers' validator.
-SwaggerUIBundle({ url: "/openapi.json", dom_id: "#reference", validatorUrl: null });
+SwaggerUIBundle({ url: `${document.body.dataset.root}/openapi.json`, dom_id: "#reference", validatorUrl: null });

@@ -49,7 +49,7 @@ function send(address, onReply) {
   if (!working.hidden) working.scrollIntoView({ block: "nearest" });
   form.setAttribute("aria-busy", "true");
   saving.querySelector("button").disabled = true;
-  mine.open("POST", address);
+  mine.open("POST", document.body.dataset.root + address);
   mine.send(body);
 }
 

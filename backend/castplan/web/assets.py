@@ -12,6 +12,7 @@ from fastapi import APIRouter, Request, Response
 
 from castplan.errors import NotFoundError
 from castplan.resources import STATIC
+from castplan.web.addresses import local
 
 router = APIRouter(include_in_schema=False)
 
@@ -56,7 +57,7 @@ def plotly_style_ids() -> list[str]:
 
 def address_of(name: str) -> str:
     """The address changes with the content, so a browser on a slow line fetches each only once."""
-    return f"/static/{name}?v={_assets()[name].version}"
+    return local(f"/static/{name}?v={_assets()[name].version}")
 
 
 @router.get("/static/{name}")

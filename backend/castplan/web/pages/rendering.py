@@ -13,6 +13,7 @@ from castplan.reporting import sentences
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
 from castplan.text import wording
+from castplan.web.addresses import local
 from castplan.web.assets import address_of, plotly_style_ids
 from castplan.web.pages import charts
 
@@ -45,6 +46,7 @@ _environment.globals |= {
     "counted": wording.counted,
     "methods": METHODS,
     "plotly_style_ids": plotly_style_ids,
+    "root": local,
     "sentences": sentences,
     "version": __version__,
 }
@@ -76,8 +78,8 @@ def render(
     return HTMLResponse(page, status, headers)
 
 
-def go_to(address: str) -> RedirectResponse:
-    return RedirectResponse(address, 303)
+def go_to(path: str) -> RedirectResponse:
+    return RedirectResponse(local(path), 303)
 
 
 async def _window(page: Annotated[int, Query(ge=1, le=10**6)] = 1) -> Window:

@@ -13,6 +13,7 @@ from castplan.services import mappings, networks
 from castplan.services.context import Context
 from castplan.services.networks import Submission
 from castplan.text.csv_output import csv_bytes
+from castplan.web.addresses import local
 from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import go_to, render
@@ -107,7 +108,7 @@ def save(caller: PageCaller, files: Files) -> Response:
         network_id = networks.create(context, submission)
         if name := files.fields.get("save_mapping_as", "").strip():
             mappings.save(context, name, submission.mapping)
-    return JSONResponse({"location": f"/networks/{network_id}"}, 201)
+    return JSONResponse({"location": local(f"/networks/{network_id}")}, 201)
 
 
 @router.post("/upload/example")
