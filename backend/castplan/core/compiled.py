@@ -1,10 +1,15 @@
 """How kernels are compiled, and the bit tricks that they share.
 
 Kernels are serial and release the GIL, so that plain threads can run them side by side. numba's
-own parallel layer is not used: it is not safe in a process that forks, as Celery's workers do.
+own parallel layer is not used: it is not safe in a program that forks, as a caller's may.
 """
 
+import hashlib
+import inspect
+import re
+import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,7 +24,18 @@ GOLDEN_GAMMA = U(0x9E3779B97F4A7C15)
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and keep the machine code on disk."""
+    # numba names the file after the function, and notices a change only in the function's own
+    # module. After an upgrade it would load stale code, or fail on a type that has since moved.
+    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     return cast(Function, numba.njit(nogil=True, cache=True)(function))
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """Of a module's source, and of all the sources in the core that it imports."""
+    source = inspect.getsource(sys.modules[module])
+    imported = re.findall(r"(?m)^from (castplan\.core[\w.]*) import", source)
+    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()[:12]
 
 
 def inner(function: Function) -> Function:
