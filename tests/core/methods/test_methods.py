@@ -7,10 +7,13 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from castplan.core.exposures.sampling import Sampler
-from castplan.core.methods import baselines
 from castplan.core.methods import cast_plus as search
 from castplan.core.methods.cast import cast, least_reaching_groups
 from castplan.core.methods.cast_plus import cast_plus, upper_bound
+from castplan.core.methods.greedy import greedy
+from castplan.core.methods.influence import influence_maximisation
+from castplan.core.methods.random import at_random
+from castplan.core.methods.sandimin import sandimin
 from castplan.core.search.curve import plans_by_budget
 from castplan.core.search.moves import swap
 from tests.support import truth
@@ -69,8 +72,8 @@ def test_greedy_and_im_match_their_definitions(seed):
     for budget in range(exposures.people + 1):
         greedy = one_at_a_time(exposures.people, budget, lambda s: truth.averted(weights, s))
         widest = one_at_a_time(exposures.people, budget, lambda s: truth.reached(weights, s))
-        assert truth.members(baselines.greedy(exposures, budget)) == greedy
-        assert truth.members(baselines.influence_maximisation(exposures, budget)) == widest
+        assert truth.members(greedy(exposures, budget)) == greedy
+        assert truth.members(influence_maximisation(exposures, budget)) == widest
 
 
 def test_greedy_finds_the_best_person_among_hundreds():
@@ -78,7 +81,7 @@ def test_greedy_finds_the_best_person_among_hundreds():
     groups = (frozenset(rng.choice(300, rng.integers(1, 4)).tolist()) for _ in range(500))
     weights = Counter({group: int(rng.integers(1, 1000)) for group in groups})
 
-    plan = baselines.greedy(truth.exposures_of(300, weights), 12)
+    plan = greedy(truth.exposures_of(300, weights), 12)
 
     assert truth.members(plan) == one_at_a_time(300, 12, lambda s: truth.averted(weights, s))
 
@@ -99,13 +102,13 @@ def test_sandimin_takes_the_best_of_its_three_plans(arcs, expected):
     graph = truth.graph_of(4, 10, arcs)
     exposures = Sampler(graph, truth.KEY).sample(5)
 
-    assert truth.members(baselines.sandimin(graph, exposures, 2, seed=0, worlds=5)) == expected
+    assert truth.members(sandimin(graph, exposures, 2, seed=0, worlds=5)) == expected
 
 
 def test_the_random_plan_is_seeded_and_even():
-    plans = np.array([baselines.random(10, 3, seed) for seed in range(2_000)])
+    plans = np.array([at_random(10, 3, seed) for seed in range(2_000)])
 
-    assert np.array_equal(plans[5], baselines.random(10, 3, 5))
+    assert np.array_equal(plans[5], at_random(10, 3, 5))
     assert (plans.sum(axis=1) == 3).all()
     assert plans.mean(axis=0) == pytest.approx(0.3, abs=0.04)
 
@@ -113,7 +116,7 @@ def test_the_random_plan_is_seeded_and_even():
 @pytest.mark.parametrize("seed", range(30))
 def test_no_single_exchange_improves_a_swapped_plan(seed):
     exposures, weights = truth.random_instance(seed)
-    start = baselines.random(exposures.people, exposures.people // 2, seed)
+    start = at_random(exposures.people, exposures.people // 2, seed)
 
     plan = truth.members(swap(exposures, [start])[0])
 
@@ -146,7 +149,7 @@ def test_the_bound_holds_wherever_the_search_is_cut_short(monkeypatch, steps):
     for seed in range(0, 80, 2):
         exposures, weights = truth.random_instance(seed, most_people=12)
         budget = exposures.people // 2
-        rivals = [cast(exposures, budget), baselines.influence_maximisation(exposures, budget)]
+        rivals = [cast(exposures, budget), influence_maximisation(exposures, budget)]
 
         found = cast_plus(exposures, budget, rivals)
 
@@ -209,7 +212,7 @@ def test_the_curve_has_a_plan_of_each_size_that_is_no_worse_than_greedy(seed):
 
     assert [plan.sum() for plan in curve.values()] == list(curve) == [*range(exposures.people + 1)]
     for budget, plan in curve.items():
-        assert exposures.averted(plan) >= exposures.averted(baselines.greedy(exposures, budget))
+        assert exposures.averted(plan) >= exposures.averted(greedy(exposures, budget))
 
 
 def test_the_grid_of_a_large_network_shows_exactly_where_a_jump_ends():

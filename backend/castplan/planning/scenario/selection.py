@@ -7,10 +7,14 @@ from dataclasses import dataclass
 from castplan.arrays import Mask
 from castplan.core.exposures.sampling import Sampler
 from castplan.core.exposures.weighted_sets import Exposures
-from castplan.core.methods import baselines
 from castplan.core.methods.cast import cast
 from castplan.core.methods.cast_plus import BoundedPlan, upper_bound
 from castplan.core.methods.cast_plus_constrained import cast_plus_within
+from castplan.core.methods.degree import highest
+from castplan.core.methods.greedy import greedy
+from castplan.core.methods.influence import influence_maximisation
+from castplan.core.methods.random import at_random
+from castplan.core.methods.sandimin import sandimin
 from castplan.core.simulation.batches import Tick, ignore, part_of
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.core.simulation.worlds import BLOCK
@@ -100,14 +104,14 @@ def _paper_plan(method: Method, sample: Sample, budget: int, tick: Tick) -> Mask
         case "cast":
             return cast(sample.exposures, budget, tick)
         case "greedy":
-            return baselines.greedy(sample.exposures, budget)
+            return greedy(sample.exposures, budget)
         case "im":
-            return baselines.influence_maximisation(sample.exposures, budget)
+            return influence_maximisation(sample.exposures, budget)
         case "degree":
-            return baselines.highest(problem.degrees, budget)
+            return highest(problem.degrees, budget)
         case "random":
-            return baselines.random(problem.graph.candidates, budget, problem.settings.seed)
-    return baselines.sandimin(
+            return at_random(problem.graph.candidates, budget, problem.settings.seed)
+    return sandimin(
         problem.graph,
         sample.exposures,
         budget,
