@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from castplan.store.tables import Base
+from castplan.store.tables.base import Base
 
 context.configure(
     connection=context.config.attributes["connection"],

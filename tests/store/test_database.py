@@ -22,7 +22,10 @@ from castplan.store.columns import now
 from castplan.store.database import open_database
 from castplan.store.keys import new_key
 from castplan.store.schema import alembic_config
-from castplan.store.tables import AccessRole, Base, Job, Scenario, StoredNetwork, Token
+from castplan.store.tables.accounts import AccessRole, Token
+from castplan.store.tables.base import Base
+from castplan.store.tables.jobs import Job, Scenario
+from castplan.store.tables.networks import StoredNetwork
 from tests.support.browsing import PASSWORD
 from tests.support.running import castplan, environment
 

@@ -5,7 +5,7 @@ import re
 import httpx2
 
 from castplan.services.accounts import administration
-from castplan.store.tables import AccessRole
+from castplan.store.tables.accounts import AccessRole
 from tests.support.browsing import PASSWORD
 from tests.support.running import eventually
 from tests.support.shortcuts import example

@@ -20,7 +20,7 @@ from castplan.config import Config
 from castplan.services.accounts import administration
 from castplan.services.accounts.operator import operating
 from castplan.store.database import open_database
-from castplan.store.tables import AccessRole
+from castplan.store.tables.accounts import AccessRole
 from tests.support.needs import program
 
 CASTPLAN = [sys.executable, "-m", "castplan"]

@@ -51,7 +51,7 @@ def token() -> None:
 def create_token(name: str, role: str, workspace: str, days: int | None) -> None:
     """Print a new token. It cannot be shown again."""
     from castplan.services.accounts import administration
-    from castplan.store.tables import AccessRole
+    from castplan.store.tables.accounts import AccessRole
 
     with _operating(workspace) as context:
         secret = administration.create_token(context, name=name, role=AccessRole(role), days=days)
@@ -69,7 +69,7 @@ def member() -> None:
 def invite(role: str, workspace: str) -> None:
     """Print a one-time link with which someone can join."""
     from castplan.services.accounts import administration
-    from castplan.store.tables import AccessRole
+    from castplan.store.tables.accounts import AccessRole
 
     with _operating(workspace) as context:
         secret = administration.invite(context, role=AccessRole(role))

@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session, aliased
 from castplan.config import Config
 from castplan.services.job_queue import BACK_IN_THE_QUEUE
 from castplan.store.columns import now
-from castplan.store.tables import UNFINISHED, Job, JobKind, JobStatus, new_id
+from castplan.store.tables.base import new_id
+from castplan.store.tables.jobs import UNFINISHED, Job, JobKind, JobStatus
 
 _NEVER = datetime.min.replace(tzinfo=UTC)
 # Someone is looking at a page while a comparison runs, and nobody waits on a single case.

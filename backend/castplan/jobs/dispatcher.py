@@ -13,7 +13,8 @@ from castplan.services.erasure import apply_retention
 from castplan.services.idempotency import KEY_LIFETIME
 from castplan.store.columns import now
 from castplan.store.database import Database
-from castplan.store.tables import IdempotencyKey, Link, SignIn, Worker
+from castplan.store.tables.accounts import IdempotencyKey, Link, SignIn
+from castplan.store.tables.jobs import Worker
 
 _SWEEP_SECONDS = 1
 _TIDY_SECONDS = 600

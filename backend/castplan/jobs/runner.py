@@ -22,7 +22,7 @@ from castplan.processes import Child, ChildDiedError, ChildFailedError
 from castplan.services.job_queue import BACK_IN_THE_QUEUE, live_workers
 from castplan.store.columns import now
 from castplan.store.database import Database
-from castplan.store.tables import JobStatus, Worker
+from castplan.store.tables.jobs import JobStatus, Worker
 
 log = logging.getLogger(__name__)
 

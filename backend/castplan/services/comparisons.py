@@ -21,7 +21,7 @@ from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
 from castplan.store.subjects import ComparisonSubject
-from castplan.store.tables import Job, JobStatus, Scenario
+from castplan.store.tables.jobs import Job, JobStatus, Scenario
 from castplan.text.wording import quoted
 
 FEWEST, MOST = 2, 6

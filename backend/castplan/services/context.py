@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 from castplan.config import Config
 from castplan.errors import ForbiddenError, InputError, NotFoundError
 from castplan.processes import Children
-from castplan.store.tables import AccessRole, AuditEvent, InWorkspace
+from castplan.store.tables.accounts import AccessRole, AuditEvent
+from castplan.store.tables.base import InWorkspace
 
 Row = TypeVar("Row", bound=InWorkspace)
 

@@ -15,15 +15,10 @@ from castplan.services import job_queue, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
 from castplan.store.columns import now
 from castplan.store.records import decode_record
-from castplan.store.tables import (
-    UNFINISHED,
-    AccessRole,
-    Job,
-    JobKind,
-    Scenario,
-    StoredNetwork,
-    Workspace,
-)
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.base import Workspace
+from castplan.store.tables.jobs import UNFINISHED, Job, JobKind, Scenario
+from castplan.store.tables.networks import StoredNetwork
 
 
 def erase_person(context: Context, network_id: str, person: str) -> int:

@@ -8,7 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from castplan.errors import ConflictError, InputError
 from castplan.services.accounts.credentials import digest_of
 from castplan.services.context import Context
-from castplan.store.tables import IdempotencyKey
+from castplan.store.tables.accounts import IdempotencyKey
 
 KEY_LIFETIME = timedelta(days=7)
 

@@ -14,7 +14,8 @@ from castplan.errors import TooManyRequestsError
 from castplan.services.context import Context
 from castplan.store.columns import now
 from castplan.store.subjects import Subject
-from castplan.store.tables import UNFINISHED, AccessRole, Job, JobKind, JobStatus, Worker
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.jobs import UNFINISHED, Job, JobKind, JobStatus, Worker
 
 BACK_IN_THE_QUEUE: dict[str, Any] = {
     "status": JobStatus.QUEUED,

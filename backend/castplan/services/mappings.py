@@ -5,7 +5,8 @@ from sqlalchemy import delete
 from castplan.errors import InputError, NotFoundError
 from castplan.intake.mapping import Mapping
 from castplan.services.context import Context, checked_name
-from castplan.store.tables import AccessRole, SavedMapping
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.networks import SavedMapping
 from castplan.text.wording import quoted
 
 

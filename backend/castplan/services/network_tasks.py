@@ -27,7 +27,7 @@ from castplan.store.blobs import (
     encode_detail,
     encode_network,
 )
-from castplan.store.tables import StoredNetwork
+from castplan.store.tables.networks import StoredNetwork
 
 NetworkFormat = Literal["zip", "graphml"]
 

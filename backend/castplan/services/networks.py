@@ -20,7 +20,10 @@ from castplan.services import network_tasks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import forget_comparisons
 from castplan.services.paging import Page, Window, page_of
-from castplan.store.tables import AccessRole, Scenario, StoredNetwork, new_id
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.base import new_id
+from castplan.store.tables.jobs import Scenario
+from castplan.store.tables.networks import StoredNetwork
 
 
 class NetworkView(BaseModel):

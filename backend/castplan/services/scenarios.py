@@ -24,7 +24,9 @@ from castplan.services.job_queue import JobState
 from castplan.services.paging import Page, Window, page_of
 from castplan.store.records import decode_headline, decode_record
 from castplan.store.subjects import ScenarioSubject
-from castplan.store.tables import AccessRole, Job, JobStatus, Scenario, StoredNetwork
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.jobs import Job, JobStatus, Scenario
+from castplan.store.tables.networks import StoredNetwork
 
 ListFormat = Literal["csv", "xlsx"]
 

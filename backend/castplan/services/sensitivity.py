@@ -10,7 +10,8 @@ from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
 from castplan.store.subjects import CaseSubject, SensitivitySubject
-from castplan.store.tables import AccessRole, Job, JobKind, JobStatus
+from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.jobs import Job, JobKind, JobStatus
 
 KINDS = (JobKind.CASE, JobKind.SENSITIVITY)
 

@@ -13,7 +13,9 @@ from castplan.errors import SetupError
 from castplan.store.columns import SecretBytes, SecretText, now
 from castplan.store.database import Database, sqlite_url
 from castplan.store.keys import key_file, new_key, write_keys
-from castplan.store.tables import Base, StoredNetwork, Token, User
+from castplan.store.tables.accounts import Token, User
+from castplan.store.tables.base import Base
+from castplan.store.tables.networks import StoredNetwork
 
 _LARGE = {"networks", "jobs"}
 

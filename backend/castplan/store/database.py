@@ -16,7 +16,7 @@ from castplan.errors import SetupError
 from castplan.store.columns import CIPHERS
 from castplan.store.keys import cipher_for, load_keys
 from castplan.store.schema import migrate
-from castplan.store.tables import DEFAULT_WORKSPACE, KeyCheck, Workspace
+from castplan.store.tables.base import DEFAULT_WORKSPACE, KeyCheck, Workspace
 
 _POSTGRESQL_OPTIONS = {"connect_timeout": 5, "tcp_user_timeout": 20_000, "keepalives_idle": 20}
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from castplan.store.tables import JobKind
+from castplan.store.tables.jobs import JobKind
 
 
 @dataclass(frozen=True)

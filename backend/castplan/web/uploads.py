@@ -16,7 +16,7 @@ from castplan.services import mappings, network_tasks
 from castplan.services.accounts.credentials import digest_of
 from castplan.services.context import Actor, Context
 from castplan.services.networks import Submission
-from castplan.store.tables import AccessRole
+from castplan.store.tables.accounts import AccessRole
 from castplan.web.middleware import BODY_LIMIT
 
 _ROOM_FOR_FIELDS = limits.MEGABYTE - 1

@@ -13,7 +13,7 @@ from castplan.jobs.kinds.comparison import ComparisonPayload
 from castplan.jobs.kinds.product import Product
 from castplan.jobs.kinds.scenario import ScenarioPayload
 from castplan.jobs.kinds.sensitivity import SensitivityPayload
-from castplan.store.tables import Job, JobKind
+from castplan.store.tables.jobs import Job, JobKind
 
 
 class Payload(Protocol):

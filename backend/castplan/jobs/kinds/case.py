@@ -10,7 +10,7 @@ from castplan.jobs.kinds.finished import FinishedScenario
 from castplan.jobs.kinds.product import Product
 from castplan.processes import report_progress
 from castplan.store.subjects import CaseSubject
-from castplan.store.tables import Job
+from castplan.store.tables.jobs import Job
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from castplan.planning.schemas.settings import Settings
 from castplan.store.blobs import decode_detail, decode_network
 from castplan.store.records import decode_record
-from castplan.store.tables import Scenario
+from castplan.store.tables.jobs import Scenario
 
 if TYPE_CHECKING:
     from castplan.planning.problem.prepared import Problem

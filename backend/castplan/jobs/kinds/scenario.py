@@ -10,7 +10,8 @@ from castplan.jobs.kinds.product import Product
 from castplan.planning.schemas.settings import Settings
 from castplan.processes import report_progress
 from castplan.store.blobs import Detail, decode_network, encode_detail
-from castplan.store.tables import Job, Scenario, StoredNetwork
+from castplan.store.tables.jobs import Job, Scenario
+from castplan.store.tables.networks import StoredNetwork
 
 _MOST_TRAINING_NETWORKS = 5
 

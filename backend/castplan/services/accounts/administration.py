@@ -11,7 +11,8 @@ from castplan.services.accounts.credentials import new_secret
 from castplan.services.context import Context, checked_name
 from castplan.services.paging import Page, Window, page_of
 from castplan.store.columns import now
-from castplan.store.tables import AccessRole, AuditEvent, Link, Token, User, Workspace
+from castplan.store.tables.accounts import AccessRole, AuditEvent, Link, Token, User
+from castplan.store.tables.base import Workspace
 from castplan.text.csv_output import csv_bytes
 
 LINK_LIFETIME = timedelta(days=3)

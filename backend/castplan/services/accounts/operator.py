@@ -11,7 +11,8 @@ from castplan.processes import Children
 from castplan.services.accounts import administration
 from castplan.services.context import Actor, Context, checked_name
 from castplan.store.database import Database
-from castplan.store.tables import DEFAULT_WORKSPACE, AccessRole, Link, User, Workspace
+from castplan.store.tables.accounts import AccessRole, Link, User
+from castplan.store.tables.base import DEFAULT_WORKSPACE, Workspace
 from castplan.text.wording import listed, quoted
 
 OPERATOR = "the operator"

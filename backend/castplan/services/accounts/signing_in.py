@@ -16,7 +16,7 @@ from castplan.services.accounts.credentials import (
 )
 from castplan.services.context import Actor, record
 from castplan.store.columns import now
-from castplan.store.tables import Link, SignIn, Token, User
+from castplan.store.tables.accounts import Link, SignIn, Token, User
 
 LONGEST_SIGN_IN = timedelta(hours=12)
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 
 from castplan.services import job_queue
 from castplan.services.accounts import administration
-from castplan.store.tables import AccessRole
+from castplan.store.tables.accounts import AccessRole
 from castplan.web.authentication import Caller, PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render

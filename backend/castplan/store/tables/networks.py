@@ -1,0 +1,30 @@
+"""Networks, and the mappings by which they are read."""
+
+from sqlalchemy import String, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from castplan.store.columns import SecretBytes
+from castplan.store.tables.base import InWorkspace, Secret
+
+
+class SavedMapping(InWorkspace):
+    __tablename__ = "mappings"
+    __table_args__ = (UniqueConstraint("workspace_id", "name"),)
+    name: Mapped[str]
+    body: Mapped[Secret]
+
+
+class StoredNetwork(InWorkspace):
+    """One version of a network. Its content changes only when a person is erased from it."""
+
+    __tablename__ = "networks"
+    __table_args__ = (UniqueConstraint("series", "version"),)
+    series: Mapped[str] = mapped_column(String(24))
+    version: Mapped[int]
+    erasures: Mapped[int] = mapped_column(default=0)
+    is_complete: Mapped[bool] = mapped_column(default=False)
+    created_by: Mapped[str]
+    name: Mapped[Secret]
+    summary: Mapped[Secret]
+    profile: Mapped[Secret]
+    content: Mapped[bytes] = mapped_column(SecretBytes, deferred=True)
