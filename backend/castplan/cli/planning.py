@@ -69,12 +69,8 @@ def plan(
     **options: Any,
 ) -> None:
     """Choose whom to prioritise, and project the infections averted."""
-    from castplan.cli.text import (
-        announcer,
-        libraries_kept_off_stdout,
-        result_text,
-        sensitivity_text,
-    )
+    from castplan.cli.streams import libraries_kept_off_stdout
+    from castplan.cli.text import announcer, result_text, sensitivity_text
     from castplan.planning.analyses.sensitivity import check_sensitivity
     from castplan.planning.problem.prepared import Problem
     from castplan.planning.scenario.run import run_scenario

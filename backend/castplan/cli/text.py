@@ -1,9 +1,6 @@
 """Summaries, results and progress as a terminal shows them."""
 
-import ctypes
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 import click
 
@@ -87,20 +84,6 @@ def findings_text(findings: Findings) -> str:
     if findings.accuracy:
         paragraphs.append(sentences.accuracy(findings.accuracy))
     return "\n\n".join([*paragraphs, *findings.notes])
-
-
-@contextmanager
-def libraries_kept_off_stdout() -> Iterator[None]:
-    """The integer solver sometimes prints a line from C, which would spoil our JSON."""
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
 
 
 def announcer() -> Watcher:
