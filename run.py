@@ -1,7 +1,7 @@
 """Run castplan from a checkout, setting up a virtual environment first if need be.
 
 python3 run.py serve     the dashboard; any other castplan command works here too
-python3 run.py test      the tests; further arguments go to pytest
+python3 run.py test      the tests; --quick leaves out servers and browsers; pytest takes the rest
 python3 run.py check     ruff, mypy and the rules on imports
 """
 

@@ -16,7 +16,7 @@ from benchmarks.generated import generated_network
 from benchmarks.measuring import print_table
 from castplan.intake.export import as_csv_zip
 from castplan.store.keys import new_key
-from tests.support.calling import ENDLESS, as_files, finished, member, ok, queue, sampling, upload
+from tests.support.calling import as_files, finished, member, ok, queue, sampling, upload
 from tests.support.running import PostgreSQL, Redis, Server, eventually
 from tests.support.shortcuts import example
 
@@ -94,7 +94,7 @@ def latency(mode: str) -> list[str]:
         idle = p95() and p95()
         uploading = pool.submit(upload, client, large)
         during_upload = p95(lambda _count: uploading.done())
-        sampling(client, queue(client, uploading.result(), **ENDLESS | {"samples": 2_000}))
+        sampling(client, queue(client, uploading.result(), budget=5, samples=2_000))
         during_job = p95()
     return [mode, f"{1000 * idle:.0f}", f"{during_job / idle:.2f}", f"{during_upload / idle:.2f}"]
 

@@ -1,13 +1,37 @@
+import os
+
 import pytest
 
 from castplan.store.keys import new_key
+from tests.support.in_process import Site
 from tests.support.running import PostgreSQL, Redis, Server
+
+SLOW_FIXTURES = {"started", "postgresql", "browser"}
 
 
 def pytest_addoption(parser):
     parser.addoption(
         "--forbid-skips", action="store_true", help="fail a test that would be skipped"
     )
+
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="leave out all that needs a server process or a browser",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        os.environ["QUICK_TESTS"] = "1"
+        slow = {
+            item
+            for item in items
+            if item.get_closest_marker("slow")
+            or SLOW_FIXTURES & set(getattr(item, "fixturenames", ()))
+        }
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
 
 
 @pytest.hookimpl(wrapper=True)
@@ -16,6 +40,38 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--forbid-skips"):
         report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def new_site(tmp_path_factory):
+    """Makes services in this process, with any settings."""
+    sites = []
+
+    def make(folder=None, **settings):
+        sites.append(Site(folder or tmp_path_factory.mktemp("site"), **settings))
+        return sites[-1]
+
+    yield make
+    for made in sites:
+        made.close()
+
+
+@pytest.fixture
+def site(new_site):
+    return new_site()
+
+
+@pytest.fixture
+def planner(site):
+    return site.client("planner")
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+def site_on_either_database(request, new_site):
+    if request.param == "sqlite":
+        return new_site()
+    url = request.getfixturevalue("postgresql").new_database()
+    return new_site(database_url=url, encryption_keys=new_key())
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 from tests.intake.formats.test_tables import xlsx
 from tests.support.browsing import choose_files, join, run_scenario, save_network, watched_page
-from tests.support.calling import ENDLESS, ok, queue, result, upload
+from tests.support.calling import ok, queue, result, upload
+from tests.support.gate import HELD
 from tests.support.shortcuts import example
 
 
@@ -166,7 +167,7 @@ def test_every_page_is_accessible_and_fits_a_phone(page, browser, embedded):
     ok(client.post(f"/api/v1/scenarios/{first}/sensitivity"))
     ok(client.get(f"/api/v1/scenarios/{first}/sensitivity?wait=60"))
     ok(client.get(f"/api/v1/comparisons?scenario={first}&scenario={second}&wait=60"))
-    waiting = queue(client, network_id, **ENDLESS)
+    waiting = queue(client, network_id, **HELD)
     manager = watched_page(browser, embedded.url, page.faults)
     join(
         manager,

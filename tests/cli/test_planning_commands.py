@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.intake.layouts.test_layouts import ICPSR
-from tests.support.running import castplan
+from tests.support.running import castplan, invoke
 from tests.support.shortcuts import example
 
 
@@ -45,7 +45,7 @@ def test_plan_prints_json_alone_and_options_override_the_settings_file(folder, t
 
 
 def test_plan_leads_with_the_answer(folder):
-    assert castplan("plan", folder, "--budget", 9).stdout.startswith(
+    assert invoke("plan", folder, "--budget", 9).stdout.startswith(
         "Supporting these 9 of 45 people"
     )
 
@@ -61,26 +61,25 @@ def test_plan_leads_with_the_answer(folder):
         (["worker"], "CASTPLAN_BROKER_URL"),
     ],
 )
-def test_bad_input_exits_with_status_2_and_no_traceback(folder, arguments, message):
-    done = castplan(*arguments, cwd=folder.parent)
+def test_bad_input_exits_with_status_2_and_no_traceback(folder, arguments, message, monkeypatch):
+    monkeypatch.chdir(folder.parent)
 
-    assert (done.returncode, done.stdout) == (2, "")
+    done = invoke(*arguments)
+
+    assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr
-    assert "Traceback" not in done.stderr
 
 
 def test_an_export_can_be_inspected(folder, tmp_path):
-    castplan("export", folder, "-o", tmp_path / "out.graphml")
+    invoke("export", folder, "-o", tmp_path / "out.graphml")
 
     assert (
-        castplan("inspect", tmp_path / "out.graphml").stdout
-        == castplan("inspect", folder).stdout
-        != ""
+        invoke("inspect", tmp_path / "out.graphml").stdout == invoke("inspect", folder).stdout != ""
     )
 
 
 def test_an_experiment_writes_a_table_json_and_a_figure(folder, tmp_path):
-    done = castplan("experiment", "forest", folder, "--graphs", 2, "--json", "--output", tmp_path)
+    done = invoke("experiment", "forest", folder, "--graphs", 2, "--json", "--output", tmp_path)
 
     findings = json.loads(done.stdout)
     assert findings == json.loads((tmp_path / "forest.json").read_text())
@@ -103,12 +102,13 @@ def test_help_inspect_and_the_web_server_do_not_load_the_kernels(folder, code):
     assert subprocess.run([sys.executable, "-c", script], cwd=folder.parent).returncode == 0
 
 
-def test_one_command_runs_each_disease_of_the_icpsr_study(tmp_path):
+def test_one_command_runs_each_disease_of_the_icpsr_study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for name, content in ICPSR.items():
         (tmp_path / name).write_text(content)
     diseases = ["--disease", "hiv", "--disease", "syphilis"]
 
-    done = castplan("experiment", "all", *ICPSR, *diseases, "--graphs", 1, cwd=tmp_path)
+    done = invoke("experiment", "all", *ICPSR, *diseases, "--graphs", 1)
 
-    assert done.returncode == 0, done.stderr
+    assert done.exit_code == 0, done.stderr
     assert len(list((tmp_path / "experiments").glob("syphilis-*.json"))) == 5

@@ -11,28 +11,25 @@ import castplan
 from castplan.config import Config
 from castplan.jobs.broker import TASK, celery_app
 from tests.support.calling import (
-    ENDLESS,
     finished,
+    held,
     member,
     ok,
     queue,
     result,
-    sampling,
     start_of_upload,
     state,
     upload,
     when,
 )
+from tests.support.gate import HELD
 from tests.support.running import PostgreSQL, Server, eventually
 from tests.support.shortcuts import example, read
-
-# Long enough to be caught in the act.
-SLOW = {"budget": 5, "samples": 4_000_000}
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return castplan.plan(read(example()), **SLOW).model_dump(mode="json")
+    return castplan.plan(read(example()), **HELD).model_dump(mode="json")
 
 
 def endings(*processes):
@@ -59,24 +56,26 @@ def test_a_killed_workers_job_is_picked_up_again_with_the_same_result(
     deployed, started, undisturbed
 ):
     client, first = deployed.client(), started(deployed.worker())
-    sampling(client, scenario_id := queue(client, upload(client), **SLOW))
+    held(client, scenario_id := queue(client, upload(client), **HELD))
     children = first.children
 
     first.kill()
+    assert all_gone(children)
+    deployed.open_gate()
     second = started(deployed.worker())
 
     assert result(client, scenario_id) == undisturbed
-    assert (endings(first), len(endings(second))) == ([], 1)
-    assert all_gone(children)
+    assert (endings(first), len(eventually(lambda: endings(second)))) == ([], 1)
 
 
 def test_a_worker_that_was_given_up_for_dead_cannot_finish_the_job_again(
     deployed, started, undisturbed
 ):
     client, first = deployed.client(), started(deployed.worker())
-    sampling(client, scenario_id := queue(client, upload(client), **SLOW))
+    held(client, scenario_id := queue(client, upload(client), **HELD))
 
     first.process.send_signal(signal.SIGSTOP)
+    deployed.open_gate()
     second = started(deployed.worker())
     found = result(client, scenario_id)
     first.process.send_signal(signal.SIGCONT)
@@ -88,7 +87,7 @@ def test_a_worker_that_was_given_up_for_dead_cannot_finish_the_job_again(
 
 def test_a_worker_that_is_asked_to_stop_gives_its_job_back(deployed, started):
     client, worker = deployed.client(), started(deployed.worker())
-    sampling(client, scenario_id := queue(client, upload(client), **ENDLESS))
+    held(client, scenario_id := queue(client, upload(client), **HELD))
 
     worker.process.terminate()
 
@@ -150,12 +149,13 @@ def test_a_postgresql_restart_gives_503_meanwhile_and_all_goes_on(
     server = started(Server(tmp_path / "web", **urls, encryption_keys="a" * 43 + "="))
     client = server.client()
     started(server.worker())
-    sampling(client, scenario_id := queue(client, network_id := upload(client), **SLOW))
+    held(client, scenario_id := queue(client, network_id := upload(client), **HELD))
 
     own_postgresql.stop()
     refused = client.get(f"/api/v1/scenarios/{scenario_id}")
     health = client.get("/healthz").status_code, client.get("/readyz").status_code
     own_postgresql.start()
+    server.open_gate()
 
     assert "database cannot be reached" in ok(refused, 503)["detail"]
     assert health == (200, 503)
@@ -167,7 +167,7 @@ def test_a_killed_embedded_server_resumes_with_nothing_half_stored_and_no_orphan
     embedded, undisturbed
 ):
     client = embedded.client()
-    sampling(client, scenario_id := queue(client, upload(client), **SLOW))
+    held(client, scenario_id := queue(client, upload(client), **HELD))
     children = embedded.children
     with socket.create_connection(("127.0.0.1", embedded.port)) as uploading:
         uploading.sendall(start_of_upload(client, length=999) + b'{"people": [')
@@ -176,6 +176,7 @@ def test_a_killed_embedded_server_resumes_with_nothing_half_stored_and_no_orphan
 
     assert len(children) > 1
     assert all_gone(children)
+    embedded.open_gate()
     embedded.start()
     assert result(client, scenario_id) == undisturbed
     assert ok(client.get("/api/v1/networks"))["total"] == 1
@@ -184,10 +185,10 @@ def test_a_killed_embedded_server_resumes_with_nothing_half_stored_and_no_orphan
 def test_a_job_that_keeps_dying_fails_with_a_reason_and_harms_no_other(deployed, started):
     client, worker = deployed.client(), started(deployed.worker(job_attempts=2))
     network_id = upload(client)
-    doomed, innocent = queue(client, network_id, **ENDLESS), queue(client, network_id)
+    doomed, innocent = queue(client, network_id, **HELD), queue(client, network_id)
 
     for death in (1, 2):
-        sampling(client, doomed)
+        held(client, doomed)
         max(worker.children, key=lambda child: child.memory_info().rss).kill()
         eventually(lambda death=death: len(endings(worker)) >= death)
 
@@ -203,7 +204,7 @@ def test_a_job_over_its_limit_fails_with_the_reason(deployed, started, limit, re
     client, worker = deployed.client(), started(deployed.worker(**limit))
     network_id = upload(client)
 
-    failed = finished(client, queue(client, network_id, **ENDLESS))
+    failed = finished(client, queue(client, network_id, **HELD))
 
     assert (failed["status"], reason in failed["error"]) == ("failed", True)
     assert worker.process.poll() is None
@@ -212,7 +213,7 @@ def test_a_job_over_its_limit_fails_with_the_reason(deployed, started, limit, re
 def test_deleting_a_network_under_a_running_job_is_safe(either_mode):
     client = either_mode.client()
     doomed, kept = upload(client), upload(client)
-    sampling(client, scenario_id := queue(client, doomed, **ENDLESS))
+    held(client, scenario_id := queue(client, doomed, **HELD))
 
     ok(client.delete(f"/api/v1/networks/{doomed}"), 204)
 
@@ -225,8 +226,8 @@ def test_a_small_scenario_is_not_stuck_behind_another_workspaces_queue(embedded)
     embedded.run("workspace", "create", "small")
     busy, small = embedded.client(), embedded.client(workspace="small")
     network_id = upload(busy)
-    running, *behind = [queue(busy, network_id, **ENDLESS) for _ in range(4)]
-    sampling(busy, running)
+    running, *behind = [queue(busy, network_id, **HELD) for _ in range(4)]
+    held(busy, running)
     scenario_id = queue(small, upload(small))
 
     ok(busy.post(f"/api/v1/scenarios/{running}/cancel"))

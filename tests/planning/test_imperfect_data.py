@@ -133,11 +133,17 @@ def test_each_experiment_scores_every_method_on_the_true_network(name, xs, cases
     findings = run_experiment(name, network, training={"other": training}, graphs=2)
 
     assert (findings.cases, len(findings.rows)) == (cases, 8 * xs * len(cases))
-    assert findings.series(cases[0], "no-treatment") == [
-        r for r in findings.rows[::8] if r.case == cases[0]
-    ]
     untreated = [[row.mean for row in findings.series(case, "no-treatment")] for case in cases]
-    assert untreated[0] == untreated[min(1, len(cases) - 1)]
+    if name in ("budgets", "mismatch"):
+        assert all(len(set(row)) == 1 for row in untreated), "the budget changes only the plans"
+    else:
+        assert all(row[0] < row[3] < row[6] for row in untreated), (
+            "higher probabilities infect more"
+        )
+    if name == "forest":
+        assert untreated[0] == untreated[1] == untreated[2]
+    if name == "mismatch":
+        assert untreated[0] == untreated[1] != untreated[2]
     for case, baseline in zip(cases, untreated, strict=True):
         assert all(
             r.mean <= most for r, most in zip(findings.series(case, "cast"), baseline, strict=True)

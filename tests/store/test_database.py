@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 import stat
@@ -26,8 +27,9 @@ from castplan.store.tables.accounts import AccessRole, Token
 from castplan.store.tables.base import Base
 from castplan.store.tables.jobs import Job, Scenario
 from castplan.store.tables.networks import StoredNetwork
+from tests.release.test_golden_results import differences
 from tests.support.browsing import PASSWORD
-from tests.support.running import castplan, environment
+from tests.support.running import invoke
 
 # Invented data, as the first stored format holds it. Every later version must open it whole.
 STORED = Path(__file__).with_name("format-1.sqlite3")
@@ -47,7 +49,7 @@ def stored(folder):
         yield database
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def empty_config(request, tmp_path):
     if request.param == "sqlite":
         return Config(data_dir=tmp_path / "empty", encryption_keys=KEY)
@@ -111,6 +113,17 @@ def test_the_first_stored_format_opens_whole(stored):
         assert administration.audit_log(context, Window()).total > 5
 
 
+def test_results_of_the_first_format_read_as_they_did(stored):
+    with operating(stored, Config()) as context:
+        for scenario in context.session.scalars(select(Scenario)).all():
+            shown = scenarios.get(context, scenario.id)
+
+            released = json.loads(scenario.job.output)
+            assert not list(differences(released, shown.result.model_dump(mode="json")))
+            assert shown.headline == scenario.job.headline
+            assert shown.headline.startswith("Supporting")
+
+
 def test_a_backup_restores_into_either_database_and_only_an_empty_one(stored, empty, tmp_path):
     back_up(stored, tmp_path / "first")
 
@@ -128,14 +141,12 @@ def test_a_backup_restores_into_either_database_and_only_an_empty_one(stored, em
 
 
 def test_the_backup_commands_make_a_round_trip_that_needs_the_key(folder):
-    assert castplan("backup", folder / "copy", env=environment(data_dir=folder)).returncode == 0
+    assert invoke("backup", folder / "copy", data_dir=folder).exit_code == 0
 
-    without = castplan("restore", folder / "copy", env=environment(data_dir=folder / "a"))
-    with_key = castplan(
-        "restore", folder / "copy", env=environment(data_dir=folder / "b", encryption_keys=KEY)
-    )
+    without = invoke("restore", folder / "copy", data_dir=folder / "a")
+    with_key = invoke("restore", folder / "copy", data_dir=folder / "b", encryption_keys=KEY)
 
-    assert (without.returncode, "encryption key" in without.stderr, with_key.returncode) == (
+    assert (without.exit_code, "encryption key" in without.stderr, with_key.exit_code) == (
         2,
         True,
         0,
@@ -169,15 +180,15 @@ def test_the_embedded_mode_makes_a_key_that_only_its_owner_can_read(tmp_path):
 def test_a_missing_or_wrong_key_or_setting_stops_the_start(folder, settings, message):
     (folder / "key").unlink()
 
-    done = castplan("serve", "--port", 0, env=environment(data_dir=folder, **settings), timeout=120)
+    done = invoke("migrate", data_dir=folder, **settings)
 
-    assert (done.returncode, message in done.stderr, "Traceback" in done.stderr) == (2, True, False)
+    assert (done.exit_code, message in done.stderr) == (2, True)
 
 
 def test_rotating_the_key_file_keeps_everything_and_retires_the_old_key(stored, folder):
     before = every_row(stored)
 
-    assert castplan("key", "rotate", env=environment(data_dir=folder)).returncode == 0
+    assert invoke("key", "rotate", data_dir=folder).exit_code == 0
 
     with closing(open_database(Config(data_dir=folder))) as rotated:
         assert (every_row(rotated), KEY in rotated.keys) == (before, False)
@@ -189,7 +200,7 @@ def test_a_deployment_rotates_by_listing_the_new_key_first(stored, postgresql, t
     with closing(open_database(Config(database_url=url, encryption_keys=KEY))) as deployed:
         restore(deployed, STORED)
 
-    castplan("key", "rotate", env=environment(database_url=url, encryption_keys=f"{key},{KEY}"))
+    invoke("key", "rotate", database_url=url, encryption_keys=f"{key},{KEY}")
 
     with closing(open_database(Config(database_url=url, encryption_keys=key))) as rotated:
         assert every_row(rotated) == every_row(stored)

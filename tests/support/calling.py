@@ -2,16 +2,12 @@
 
 import re
 
-import httpx2
-
 from castplan.services.accounts import administration
 from castplan.store.tables.accounts import AccessRole
 from tests.support.browsing import PASSWORD
+from tests.support.gate import AT_THE_GATE
 from tests.support.running import eventually
 from tests.support.shortcuts import example
-
-# Settings that keep a worker busy until it is stopped.
-ENDLESS = {"budget": 5, "samples": 100_000_000}
 
 
 def ok(reply, status=None):
@@ -53,6 +49,10 @@ def finished(client, scenario_id):
     return when(client, scenario_id, lambda seen: seen["status"] not in ("queued", "running"))
 
 
+def held(client, scenario_id):
+    return when(client, scenario_id, lambda seen: seen["stage"] == AT_THE_GATE)
+
+
 def sampling(client, scenario_id):
     return when(client, scenario_id, lambda seen: seen["stage"].startswith("Running"))
 
@@ -64,9 +64,7 @@ def result(client, scenario_id):
 
 
 def visitor(server):
-    return httpx2.Client(
-        base_url=server.url, headers={"Accept": "text/html"}, timeout=120, trust_env=False
-    )
+    return server.http({"Accept": "text/html"})
 
 
 def member(server, name, role, workspace="default"):

@@ -15,14 +15,18 @@ from pathlib import Path
 import httpx2
 import psutil
 import psycopg
+from click.testing import CliRunner
 
+from castplan.cli import main
 from castplan.config import Config
 from castplan.services.accounts import administration
 from castplan.services.accounts.operator import operating
 from castplan.store.database import open_database
 from castplan.store.tables.accounts import AccessRole
+from tests.support import gate
 from tests.support.needs import program
 
+ROOT = Path(__file__).parents[2]
 CASTPLAN = [sys.executable, "-m", "castplan"]
 
 
@@ -57,6 +61,13 @@ def castplan(*arguments, env=None, **options):
     )
 
 
+def invoke(*arguments, **settings):
+    """A command run in this process, which is far quicker where a real one would prove no more."""
+    unset = {name: None for name in os.environ if name.startswith("CASTPLAN_")}
+    env = unset | environment(**settings)
+    return CliRunner().invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False)
+
+
 class Process:
     """A process whose output goes to a file."""
 
@@ -64,6 +75,7 @@ class Process:
         self.command, self.log, self.options, self.process = command, log, options, None
 
     def start(self):
+        assert "QUICK_TESTS" not in os.environ, "a test that starts a server must be marked slow"
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(self.command, stdout=log, stderr=log, **self.options)
         return self
@@ -96,13 +108,25 @@ class Process:
         return self
 
 
-class Server(Process):
-    def __init__(self, folder, command=CASTPLAN, **settings):
+class Reachable:
+    """A service with `http` and `as_operator`, whether in this process or in another."""
+
+    def client(self, role="planner", workspace="default"):
+        token = self.as_operator(
+            administration.create_token, workspace, name="tests", role=AccessRole(role)
+        )
+        return self.http({"Authorization": f"Bearer {token}"})
+
+
+class Server(Process, Reachable):
+    def __init__(self, folder, command=gate.COMMAND, **settings):
         folder.mkdir(exist_ok=True)
         self.port, self.castplan = free_port(), command
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = environment(**{"data_dir": folder / "data", **settings}) | {
-            "TMPDIR": str(folder)
+            "TMPDIR": str(folder),
+            "GATE": str(folder / "gate"),
+            "PYTHONPATH": str(ROOT),
         }
         serve = [*command, "serve", "--port", str(self.port)]
         super().__init__(serve, folder / "server.log", env=self.env, cwd=folder)
@@ -137,12 +161,11 @@ class Server(Process):
         ):
             return action(context, **arguments)
 
-    def client(self, role="planner", workspace="default"):
-        token = self.as_operator(
-            administration.create_token, workspace, name="tests", role=AccessRole(role)
-        )
-        headers = {"Authorization": f"Bearer {token}"}
+    def http(self, headers):
         return httpx2.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
+
+    def open_gate(self):
+        Path(self.env["GATE"]).touch()
 
     def worker(self, **settings):
         env = self.env | {

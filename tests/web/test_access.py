@@ -1,15 +1,13 @@
 """Walk every route as each kind of caller. A new route fails here until it is given a rule."""
 
 import re
-from types import SimpleNamespace
 
 import pytest
 
+from castplan.services.accounts.operator import create_workspace
 from castplan.web import api, assets, health
-from castplan.web.app import create_app
 from castplan.web.pages.routers import ROUTERS as PAGES
 from tests.support.calling import as_files, member, ok, queue, result, upload, visitor
-from tests.support.running import Server, eventually
 from tests.support.shortcuts import example
 
 MARKER = "SECRET"
@@ -65,9 +63,8 @@ def routes_in(text):
 GUARDED = [(*route, role) for role, text in LEAST_ROLE.items() for route in routes_in(text)]
 
 
-def test_every_route_has_a_rule():
-    service = SimpleNamespace(config=None)
-    app, routers = create_app(service), [health.router, assets.router, *api.ROUTERS, *PAGES]
+def test_every_route_has_a_rule(site):
+    app, routers = site.app, [health.router, assets.router, *api.ROUTERS, *PAGES]
 
     actual = {
         (method, route.path)
@@ -85,13 +82,12 @@ def test_every_route_has_a_rule():
     }
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("access")).start()
-    server.run("workspace", "create", "elsewhere")
-    server.owner, server.admin = server.client(), member(server, "owner", "admin")
-    yield server
-    server.stop()
+@pytest.fixture
+def site(new_site):
+    made = new_site()
+    create_workspace(made.database, "elsewhere")
+    made.owner, made.admin = made.client(), member(made, "owner", "admin")
+    return made
 
 
 def furnish(site, caller):
@@ -99,14 +95,14 @@ def furnish(site, caller):
     network_id, named = upload(site.owner, example(MARKER)), [f"{MARKER}279"]
     naming = {"include": named, "exclude": [f"{MARKER}426"], "own_plans": {"ours": named}}
     scenarios = [
-        queue(site.owner, network_id, **naming),
+        queue(site.owner, network_id, **naming, projection_samples=128),
         queue(site.owner, network_id, success_rate={named[0]: 0.5}),
     ]
     address = f"/api/v1/scenarios/{scenarios[0]}"
     assert MARKER in str([result(site.owner, scenario_id) for scenario_id in scenarios])
     ok(site.owner.patch(address, json={"note": f"{MARKER}701 declined"}))
     ok(site.owner.post(f"{address}/sensitivity"))
-    eventually(lambda: ok(site.owner.get(f"{address}/sensitivity"))["status"] == "done")
+    assert ok(site.owner.get(f"{address}/sensitivity"))["status"] == "done"
 
     member(site, f"0-{caller}", "manager")
     ok(site.admin.post("/admin/tokens", data={"name": "spare", "role": "manager"}))
@@ -125,6 +121,11 @@ def furnish(site, caller):
         "scenarios": scenarios,
         "name": "people",
     }
+
+
+def spares(site):
+    network_id = upload(site.owner)
+    return {"network_id": network_id, "scenario_id": queue(site.owner, network_id)}
 
 
 def request_for(method, path, ids):
@@ -153,7 +154,11 @@ def test_each_caller_gets_what_their_role_allows_and_no_more(site, caller):
     ids = furnish(site, caller)
 
     for method, path, least in GUARDED:
-        address, options = request_for(method, path, ids)
+        # The page's route has just deleted what this one would, so it is given another.
+        is_a_second_delete = method == "DELETE" and "_id}" in path
+        address, options = request_for(
+            method, path, ids | spares(site) if is_a_second_delete else ids
+        )
         reply = (by_token if "/api/" in path else by_cookie).request(method, address, **options)
 
         about_ours = (
@@ -168,11 +173,10 @@ def test_each_caller_gets_what_their_role_allows_and_no_more(site, caller):
         elif ROLES.index(role) < ROLES.index(least):
             assert reply.status_code == 403, path
         else:
-            deleted_by_its_twin = method == "DELETE" and "_id}" in path
-            assert reply.status_code == 404 if deleted_by_its_twin else reply.status_code < 400, (
-                path,
-                reply.text,
-            )
+            assert reply.status_code < 400, (path, reply.text)
+        if is_a_second_delete:
+            was_allowed = caller in ("planner", "admin")
+            assert site.owner.get(address).status_code == (404 if was_allowed else 200), path
         sent_it_themselves = path.endswith(("/review", "/previews"))
         if caller in ("nobody", "manager") or (caller == "outsider" and not sent_it_themselves):
             assert MARKER not in reply.text + str(reply.headers), path

@@ -8,8 +8,9 @@ import openpyxl
 import pytest
 
 import castplan
+from castplan.jobs.kinds.comparison import ComparisonPayload
+from castplan.processes import OverLimitError
 from tests.support.calling import (
-    ENDLESS,
     as_files,
     finished,
     member,
@@ -21,7 +22,6 @@ from tests.support.calling import (
     state,
     upload,
 )
-from tests.support.running import Server
 from tests.support.shortcuts import contents, example, read
 
 SMALL = {
@@ -52,9 +52,9 @@ def test_the_main_job_gives_the_same_result_in_both_modes_as_in_python(either_mo
     assert found == castplan.plan(network, "20%").model_dump(mode="json")
 
 
-def test_a_bad_file_names_its_place_and_nothing_is_stored(embedded):
+def test_a_bad_file_names_its_place_and_nothing_is_stored(site):
     client, files = (
-        embedded.client(),
+        site.client(),
         example() | {"contacts.csv": b"source,target,probability\nX000,X211,7"},
     )
 
@@ -86,8 +86,9 @@ def test_a_bad_scenario_is_refused_at_once_with_the_field_at_fault(planner, body
     assert problem(reply, status)["field"] == field
 
 
-def test_an_oversized_upload_is_refused_before_its_body_is_sent(server, planner):
-    with socket.create_connection(("127.0.0.1", server.port), timeout=60) as connection:
+def test_an_oversized_upload_is_refused_before_its_body_is_sent(embedded):
+    planner = embedded.client()
+    with socket.create_connection(("127.0.0.1", embedded.port), timeout=60) as connection:
         connection.sendall(start_of_upload(planner, length=300_000_000))
 
         assert connection.recv(100).startswith(b"HTTP/1.1 413")
@@ -182,8 +183,24 @@ def test_a_comparison_is_paired_and_says_when_it_is_not_like_for_like(planner):
     problem(planner.get("/api/v1/comparisons", params={"scenario": [base, base]}), 422)
 
 
-def test_completion_learns_from_the_networks_marked_as_complete(embedded):
-    client = embedded.client()
+def test_a_failed_comparison_says_why_and_is_run_again_at_the_next_asking(planner, monkeypatch):
+    network_id = upload(planner)
+    chosen = {"scenario": [queue(planner, network_id, budget=budget) for budget in (3, 9)]}
+
+    def run(*_):
+        raise OverLimitError("This needed more memory than the machine has.")
+
+    with monkeypatch.context() as patched:
+        patched.setattr(ComparisonPayload, "run", run)
+        failed = ok(planner.get("/api/v1/comparisons", params=chosen))
+    again = ok(planner.get("/api/v1/comparisons", params=chosen))
+
+    assert (failed["status"], "more memory" in failed["error"]) == ("failed", True)
+    assert (again["status"], len(again["scores"]["rows"])) == ("done", 2)
+
+
+def test_completion_learns_from_the_networks_marked_as_complete(site):
+    client = site.client()
     other, network_id = upload(client, example("Y"), name="Traced"), upload(client)
     assert result(client, queue(client, network_id, complete_forest=True))["completion"] is None
 
@@ -191,7 +208,7 @@ def test_completion_learns_from_the_networks_marked_as_complete(embedded):
     scenario_id = queue(client, network_id, complete_forest=True, completion_threshold=0.01)
     found, drawn = (
         result(client, scenario_id),
-        ok(member(embedded, "m", "planner").post(f"/scenarios/{scenario_id}/map")),
+        ok(member(site, "m", "planner").post(f"/scenarios/{scenario_id}/map")),
     )
 
     assert found["completion"]["trained_on"][0].startswith("Traced")
@@ -226,14 +243,15 @@ def test_twenty_posts_with_one_idempotency_key_make_one_scenario(either_mode):
     assert problem(reused, 422)["field"] == "Idempotency-Key"
 
 
-def test_queue_and_rate_limits_say_when_to_come_back(started, tmp_path):
-    server = started(Server(tmp_path, workers=1, queue_limit=2, requests_per_minute=10))
-    client = server.client()
+def test_queue_and_rate_limits_say_when_to_come_back(new_site):
+    site = new_site(queue_limit=2, requests_per_minute=10)
+    client = site.client()
     network_id = upload(client)
-    queue(client, network_id, **ENDLESS)
-    queue(client, network_id)
 
-    full = client.post("/api/v1/scenarios", json={"network_id": network_id, "budget": 1})
+    with site.holding_jobs():
+        queue(client, network_id)
+        queue(client, network_id)
+        full = client.post("/api/v1/scenarios", json={"network_id": network_id, "budget": 1})
     hurried = [client.get("/api/v1/networks") for _ in range(10)][-1]
 
     assert "jobs waiting" in problem(full, 429)["detail"]
@@ -244,7 +262,8 @@ def test_queue_and_rate_limits_say_when_to_come_back(started, tmp_path):
 def test_a_running_job_shows_progress_can_be_cancelled_and_frees_its_worker(either_mode):
     client = either_mode.client()
     network_id = upload(client)
-    endless, waiting = queue(client, network_id, **ENDLESS), queue(client, network_id)
+    endless = queue(client, network_id, samples=100_000_000)
+    waiting = queue(client, network_id)
     seen = sampling(client, endless)
 
     assert "100,000,000 simulations, which should take" in seen["stage"]

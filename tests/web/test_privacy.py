@@ -4,17 +4,17 @@ import psycopg
 import redis as redis_client
 
 from tests.support.calling import (
-    ENDLESS,
     as_files,
     finished,
+    held,
     member,
     ok,
     queue,
     result,
-    sampling,
     state,
     upload,
 )
+from tests.support.gate import HELD
 from tests.support.shortcuts import example
 
 MARKER = "ZQMARK"
@@ -52,7 +52,8 @@ def test_no_id_name_or_token_is_found_in_files_logs_or_redis(either_mode, tmp_pa
     assert MARKER.encode() not in stored
     assert client.headers["Authorization"].split()[1].encode() not in stored
     logged = [json.loads(line) for line in either_mode.output.splitlines() if line.startswith("{")]
-    assert all(line["request_id"] for line in logged if line["message"] == "request")
+    requests = [line["request_id"] for line in logged if line["message"] == "request"]
+    assert len(set(requests)) == len(requests) > 5
 
 
 def test_an_erased_person_is_gone_from_every_version_and_result(embedded):
@@ -68,8 +69,8 @@ def test_an_erased_person_is_gone_from_every_version_and_result(embedded):
     before = [result(client, scenario_id) for scenario_id in done]
     ok(client.patch(f"/api/v1/scenarios/{done[0]}", json={"note": f"{person} asked to leave"}))
     ok(client.get("/api/v1/comparisons", params={"scenario": done}))
-    blocking, waiting = queue(client, first, **ENDLESS), queue(client, first, include=[person])
-    sampling(client, blocking)
+    blocking, waiting = queue(client, first, **HELD), queue(client, first, include=[person])
+    held(client, blocking)
 
     assert ok(client.post(f"/api/v1/networks/{second}/erasures", json={"person": person})) == {
         "versions": 2
@@ -93,11 +94,11 @@ def test_an_erased_person_is_gone_from_every_version_and_result(embedded):
     ok(client.post(f"/api/v1/networks/{first}/erasures", json={"person": person}), 422)
 
 
-def test_the_audit_log_records_who_saw_and_did_what(embedded):
-    admin, client = member(embedded, "auditor", "admin"), embedded.client()
+def test_the_audit_log_records_who_saw_and_did_what(site):
+    admin, client = member(site, "auditor", "admin"), site.client()
     network_id = upload(client)
     result(client, scenario_id := queue(client, network_id))
-    state(embedded.client("manager"), scenario_id)
+    state(site.client("manager"), scenario_id)
     client.get(f"/api/v1/scenarios/{scenario_id}/export.csv")
     client.delete(f"/api/v1/networks/{network_id}")
     admin.post("/sign-in", data={"name": "auditor", "password": "wrong"})

@@ -1,11 +1,14 @@
 import re
-import time
+from datetime import timedelta
 
 import pytest
+from sqlalchemy import update
 
+from castplan.services.accounts.operator import first_invitation
+from castplan.store.columns import now
+from castplan.store.tables.accounts import SignIn
 from tests.support.browsing import PASSWORD
 from tests.support.calling import member, ok, path_of, visitor
-from tests.support.running import Server
 
 
 def sign_in(client, name, password=PASSWORD, **fields):
@@ -35,9 +38,9 @@ def test_the_first_link_makes_the_admin_once_and_a_restart_prints_no_other(embed
     assert embedded.output.count(link.rpartition("/")[2]) == 1
 
 
-def test_signing_in_and_out(server):
-    member(server, "returning", "manager")
-    client = visitor(server)
+def test_signing_in_and_out(site):
+    member(site, "returning", "manager")
+    client = visitor(site)
 
     ok(sign_in(client, "returning", "not the password"), 400)
     assert (
@@ -52,9 +55,9 @@ def test_signing_in_and_out(server):
     assert not is_signed_in(client)
 
 
-def test_guessing_is_throttled(server):
-    member(server, "guessed", "manager")
-    client = visitor(server)
+def test_guessing_is_throttled(site):
+    member(site, "guessed", "manager")
+    client = visitor(site)
 
     statuses = [sign_in(client, "guessed", f"guess {n}").status_code for n in range(6)]
 
@@ -62,12 +65,12 @@ def test_guessing_is_throttled(server):
     assert "Retry-After" in sign_in(client, "guessed").headers
 
 
-def test_a_reset_ends_old_sign_ins_and_removal_ends_all(server):
-    admin, old = member(server, "resetter", "admin"), member(server, "forgetful", "planner")
+def test_a_reset_ends_old_sign_ins_and_removal_ends_all(site):
+    admin, old = member(site, "resetter", "admin"), member(site, "forgetful", "planner")
     there = re.search(r"forgetful</th>.*?(/admin/members/\w+)", ok(admin.get("/admin")), re.DOTALL)[
         1
     ]
-    new = visitor(server)
+    new = visitor(site)
 
     new.post(path_of(ok(admin.post(f"{there}/reset"))), data={"password": "quite another password"})
 
@@ -79,8 +82,8 @@ def test_a_reset_ends_old_sign_ins_and_removal_ends_all(server):
     assert not is_signed_in(new)
 
 
-def test_a_token_is_shown_once_and_can_be_revoked(server):
-    admin = member(server, "tokens", "admin")
+def test_a_token_is_shown_once_and_can_be_revoked(site):
+    admin = member(site, "tokens", "admin")
     page = ok(
         admin.post("/admin/tokens", data={"name": "laboratory", "role": "planner", "days": "1"})
     )
@@ -106,23 +109,24 @@ def test_a_token_is_shown_once_and_can_be_revoked(server):
         ({"Host": "localhost:1", "Origin": "http://localhost:1"}, 303),
     ],
 )
-def test_requests_from_other_sites_and_for_other_hosts_are_refused(server, headers, status):
-    reply = visitor(server).post("/sign-out", headers=headers)
+def test_requests_from_other_sites_and_for_other_hosts_are_refused(site, headers, status):
+    reply = visitor(site).post("/sign-out", headers=headers)
 
     assert reply.status_code == status
     assert reply.headers["content-security-policy"].startswith("default-src 'none'")
     assert "unsafe" not in reply.headers["content-security-policy"]
 
 
-def test_behind_tls_cookies_are_secure_and_the_idle_are_signed_out(started, tmp_path):
-    server = started(Server(tmp_path, public_url="https://castplan.example", idle_minutes=0.1))
-    client, link = (
-        visitor(server),
-        re.search(r"https://castplan.example/welcome/\S+", server.output)[0],
-    )
+def test_behind_tls_cookies_are_secure_and_the_idle_are_signed_out(new_site):
+    site = new_site(public_url="https://castplan.example", idle_minutes=10)
+    client, secret = visitor(site), site.as_operator(first_invitation)
+
+    def stay_idle(minutes):
+        with site.database.transaction() as session:
+            session.execute(update(SignIn).values(last_seen_at=now() - timedelta(minutes=minutes)))
 
     reply = client.post(
-        path_of(link),
+        f"/welcome/{secret}",
         data={"name": "a", "password": PASSWORD},
         headers={"Host": "castplan.example"},
     )
@@ -130,6 +134,7 @@ def test_behind_tls_cookies_are_secure_and_the_idle_are_signed_out(started, tmp_
 
     assert "Secure" in reply.headers["set-cookie"]
     assert "strict-transport-security" in reply.headers
+    stay_idle(9)
     assert is_signed_in(client)
-    time.sleep(6.2)
+    stay_idle(11)
     assert not is_signed_in(client)

@@ -46,10 +46,7 @@ class Runner:
     def __init__(self, database: Database, config: Config) -> None:
         self.database, self.config, self.stopping = database, config, Event()
         self._name = f"{_HOST}:{os.getpid()}"
-        self._children = [
-            Child(seconds=config.job_seconds, megabytes=config.job_megabytes, first=load_kernels)
-            for _ in range(config.workers)
-        ]
+        self._children = [self._new_child() for _ in range(config.workers)]
         self._idle: LifoQueue[Child] = LifoQueue()
         for child in self._children:
             self._idle.put(child)
@@ -92,6 +89,11 @@ class Runner:
         with suppress(OperationalError), self.database.transaction() as session:
             if worker := session.get(Worker, self._name):
                 session.delete(worker)
+
+    def _new_child(self) -> Child:
+        return Child(
+            seconds=self.config.job_seconds, megabytes=self.config.job_megabytes, first=load_kernels
+        )
 
     def _attempt(self, claim: Claim, child: Child) -> dict[str, Any]:
         """Do the job, and return what its row should then say."""

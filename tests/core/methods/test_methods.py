@@ -70,9 +70,9 @@ def test_greedy_and_im_match_their_definitions(seed):
     exposures, weights = truth.random_instance(seed)
 
     for budget in range(exposures.people + 1):
-        greedy = one_at_a_time(exposures.people, budget, lambda s: truth.averted(weights, s))
+        by_definition = one_at_a_time(exposures.people, budget, lambda s: truth.averted(weights, s))
         widest = one_at_a_time(exposures.people, budget, lambda s: truth.reached(weights, s))
-        assert truth.members(greedy(exposures, budget)) == greedy
+        assert truth.members(greedy(exposures, budget)) == by_definition
         assert truth.members(influence_maximisation(exposures, budget)) == widest
 
 

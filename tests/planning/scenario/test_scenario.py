@@ -59,7 +59,13 @@ def test_edge_cases(sizes, probability, budget, size, left):
     assert {plan.size for plan in result.plans} == {result.budget} == {size}
     assert (result.recommended_plan.new_infections.mean, result.share_of_bound) == (left, 1)
     assert bool(result.notes) == (budget in (9, "49%"))
-    assert sentences.headline(result.headline)
+    said = sentences.headline(result.headline)
+    if not result.no_treatment.mean:
+        assert said.startswith("No new infections are projected")
+    elif size:
+        assert f" {size} of {len(sizes)} " in said
+    else:
+        assert said == f"With nobody supported, the projection is about {left} new infections."
 
 
 @pytest.mark.parametrize("status", ["negative", "unsuppressed", "suppressed"])
