@@ -15,6 +15,7 @@ from castplan.store.columns import now
 from castplan.store.database import Database
 from castplan.store.tables.accounts import IdempotencyKey, Link, SignIn
 from castplan.store.tables.jobs import Worker
+from castplan.store.upgrade_copies import remove_expired_upgrade_copies
 
 _SWEEP_SECONDS = 1
 _TIDY_SECONDS = 600
@@ -75,6 +76,7 @@ class Dispatcher:
 
     def _tidy(self) -> None:
         with self._database.transaction() as session:
+            remove_expired_upgrade_copies(session)
             apply_retention(session)
             session.execute(delete(Link).where(Link.expires_at < now()))
             session.execute(delete(SignIn).where(SignIn.created_at < now() - LONGEST_SIGN_IN))

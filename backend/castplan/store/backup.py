@@ -16,6 +16,7 @@ from castplan.store.keys import key_file, new_key, write_keys
 from castplan.store.tables.accounts import Token, User
 from castplan.store.tables.base import Base
 from castplan.store.tables.networks import StoredNetwork
+from castplan.store.upgrade_copies import remove_upgrade_copies
 
 _LARGE = {"networks", "jobs"}
 
@@ -66,6 +67,8 @@ def re_encrypt(database: Database) -> None:
                     select(*secret).where(this_row).with_for_update()
                 ).first():
                     connection.execute(update(table).where(this_row).values(row._asdict()))
+    with database.transaction() as session:
+        remove_upgrade_copies(session)  # They are under the old key.
 
 
 def replace_key_file(database: Database, config: Config) -> Path:

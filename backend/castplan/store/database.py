@@ -17,6 +17,7 @@ from castplan.store.columns import CIPHERS
 from castplan.store.keys import cipher_for, load_keys
 from castplan.store.schema import migrate
 from castplan.store.tables.base import DEFAULT_WORKSPACE, KeyCheck, Workspace
+from castplan.store.upgrade_copies import remove_expired_upgrade_copies
 
 _POSTGRESQL_OPTIONS = {"connect_timeout": 5, "tcp_user_timeout": 20_000, "keepalives_idle": 20}
 
@@ -33,10 +34,14 @@ class Database:
             yield session
             session.commit()
 
-    def prepare(self) -> "Database":
+    def prepare(self, *, copy_first: bool = False) -> "Database":
         """Bring the tables up to date, and make sure that the key is the right one."""
         try:
-            with migrate(self.engine) as connection, Session(connection) as session:
+            with (
+                migrate(self.engine, copy_first=copy_first) as connection,
+                Session(connection) as session,
+            ):
+                remove_expired_upgrade_copies(session)
                 if session.scalar(select(KeyCheck.proof)) is None:
                     session.add_all([KeyCheck(proof="castplan"), Workspace(name=DEFAULT_WORKSPACE)])
                     session.flush()
@@ -70,7 +75,7 @@ def open_database(config: Config) -> Database:
         with FileLock(config.data_dir / "opening.lock"):
             keys = load_keys(config, may_create=not path.exists())
             path.touch(mode=0o600)
-            return Database(sqlite_url(path), keys).prepare()
+            return Database(sqlite_url(path), keys).prepare(copy_first=True)
     except OSError as error:
         raise SetupError(
             f"The data folder {config.data_dir} cannot be used: {error.strerror}."
