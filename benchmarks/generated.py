@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from castplan.network.contacts import Contacts
+from castplan.network.evidence import Evidence, Status
 from castplan.network.labels import Labels
-from castplan.network.model import Contacts, Network, Status
+from castplan.network.model import Network
 
 SHAPES = ("fragmented", "giant")
 CLUSTER = 50
@@ -24,7 +26,9 @@ def generated_network(people: int, shape: str, seed: int = 0) -> Network:
     first, second = np.unique(ends[:, ends[0] != ends[1]], axis=1).astype(np.int32)
     status = np.full(people, Status.NEGATIVE, np.uint8)
     status[generator.choice(people, people // 20, replace=False)] = Status.UNSUPPRESSED
-    forward, backward = generator.random((2, len(first)))
+    probabilities = generator.random((2, len(first)))
     kinds = Labels([""], np.zeros(len(first), np.int32))
     ids = [f"G{person:07}" for person in range(people)]
-    return Network(ids, status, Contacts(first, second, forward, backward, kinds))
+    return Network(
+        ids, Evidence.of_statuses(status), Contacts.plain(first, second, kinds, probabilities)
+    )

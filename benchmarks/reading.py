@@ -11,7 +11,7 @@ import castplan
 from benchmarks.generated import generated_network
 from benchmarks.isolated import cost_of, growth
 from benchmarks.measuring import print_table
-from castplan.network.model import Status
+from castplan.network.evidence import Status
 
 CONTACTS = (100_000, 1_000_000)
 
@@ -29,8 +29,8 @@ def write_files(folder: Path, contacts: int) -> None:
         "contacts.csv": {
             "source": ids[rows.first],
             "target": ids[rows.second],
-            "probability": rows.forward.round(3),
-            "reverse_probability": rows.backward.round(3),
+            "probability": rows.probabilities[0].round(3),
+            "reverse_probability": rows.probabilities[1].round(3),
         },
     }
     for name, columns in tables.items():

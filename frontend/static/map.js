@@ -10,6 +10,8 @@ const GROUPS = {
   unknown: { name: "Unknown status", symbol: "x", color: "#7d8994", size: 7 },
   suppressed: { name: "Suppressed", symbol: "square", color: "#56b4e9", size: 7 },
   unsuppressed: { name: "Unsuppressed", symbol: "triangle-up", color: "#e69f00", size: 10 },
+  left: { name: "Left", symbol: "diamond-open", color: "#7d8994", size: 7 },
+  died: { name: "Died", symbol: "square-open", color: "#7d8994", size: 7 },
   selected: { name: "Prioritised for support", symbol: "star", color: "#00696e", size: 17 },
 };
 const RISK_SCALE = [[0, "#e3e8ec"], [0.5, "#b58bb8"], [1, "#4a1466"]];
@@ -51,7 +53,7 @@ function draw() {
   const data = [
     lines(shown.recorded, "Recorded contact", { color: "#ccd4db", width: 0.7 }, somePredicted),
     lines(shown.predicted, "Predicted contact", { color: "#cc79a7", width: 1, dash: "dot" }, somePredicted),
-    ...Object.keys(GROUPS).map(markers),
+    ...Object.keys(GROUPS).map(markers).filter((trace) => trace.x.length),
     { type: "scatter", mode: "markers", x: [marked?.x], y: [marked?.y], marker: ring, showlegend: false, hoverinfo: "skip" },
   ];
   const axis = { visible: false, fixedrange: matchMedia("(pointer: coarse)").matches };

@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 import castplan
-from castplan.network.model import Summary
+from castplan.network.summary import Summary
 from castplan.planning.scenario.run import run_scenario
 from castplan.planning.schemas.settings import Settings
 from castplan.reporting.disclosure import aggregate_result, aggregate_summary, cells_to_hide

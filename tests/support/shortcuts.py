@@ -7,9 +7,11 @@ from castplan.core.simulation.projection import project
 from castplan.intake.example import example_files
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
+from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
-from castplan.network.model import Status
+from castplan.network.evidence import Status
+from castplan.planning.problem.transmission import recorded_probabilities
 from tests.support.truth import KEY
 
 
@@ -17,10 +19,12 @@ def infections_under(graph, plans, **options):
     return project(graph, plans, key=KEY, **options).infections
 
 
-def read(files, earlier=None, **mapping):
+def read(files, earlier=None, replaces_all=False, **mapping):
     """A network from {name: text or bytes}."""
     uploads = [Upload(name, c.encode() if isinstance(c, str) else c) for name, c in files.items()]
-    return network_from_uploads(uploads, Mapping(**mapping), Report(), earlier)
+    return network_from_uploads(
+        uploads, Mapping(**mapping), Report(), earlier and Update(earlier, replaces_all)
+    )
 
 
 def statuses(network):
@@ -30,9 +34,10 @@ def statuses(network):
 def arcs(network):
     """{(from, to, kind): probability}, with None where the files gave none."""
     rows, found = network.contacts, {}
+    forward, backward = recorded_probabilities(network)
     for row in range(len(rows.first)):
         a, b = network.ids[rows.first[row]], network.ids[rows.second[row]]
-        for ends, value in (((a, b), rows.forward[row]), ((b, a), rows.backward[row])):
+        for ends, value in (((a, b), forward[row]), ((b, a), backward[row])):
             found[*ends, rows.kind[row]] = None if math.isnan(value) else round(float(value), 12)
     return found
 
@@ -40,6 +45,15 @@ def arcs(network):
 def contents(network):
     attributes = {name: cells.tolist() for name, cells in network.attributes.items()}
     return statuses(network), arcs(network), attributes
+
+
+def observed(network):
+    """All the evidence, in a form that can be compared."""
+    rows = network.contacts
+    columns = network.evidence.columns | {
+        name: getattr(rows, name) for name in ("probabilities", "acts", "condom_use", "has_ended")
+    }
+    return {name: repr(column.tolist()) for name, column in columns.items()}
 
 
 def warned(network, *words):

@@ -39,6 +39,7 @@ LEAST_ROLE = {
         POST /scenarios/{scenario_id}/sensitivity/adopt; POST /scenarios/{scenario_id}/rerun;
         POST /scenarios/{scenario_id}/edit; POST /scenarios/{scenario_id}/cancel;
         POST /api/v1/networks; POST /api/v1/networks/previews;
+        POST /api/v1/networks/{network_id}/previews;
         PATCH /api/v1/networks/{network_id}; POST /api/v1/networks/{network_id}/versions;
         GET /api/v1/networks/{network_id}/export.{form}; GET /api/v1/mappings;
         PUT /api/v1/mappings/{name}; DELETE /api/v1/mappings/{name};
@@ -177,7 +178,7 @@ def test_each_caller_gets_what_their_role_allows_and_no_more(site, caller):
         if is_a_second_delete:
             was_allowed = caller in ("planner", "admin")
             assert site.owner.get(address).status_code == (404 if was_allowed else 200), path
-        sent_it_themselves = path.endswith(("/review", "/previews"))
+        sent_it_themselves = path.endswith(("/review", "/networks/previews"))
         if caller in ("nobody", "manager") or (caller == "outsider" and not sent_it_themselves):
             assert MARKER not in reply.text + str(reply.headers), path
         assert reply.headers["cache-control"] == "no-store"

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import click
 
 from castplan.experiments.findings import Findings
-from castplan.network.model import Summary
+from castplan.network.summary import Summary
 from castplan.planning.progress import Watcher
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
+from castplan.reporting.loads import loads_in_words
 
 
 def table(rows: list[list[str]]) -> str:
@@ -21,8 +22,10 @@ def table(rows: list[list[str]]) -> str:
 
 
 def summary_text(summary: Summary) -> str:
-    counts = summary.model_dump(exclude={"warnings"})
+    counts = summary.model_dump(exclude={"warnings", "viral_loads"})
     lines = [table([[name, f"{count:,}"] for name, count in counts.items()])]
+    if loads := loads_in_words(summary.viral_loads, summary.unsuppressed):
+        lines.append(loads)
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in summary.warnings)])
 
 
@@ -43,6 +46,7 @@ def result_text(result: Result) -> str:
     budgets = [[f"{s:.0%}", sentences.budget_for(result, s)] for s in sentences.MILESTONES]
     paragraphs = [
         "\n".join([sentences.headline(result.headline), sentences.nearness(result), *result.notes]),
+        loads_in_words(result.viral_loads, result.unsuppressed),
         table([["Prioritised for support", "Share of averted", "Contacts at risk"], *people]),
         table([["Method", "New infections", "Averted", "95% interval"], *methods]),
         "\n".join(_remarks_on_methods(result)),

@@ -4,33 +4,38 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
+from castplan.arrays import Floats
 from castplan.intake.columns.identifiers import header_identifies, values_identify
 from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
+from castplan.intake.remembering import CHOICES_COLUMN, exported
 from castplan.intake.table import Column
+from castplan.intake.values import dates, viral_loads
+from castplan.network.evidence import NO, YES, Status
 from castplan.network.labels import Labels
-from castplan.network.model import Network, Status
-from castplan.text.cells import guarded
+from castplan.network.model import Network
+from castplan.text.cells import guarded, unmistakable
 from castplan.text.csv_output import csv_bytes
 
-_CONTACT_HEADERS = ["source", "target", "probability", "reverse_probability", "type"]
+Columns = dict[str, list[str]]
+
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def as_csv_zip(network: Network) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("people.csv", csv_bytes(_people(network)))
-        archive.writestr("contacts.csv", csv_bytes(_contacts(network)))
+        archive.writestr("people.csv", csv_bytes(_rows(_people(network))))
+        archive.writestr("contacts.csv", csv_bytes(_rows(_contacts(network))))
     return packed.getvalue()
 
 
 def as_graphml(network: Network) -> bytes:
-    people, contacts = _people(network), _contacts(network)
+    people, contacts = _rows(_people(network)), _rows(_contacts(network))
     node_fields, edge_fields = next(people)[1:], next(contacts)[2:]
     lines = ['<?xml version="1.0" encoding="UTF-8"?>']
     lines.append('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">')
@@ -40,8 +45,10 @@ def as_graphml(network: Network) -> bytes:
             key = f'id="{subject}{index}" for="{subject}"'
             lines.append(f'<key {key} attr.name={quoteattr(name)} attr.type="{kind}"/>')
     lines.append('<graph edgedefault="undirected">')
-    for person, *cells in people:
-        lines.append(f"<node id={quoteattr(_kept(person))}>{_data('node', cells)}</node>")
+    for number, (person, *cells) in enumerate(people):
+        # The first has every field, since even an empty column of dates says something.
+        data = _data("node", cells, with_blanks=number == 0)
+        lines.append(f"<node id={quoteattr(_kept(person))}>{data}</node>")
     for source, target, *cells in contacts:
         ends = f"source={quoteattr(_kept(source))} target={quoteattr(_kept(target))}"
         lines.append(f"<edge {ends}>{_data('edge', cells)}</edge>")
@@ -49,11 +56,16 @@ def as_graphml(network: Network) -> bytes:
     return _NOT_ALLOWED_IN_XML.sub("\ufffd", "\n".join(lines)).encode()
 
 
-def _data(subject: str, cells: list[str]) -> str:
+def _rows(columns: Columns) -> Iterator[tuple[str, ...]]:
+    yield tuple(columns)
+    yield from zip(*columns.values(), strict=True)
+
+
+def _data(subject: str, cells: list[str], *, with_blanks: bool = False) -> str:
     return "".join(
         f'<data key="{subject}{index}">{escape(_kept(cell), {chr(13): "&#13;"})}</data>'
         for index, cell in enumerate(cells)
-        if cell
+        if cell or with_blanks
     )
 
 
@@ -62,27 +74,81 @@ def _kept(text: str) -> str:
     return guarded(text) if text.startswith("'") else text
 
 
-def _people(network: Network) -> Iterator[list[str]]:
-    yield ["id", "status", *(_header(name, cells) for name, cells in network.attributes.items())]
-    statuses = Labels([status.label for status in Status], network.status.astype(np.int32))
-    columns = (cells.tolist() for cells in (statuses, *network.attributes.values()))
-    yield from map(list, zip(network.ids, *columns, strict=True))
+def _people(network: Network) -> Columns:
+    status = network.evidence.hiv_status(network.choices.viral_load_threshold)
+    columns = {
+        "id": list(network.ids),
+        "status": _texts(status.astype(np.float64), lambda code: Status(int(code)).label),
+        **{_header(name, cells): cells.tolist() for name, cells in network.attributes.items()},
+        **_evidence(network),
+    }
+    if (choices := exported(network.choices)) and network.ids:
+        columns[CHOICES_COLUMN] = [choices, *[""] * (len(network.ids) - 1)]
+    return columns
+
+
+def _evidence(network: Network) -> Columns:
+    evidence = network.evidence
+    has_hiv = evidence.has_hiv == YES
+    ranges = zip(evidence.load_least.tolist(), evidence.load_most.tolist(), strict=True)
+    said = np.where(has_hiv, 0, evidence.said_suppressed)  # For the rest, the status says it.
+    columns = {
+        "test_date": _dates(np.where(has_hiv, evidence.positive_day, evidence.negative_day)),
+        "last_negative_date": _dates(np.where(has_hiv, evidence.negative_day, np.nan)),
+        "viral_load": [viral_loads.written(copies) for copies in ranges],
+        "viral_load_date": _dates(evidence.load_day),
+        "suppressed": np.select([said == YES, said == NO], ["yes", "no"], "").tolist(),
+        "suppressed_date": _dates(evidence.said_day),
+        "prep": np.where(evidence.on_prep, "yes", "").tolist(),
+        "outcome": [Status(code).label if code else "" for code in evidence.departure.tolist()],
+    }
+    wanted = {name for name, cells in columns.items() if any(cells)}
+    # A result with no column of dates of its own would take another's.
+    if wanted & {"test_date", "viral_load_date"}:
+        wanted.add("suppressed_date")
+    if {"test_date", "viral_load"} <= wanted:
+        wanted.add("viral_load_date")
+    return {name: cells for name, cells in columns.items() if name in wanted}
 
 
 def _header(name: str, cells: Labels) -> str:
     """Mark an attribute that the reader would otherwise take for something else."""
     column = Column(cells.values, cells.codes, name, "", cells.codes)
     mistakable = roles_for(name) or header_identifies(name) or values_identify(column)
-    return ATTRIBUTE_PREFIX + name if mistakable or ":" in name else name
+    return ATTRIBUTE_PREFIX + name if mistakable or ":" in name or name == CHOICES_COLUMN else name
 
 
-def _contacts(network: Network) -> Iterator[list[str]]:
-    yield _CONTACT_HEADERS
-    rows = network.contacts
-    columns = (rows.first, rows.second, rows.forward, rows.backward, rows.kind)
-    for first, second, forward, backward, kind in zip(*(c.tolist() for c in columns), strict=True):
-        # An empty reverse probability means "the same", so a way that has none must come first.
-        if math.isnan(backward) and not math.isnan(forward):
-            first, second, forward, backward = second, first, backward, forward
-        probabilities = ("" if math.isnan(value) else repr(value) for value in (forward, backward))
-        yield [network.ids[first], network.ids[second], *probabilities, kind]
+def _contacts(network: Network) -> Columns:
+    """A row for each contact, or two where one row cannot say it all."""
+    contacts = network.contacts
+    lacks, has_acts = np.isnan(contacts.probabilities), ~np.isnan(contacts.acts)
+    # Acts describe a row's target. An empty reverse probability means "the same", so a way that
+    # has none must come first.
+    must_face = has_acts | (lacks & ~lacks[::-1])
+    must_face[0] |= ~must_face[1]
+    rows, ways = np.nonzero(must_face.T)
+    ends = np.stack([contacts.first, contacts.second])
+    onward, back = contacts.probabilities[ways, rows], contacts.probabilities[1 - ways, rows]
+    columns = {
+        "source": [network.ids[person] for person in ends[ways, rows].tolist()],
+        "target": [network.ids[person] for person in ends[1 - ways, rows].tolist()],
+        "probability": _texts(np.where(np.isnan(back), np.nan, onward), repr),
+        "reverse_probability": _texts(back, repr),
+        "type": contacts.kind.only(rows).tolist(),
+    }
+    behaviour = {
+        "acts": _texts(contacts.acts[ways, rows], unmistakable),
+        "condom_use": _texts(contacts.condom_use[rows], repr),
+        "ended": np.where(contacts.has_ended[rows], "yes", "").tolist(),
+    }
+    return columns | {name: cells for name, cells in behaviour.items() if any(cells)}
+
+
+def _texts(figures: Floats, write: Callable[[float], str]) -> list[str]:
+    distinct, codes = np.unique(figures, return_inverse=True)
+    texts = ["" if math.isnan(figure) else write(figure) for figure in distinct.tolist()]
+    return [texts[code] for code in codes.tolist()]
+
+
+def _dates(days: Floats) -> list[str]:
+    return _texts(days, dates.written)

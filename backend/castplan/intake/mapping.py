@@ -7,20 +7,12 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from castplan.errors import InputError
+from castplan.network.choices import USUAL_THRESHOLD, Risks
+from castplan.network.kinds import Act
 
-Share = Annotated[float, Field(ge=0, le=1)]
-Meaning = Literal["positive", "unsuppressed", "suppressed", "negative", "unknown"]
+HivStatus = Literal["positive", "unsuppressed", "suppressed", "negative", "unknown"]
+Meaning = Literal[HivStatus, "died", "left", "present"]
 Disease = Literal["hiv", "syphilis", "hepatitis", "gonorrhoea", "chlamydia"]
-Act = Literal[
-    "receptive_anal",
-    "insertive_anal",
-    "anal",
-    "receptive_vaginal",
-    "insertive_vaginal",
-    "vaginal",
-    "needle",
-    "other",
-]
 
 
 class Role(StrEnum):
@@ -34,7 +26,11 @@ class Role(StrEnum):
     LOG_VIRAL_LOAD = "log_viral_load"
     DATE = "date"
     VIRAL_LOAD_DATE = "viral_load_date"
+    SUPPRESSED_DATE = "suppressed_date"
+    NEGATIVE_DATE = "last_negative_date"
     PREP = "prep"
+    OUTCOME = "outcome"
+    DIED = "died"
     RECRUITER = "recruiter"
     OWN_COUPON = "own_coupon"
     ISSUED_COUPON = "issued_coupon"
@@ -45,30 +41,25 @@ class Role(StrEnum):
     KIND = "type"
     ACTS = "acts"
     CONDOM_USE = "condom_use"
+    ENDED = "ended"
     DISTANCE = "distance"
     SOURCE_STATUS = "source_status"
     SOURCE_VIRAL_LOAD = "source_viral_load"
     SOURCE_DATE = "source_date"
+    SOURCE_VIRAL_LOAD_DATE = "source_viral_load_date"
+    SOURCE_SUPPRESSED = "source_suppressed"
+    SOURCE_PREP = "source_prep"
+    SOURCE_OUTCOME = "source_outcome"
     TARGET_STATUS = "target_status"
     TARGET_VIRAL_LOAD = "target_viral_load"
     TARGET_DATE = "target_date"
+    TARGET_VIRAL_LOAD_DATE = "target_viral_load_date"
+    TARGET_SUPPRESSED = "target_suppressed"
+    TARGET_PREP = "target_prep"
+    TARGET_OUTCOME = "target_outcome"
     ATTRIBUTE = "attribute"
     IDENTIFYING = "identifying"
     IGNORE = "ignore"
-
-
-class Risks(BaseModel):
-    """Infections per 10,000 acts for the HIV-negative partner (Patel and others, AIDS 2014)."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    receptive_anal: float = Field(138, ge=0, le=10_000)
-    insertive_anal: float = Field(11, ge=0, le=10_000)
-    receptive_vaginal: float = Field(8, ge=0, le=10_000)
-    insertive_vaginal: float = Field(4, ge=0, le=10_000)
-    needle: float = Field(63, ge=0, le=10_000)
-    condom_protection: Share = 0.8
-    prep_protection: Share = 0.99
 
 
 class Mapping(BaseModel):
@@ -80,11 +71,11 @@ class Mapping(BaseModel):
         {}, description='What each column holds, by header, or by "file or sheet/header"'
     )
     statuses: dict[str, Meaning] = Field({}, description="What each status value means")
-    assume_status: Meaning | None = Field(
+    assume_status: HivStatus | None = Field(
         None, description="The status of people for whom no column gives one"
     )
     viral_load_threshold: float = Field(
-        1000, ge=0, le=1e7, description="Suppressed at or under this many copies/mL"
+        USUAL_THRESHOLD, ge=0, le=1e7, description="Suppressed at or under this many copies/mL"
     )
     directed: bool | None = Field(None, description="Whether a contact holds one way only")
     percentages: bool | None = Field(None, description="Whether probabilities run from 0 to 100")
@@ -94,6 +85,12 @@ class Mapping(BaseModel):
     ignore_id_case: bool = Field(False, description='Whether "ab1" is the same person as "AB1"')
     fill_down: bool | None = Field(
         None, description="Whether a blank source means the person of the row above"
+    )
+    correction: bool = Field(
+        False, description="Whether these files put right what is held, whatever the dates"
+    )
+    new_people: Literal["add", "hold_back"] | None = Field(
+        None, description="What an update does with results for ids that the network lacks"
     )
     disease: Disease | None = Field(None, description="Which status to read from ICPSR study 22140")
     skip_tables: list[str] = Field([], description="Files or sheets to leave unread")

@@ -3,23 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable
 
-import numpy as np
-
 from castplan.errors import InputError
 from castplan.intake.columns.assignment import MappedTable, assign_roles
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.formats.icpsr import rewrite_study_tables
 from castplan.intake.layouts import layout_of
-from castplan.intake.layouts.lists import Lists, PeopleList
+from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
-from castplan.intake.merging.attributes import gather_attributes
-from castplan.intake.merging.contacts import merge_contacts
-from castplan.intake.merging.earlier import Earlier
-from castplan.intake.merging.person_index import index_people
-from castplan.intake.merging.statuses import settle_statuses
+from castplan.intake.merging.assembly import assemble
+from castplan.intake.merging.updates import Update
+from castplan.intake.remembering import with_choices, without_exported_choices
 from castplan.intake.report import ColumnReading, Report, TableReading
 from castplan.intake.table import Table
-from castplan.network.model import Network, Status
+from castplan.network.model import Network
 from castplan.text.cells import squeezed
 from castplan.text.wording import listed
 
@@ -28,68 +24,48 @@ _LONGEST_SAMPLE = 40
 
 
 def network_from_uploads(
-    uploads: Iterable[Upload], mapping: Mapping, report: Report, earlier: Network | None = None
+    uploads: Iterable[Upload], mapping: Mapping, report: Report, update: Update | None = None
 ) -> Network:
-    """Read files in any order. If they are refused, the report says how far reading got.
-
-    Given an `earlier` network, the files hold changes to it, and need hold nothing else.
-    """
-    tables = rewrite_study_tables(read_tables(uploads, mapping, report), mapping, report)
-    return network_from_tables(tables, mapping, report, earlier)
+    """Read files in any order. If they are refused, the report says how far reading got."""
+    tables, mapping = without_exported_choices(read_tables(uploads, mapping, report), mapping)
+    given = mapping
+    if update:
+        mapping = with_choices(mapping, update.earlier.choices)
+    tables = rewrite_study_tables(tables, mapping, report)
+    _warn_of_absent_columns(tables, given, report)
+    return network_from_tables(tables, mapping, report, update)
 
 
 def network_from_tables(
-    tables: list[Table], mapping: Mapping, report: Report, earlier: Network | None = None
+    tables: list[Table], mapping: Mapping, report: Report, update: Update | None = None
 ) -> Network:
     lists = _lists_from(tables, mapping, report)
-    base = Earlier(earlier) if earlier else None
-    if base:
-        lists.people.append(PeopleList(base.ids))
-    elif not lists.contacts:
+    if not lists.contacts and (update is None or update.replaces_all):
         raise ask(
             f"No contacts were found in {listed(table.name for table in tables)}. Add the file "
             "that lists them, or say which columns hold the two ids.",
             "columns",
             '{"<header>": "source", "<header>": "target"}',
         )
-    index = index_people(lists, mapping, report)
-    if not index.ids:
-        raise InputError("The files hold headers, but no people.")
-    status = settle_statuses(
-        lists.people, index, base.statuses(index) if base else None, mapping, report
-    )
-    contacts = merge_contacts(lists, index, mapping, report)
-    attributes = gather_attributes(lists.people, index, report)
-    if base:
-        contacts, attributes = (
-            base.contacts(contacts, index),
-            base.attributes(attributes, index),
+    network = assemble(lists, update, mapping, report)
+    if report.viral_loads:
+        threshold = mapping.viral_load_threshold
+        report.assumptions.append(
+            f"A viral load of {threshold:,g} copies/mL or less is suppressed."
         )
-        report.assumptions = list(dict.fromkeys([*base.network.assumptions, *report.assumptions]))
+    return network
 
-    if not np.any(status == Status.UNSUPPRESSED):
-        report.warn(
-            "Nobody is unsuppressed, so there is nobody to prioritise and nothing to avert."
-        )
-    elif not np.isin(status, [Status.NEGATIVE, Status.UNKNOWN]).any():
-        report.warn(
-            "Nobody is at risk: no one is HIV-negative or of unknown status, as in a network of "
-            "genetic links. No infection can be averted."
-        )
-    elif not len(contacts.first):
-        report.warn("There are no contacts, so no infection can be averted.")
-    return Network(
-        index.ids, status, contacts, attributes, [*report.warnings], [*report.assumptions]
-    )
+
+def _warn_of_absent_columns(tables: list[Table], mapping: Mapping, report: Report) -> None:
+    headers = {squeezed(column.name) for table in tables for column in table.columns}
+    keys = (key for key in mapping.columns if squeezed(key) not in headers)
+    if absent := [key for key in keys if squeezed(key.partition("/")[2]) not in headers]:
+        report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
 
 
 def _lists_from(tables: list[Table], mapping: Mapping, report: Report) -> Lists:
     mapped = [assign_roles(table, mapping) for table in sorted(tables, key=lambda t: t.name)]
     _describe(mapped, report)
-    headers = {squeezed(column.name) for table in tables for column in table.columns}
-    keys = (key for key in mapping.columns if squeezed(key) not in headers)
-    if absent := [key for key in keys if squeezed(key.partition("/")[2]) not in headers]:
-        report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
     lists = Lists()
     for table in mapped:
         if table.doubts:

@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from castplan.intake.mapping import Act, Meaning, Role
+from castplan.intake.mapping import Meaning, Role
+from castplan.network.kinds import Act
 
 
 class ColumnReading(BaseModel):
@@ -43,7 +44,7 @@ class KindReading(BaseModel):
 class Report(BaseModel):
     """Filled in as reading goes on, so that it is of use even when the files are refused.
 
-    Only `warnings` and `assumptions` are stored with a network. They name no person.
+    Only `warnings` are stored with a network. They name no person.
     """
 
     tables: list[TableReading] = []
@@ -52,6 +53,7 @@ class Report(BaseModel):
     kinds: list[KindReading] = []
     warnings: list[str] = []
     assumptions: list[str] = []
+    new_ids: list[str] = Field([], description="In an update, the first few that the network lacks")
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -1,75 +1,19 @@
-"""A network: people, their statuses, and the contacts between them."""
+"""A network: people, what was observed of them, and the contacts between them."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import BaseModel, Field
 
+from castplan.arrays import Ints
+from castplan.network.choices import Choices
+from castplan.network.contacts import Contacts
+from castplan.network.evidence import Evidence, Status, Statuses
 from castplan.network.labels import Labels
-
-
-class Status(IntEnum):
-    """The numbers are part of the stored format."""
-
-    UNKNOWN = 0
-    NEGATIVE = 1
-    SUPPRESSED = 2
-    UNSUPPRESSED = 3
-
-    @property
-    def label(self) -> str:
-        return self.name.lower()
-
-
-class Summary(BaseModel):
-    """What a network holds, and what its reader should be told. It names no person."""
-
-    people: int
-    contacts: int = Field(description="Distinct pairs of people")
-    unsuppressed: int
-    suppressed: int
-    negative: int
-    unknown: int
-    warnings: list[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Contacts:
-    """A row for each pair of people and kind of contact, sorted, with `first` below `second`.
-
-    A probability is NaN where the files gave none, and the scenario then supplies it.
-    """
-
-    first: NDArray[np.int32]
-    second: NDArray[np.int32]
-    forward: NDArray[np.float64]  # from first to second
-    backward: NDArray[np.float64]
-    kind: Labels
-
-    @cached_property
-    def pair_starts(self) -> NDArray[np.intp]:
-        """The first row of each distinct pair."""
-        changed = np.diff(self.first, prepend=-1) | np.diff(self.second, prepend=-1)
-        return np.flatnonzero(changed)
-
-    @property
-    def pairs(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        return self.first[self.pair_starts], self.second[self.pair_starts]
-
-
-def pairs_without(
-    first: NDArray[Any], second: NDArray[Any], person: int
-) -> tuple[NDArray[np.bool_], NDArray[Any], NDArray[Any]]:
-    """Which pairs do not hold this person, and their ends as numbered once the person is gone."""
-    kept = (first != person) & (second != person)
-    first, second = (end[kept] - (end[kept] > person) for end in (first, second))
-    return kept, first, second
+from castplan.network.loads import LoadTally
+from castplan.network.summary import Summary, VersionChanges
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,11 +24,14 @@ class Network:
     """
 
     ids: Sequence[str]
-    status: NDArray[np.uint8]
+    evidence: Evidence
     contacts: Contacts
     attributes: Mapping[str, Labels] = field(default_factory=dict)
+    choices: Choices = field(default_factory=Choices)
     warnings: Sequence[str] = ()
-    assumptions: Sequence[str] = ()  # made while reading, and shown with every result
+    changes: VersionChanges | None = None
+    # Format 1 kept finished probabilities, and only these sentences to say how they were reached.
+    format_1_assumptions: Sequence[str] = ()
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.ids):,} people>"
@@ -95,22 +42,28 @@ class Network:
 
     def without(self, person: int) -> "Network":
         """The network with no trace of this person or of their contacts."""
-        rows = self.contacts
-        kept, first, second = pairs_without(rows.first, rows.second, person)
-        contacts = Contacts(
-            first, second, rows.forward[kept], rows.backward[kept], rows.kind.only(kept)
-        )
         others = np.arange(len(self.ids)) != person
-        attributes = {
-            name: cells.only(others).blanking(self.ids[person])
-            if len(self.ids[person]) > 2
-            else cells.only(others)
-            for name, cells in self.attributes.items()
-        }
-        ids = [*self.ids[:person], *self.ids[person + 1 :]]
+        contacts = self.contacts.only(others[self.contacts.first] & others[self.contacts.second])
+        attributes = {name: cells.only(others) for name, cells in self.attributes.items()}
+        if len(self.ids[person]) > 2:
+            attributes = {name: c.blanking(self.ids[person]) for name, c in attributes.items()}
         return replace(
-            self, ids=ids, status=self.status[others], contacts=contacts, attributes=attributes
+            self,
+            ids=[*self.ids[:person], *self.ids[person + 1 :]],
+            evidence=self.evidence.only(others),
+            contacts=contacts.renumbered(np.cumsum(others, dtype=np.int32) - 1),
+            attributes=attributes,
         )
+
+    @cached_property
+    def status(self) -> Statuses:
+        departure = self.evidence.departure
+        hiv_status = self.evidence.hiv_status(self.choices.viral_load_threshold)
+        return np.where(departure > 0, departure, hiv_status)
+
+    @cached_property
+    def loads(self) -> LoadTally:
+        return LoadTally.of(self.evidence, self.status, self.choices.viral_load_threshold)
 
     @cached_property
     def summary(self) -> Summary:
@@ -118,11 +71,12 @@ class Network:
         return Summary(
             people=len(self.ids),
             contacts=len(self.contacts.pair_starts),
+            viral_loads=self.loads.as_of_today(),
             warnings=list(self.warnings),
             **{status.label: int(counts[status]) for status in Status},
         )
 
     @cached_property
-    def degrees(self) -> NDArray[np.integer[Any]]:
+    def degrees(self) -> Ints:
         """How many distinct people each person is in contact with."""
         return np.bincount(np.concatenate(self.contacts.pairs), minlength=len(self.ids))

@@ -5,9 +5,11 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel, Field
 
+from castplan.network.loads import LoadTally
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs, clusters_of
 from castplan.network.subgroups import groupings
+from castplan.network.summary import VersionChanges
 
 _BANDS = [0, 1, 2, 3, 5, 10, 20, 50, 100, 1_000]
 _MOST_LOOPS_IN_A_FOREST = 0.05
@@ -28,6 +30,8 @@ class Profile(BaseModel):
     looks_like_a_forest: bool = Field(description="It has next to no loops, as referrals have none")
     attributes: dict[str, list[str]] = Field(description="The groups that each attribute has")
     kinds: list[str]
+    loads: LoadTally | None = None  # format 1 kept none
+    changes: VersionChanges | None = None
 
 
 def profile_of(network: Network) -> Profile:
@@ -43,6 +47,8 @@ def profile_of(network: Network) -> Profile:
         looks_like_a_forest=contacts > 0 and loops <= _MOST_LOOPS_IN_A_FOREST * contacts,
         attributes={name: list(groups.values) for name, groups in groupings(network).items()},
         kinds=[kind for kind in network.contacts.kind.values if kind][:_MOST_KINDS],
+        loads=network.loads,
+        changes=network.changes,
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
+from castplan.network.bands import band_names, holds_ages, in_band
 from castplan.network.labels import Labels
 from castplan.network.model import Network
 from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
@@ -12,8 +13,9 @@ from castplan.text.wording import listed, quoted
 NOT_RECORDED = "not recorded"
 
 _FIGURES = ("cost", "successrate")
-_MOST_GROUPS = 12
-_BANDS = 4
+_MOST_NUMBERS = 12
+_MOST_GROUPS = 60
+_ALL_OTHERS = "all others"
 
 
 def attribute_named(network: Network, name: str, field: str) -> Labels:
@@ -29,16 +31,19 @@ def attribute_named(network: Network, name: str, field: str) -> Labels:
 
 
 def having(network: Network, attribute: str, value: str, field: str) -> Mask:
-    """The people with this value, or in the group of this name, such as "up to 30"."""
+    """The people with this value, or in the group of this name, such as "25 to 34"."""
 
     def plain(text: str) -> str:
         return folded(without_zero_decimals(text))
 
     recorded = attribute_named(network, attribute, field)
-    for cells in (recorded, _grouped(recorded)):
+    for cells in (recorded, _grouped(attribute, recorded)):
         matches = np.array([plain(known) == plain(value) for known in cells.values])
         if matches.any():
             return matches[cells.codes]
+    figures = _figures(recorded)
+    if figures is not None and (inside := in_band(value, figures[recorded.codes])) is not None:
+        return inside
     raise InputError(f"{field}: nobody's {attribute} is {quoted(value)}.", field)
 
 
@@ -67,7 +72,7 @@ def per_person_figures(network: Network, name: str, people: Ints, *, highest: fl
 def groupings(network: Network) -> dict[str, Labels]:
     """Each attribute that describes people, with its values gathered into a few groups."""
     return {
-        name: _grouped(cells)
+        name: _grouped(name, cells)
         for name, cells in network.attributes.items()
         if squeezed(name) not in _FIGURES and not _holds_ids(cells, network)
     }
@@ -81,27 +86,25 @@ def _holds_ids(cells: Labels, network: Network) -> bool:
     )
 
 
-def _grouped(cells: Labels) -> Labels:
-    names = [NOT_RECORDED if is_missing(value) else value for value in cells.values]
+def _figures(cells: Labels) -> Floats | None:
+    """The number that each distinct value is, if all that are recorded are numbers."""
     figures = np.array([number(value) for value in cells.values])
-    if len(names) > _MOST_GROUPS and np.isfinite(figures).sum() == len(names) - names.count(
-        NOT_RECORDED
-    ):
-        given = figures[cells.codes]
-        edges = np.unique(
-            np.nanquantile(given, np.linspace(0, 1, _BANDS + 1)[1:-1], method="lower")
-        )
-        band = np.searchsorted(edges, figures)
-        for index in np.unique(band[np.isfinite(figures)]):
-            inside = np.flatnonzero((band == index) & np.isfinite(figures))
-            for code in inside:
-                names[code] = (
-                    f"up to {edges[index]:g}" if index < len(edges) else f"over {edges[-1]:g}"
-                )
+    recorded = sum(not is_missing(value) for value in cells.values)
+    return figures if 0 < np.isfinite(figures).sum() == recorded else None
+
+
+def _grouped(attribute: str, cells: Labels) -> Labels:
+    names = [NOT_RECORDED if is_missing(value) else value for value in cells.values]
+    figures = _figures(cells)
+    if figures is not None and (len(names) > _MOST_NUMBERS or holds_ages(attribute, figures)):
+        recorded = np.flatnonzero(np.isfinite(figures))
+        for code, band in zip(recorded, band_names(attribute, figures[recorded]), strict=True):
+            names[code] = band
         order = list(dict.fromkeys(names[code] for code in np.argsort(figures)))
     else:
         counts = np.bincount(cells.codes, minlength=len(names))
         for code in np.argsort(-counts, kind="stable")[_MOST_GROUPS:]:
-            names[code] = "all others"
-        order = sorted(set(names), key=lambda name: (name in (NOT_RECORDED, "all others"), name))
-    return Labels(order, np.array([order.index(name) for name in names], np.int32)[cells.codes])
+            names[code] = _ALL_OTHERS
+        order = sorted(set(names), key=lambda name: (name in (NOT_RECORDED, _ALL_OTHERS), name))
+    place = {name: code for code, name in enumerate(order)}
+    return Labels(order, np.array([place[name] for name in names], np.int32)[cells.codes])

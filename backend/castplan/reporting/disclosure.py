@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from castplan.network.model import Summary
+from castplan.network.summary import LoadCounts, Summary
 from castplan.planning.schemas.result import Breakdown, Record, Result, Subgroup
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.planning.schemas.settings import Settings
@@ -19,6 +19,8 @@ class PartialSummary(Summary):
     suppressed: int | None  # type: ignore[assignment]
     negative: int | None  # type: ignore[assignment]
     unknown: int | None  # type: ignore[assignment]
+    died: int | None = 0  # type: ignore[assignment]
+    left: int | None = 0  # type: ignore[assignment]
 
 
 def cells_to_hide(counts: Sequence[int], sensitive: Sequence[bool], least: int) -> set[int]:
@@ -41,7 +43,7 @@ def cells_to_hide(counts: Sequence[int], sensitive: Sequence[bool], least: int) 
 
 
 def aggregate_summary(summary: Summary, least: int) -> PartialSummary:
-    counts = summary.model_dump(exclude={"warnings"})
+    counts = summary.model_dump(exclude={"warnings", "viral_loads"})
     hidden = {name for name, count in counts.items() if 0 < count < least}
     # No result gives these two, so hiding them keeps the total from giving a small count away.
     if hidden - {"contacts"}:
@@ -50,7 +52,20 @@ def aggregate_summary(summary: Summary, least: int) -> PartialSummary:
             hidden.add("people")
     warnings = [f"A planner can see {counted(len(summary.warnings), 'warning')}."]
     shown = {name: None if name in hidden else count for name, count in counts.items()}
-    return PartialSummary(**shown, warnings=warnings if summary.warnings else [])
+    return PartialSummary(
+        **shown,
+        viral_loads=aggregate_loads(summary.viral_loads, summary.unsuppressed, least),
+        warnings=warnings if summary.warnings else [],
+    )
+
+
+def aggregate_loads(loads: LoadCounts | None, unsuppressed: int, least: int) -> LoadCounts | None:
+    """The counts are parts of one another, so if any part is small they are all hidden."""
+    if loads is None:
+        return None
+    with_load = unsuppressed - loads.missing
+    parts = [*loads.model_dump().values(), with_load - loads.high, with_load - loads.old]
+    return None if any(0 < part < least for part in parts) else loads
 
 
 def aggregate_settings(settings: Settings) -> Settings:
@@ -62,6 +77,7 @@ def aggregate_result(record: Record, least: int) -> Result:
     shown = result_of(record, least).model_copy(deep=True)
     shown.priorities, shown.settings = [], aggregate_settings(record.settings)
     shown.unknown = None if 0 < (record.unknown or 0) < least else record.unknown
+    shown.viral_loads = aggregate_loads(record.viral_loads, record.unsuppressed, least)
     shown.breakdowns = [_aggregate_breakdown(breakdown, least) for breakdown in record.breakdowns]
     for plan in shown.plans:
         plan.people = []

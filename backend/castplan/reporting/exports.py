@@ -7,6 +7,7 @@ from xlsxwriter import Workbook
 from castplan.planning.schemas.methods import title_of
 from castplan.planning.schemas.result import Result
 from castplan.reporting import sentences
+from castplan.reporting.loads import loads_in_words
 from castplan.text.csv_output import csv_bytes
 
 Cell = str | float | None
@@ -47,6 +48,7 @@ def list_as_xlsx(result: Result) -> bytes:
     about = [
         sentences.headline(result.headline),
         sentences.nearness(result),
+        loads_in_words(result.viral_loads, result.unsuppressed),
         sentences.NO_REASON_TO_WITHHOLD,
     ]
     sheets: dict[str, list[list[Cell]]] = {

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array, triu
 
 from castplan.arrays import Floats, Ints
 from castplan.errors import InputError
-from castplan.network.model import Network, Status
+from castplan.network.evidence import Status
+from castplan.network.model import Network
 from castplan.network.pairs import Pairs
 from castplan.reporting.map_layout import lay_out
 from castplan.text.wording import quoted

@@ -29,7 +29,7 @@ def save(context: Context, name: str, mapping: Mapping) -> None:
     context.actor.require(AccessRole.PLANNER)
     name = checked_name(name)
     _delete(context, name)
-    context.add(SavedMapping(name=name, body=mapping.model_dump_json(exclude_defaults=True)))
+    context.add(SavedMapping(name=name, body=mapping.model_dump_json(exclude_unset=True)))
 
 
 def remove(context: Context, name: str) -> None:

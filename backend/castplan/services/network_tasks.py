@@ -5,23 +5,23 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from castplan.errors import InputError
 from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.export import as_csv_zip, as_graphml
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.mapping import Mapping, Role
+from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
+from castplan.intake.remembering import with_choices
 from castplan.intake.report import Report
-from castplan.network.model import Network, Summary, pairs_without
+from castplan.network.model import Network
 from castplan.network.pairs import Pairs
 from castplan.network.profile import profile_of
+from castplan.network.summary import Summary, VersionChanges
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.schemas.settings import Settings
 from castplan.reporting.network_map import NetworkMap, draw_map
 from castplan.store.blobs import (
-    Detail,
     decode_detail,
     decode_network,
     encode_detail,
@@ -52,22 +52,41 @@ class Packed:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """Files, how to read them, and any stored version that they follow."""
+
+    uploads: list[Upload]
+    mapping: Mapping
+    earlier: bytes | None = None
+    replaces_all: bool = False
+
+    def update(self) -> Update | None:
+        return Update(decode_network(self.earlier), self.replaces_all) if self.earlier else None
+
+
+@dataclass(frozen=True)
 class Review:
     report: Report
+    mapping: Mapping  # with the choices that an earlier version was made with
     summary: Summary | None = None
+    changes: VersionChanges | None = None
     problem: InputError | None = None
 
 
-def review(uploads: list[Upload], mapping: Mapping, earlier: bytes | None) -> Review:
-    report = Report()
+def review(reading: Reading) -> Review:
+    report, update = Report(), reading.update()
+    mapping = with_choices(reading.mapping, update.earlier.choices) if update else reading.mapping
     try:
-        return Review(report, _read(uploads, mapping, report, earlier).summary)
+        network = network_from_uploads(reading.uploads, reading.mapping, report, update)
     except InputError as problem:
-        return Review(report, problem=problem)
+        return Review(report, mapping, problem=problem)
+    return Review(report, with_choices(mapping, network.choices), network.summary, network.changes)
 
 
-def read(uploads: list[Upload], mapping: Mapping, earlier: bytes | None) -> Packed:
-    return Packed.of(_read(uploads, mapping, Report(), earlier))
+def read(reading: Reading) -> Packed:
+    return Packed.of(
+        network_from_uploads(reading.uploads, reading.mapping, Report(), reading.update())
+    )
 
 
 def options_in(body: bytes) -> dict[str, str]:
@@ -113,16 +132,4 @@ def erase(content: bytes, person: str) -> tuple[Packed, int] | None:
 
 
 def erase_from_detail(detail: bytes, number: int) -> bytes:
-    risks, first, second, probabilities = decode_detail(detail)
-    kept, first, second = pairs_without(first, second, number)
-    return encode_detail(
-        Detail(np.delete(risks, number, axis=1), first, second, probabilities[:, kept])
-    )
-
-
-def _read(
-    uploads: list[Upload], mapping: Mapping, report: Report, earlier: bytes | None
-) -> Network:
-    return network_from_uploads(
-        uploads, mapping, report, decode_network(earlier) if earlier else None
-    )
+    return encode_detail(decode_detail(detail).without(number))

@@ -9,12 +9,12 @@ from sqlalchemy import delete, exists, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, aliased
 
-from castplan.errors import ConflictError
+from castplan.errors import ConflictError, NotFoundError
 from castplan.intake.example import EXAMPLE_NAME, example_files
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
-from castplan.network.model import Summary
 from castplan.network.profile import Profile
+from castplan.network.summary import LoadCounts, Summary, VersionChanges
 from castplan.reporting.disclosure import PartialSummary, aggregate_summary
 from castplan.services import network_tasks
 from castplan.services.context import Context, checked_name
@@ -23,7 +23,7 @@ from castplan.services.paging import Page, Window, page_of
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.base import new_id
 from castplan.store.tables.jobs import Scenario
-from castplan.store.tables.networks import StoredNetwork
+from castplan.store.tables.networks import RemovedVersion, StoredNetwork
 
 
 class NetworkView(BaseModel):
@@ -34,6 +34,9 @@ class NetworkView(BaseModel):
     created_at: datetime
     created_by: str
     summary: PartialSummary
+    changes: VersionChanges | None = Field(
+        description="Beside the version before. Not for managers"
+    )
 
 
 @dataclass(frozen=True)
@@ -49,18 +52,14 @@ class Submission:
 
 def review(context: Context, submission: Submission) -> network_tasks.Review:
     """Read the files and store nothing."""
-    _, earlier = _starting_point(context, submission)
-    return context.children.call(
-        partial(network_tasks.review, submission.uploads, submission.mapping, earlier)
-    )
+    _, reading = _starting_point(context, submission)
+    return context.children.call(partial(network_tasks.review, reading))
 
 
 def create(context: Context, submission: Submission) -> str:
-    latest, earlier = _starting_point(context, submission)
+    latest, reading = _starting_point(context, submission)
     name = checked_name(submission.name.strip() or (latest.name if latest else "Untitled network"))
-    packed = context.children.call(
-        partial(network_tasks.read, submission.uploads, submission.mapping, earlier)
-    )
+    packed = context.children.call(partial(network_tasks.read, reading))
     network = StoredNetwork(series=new_id(), version=1, name=name, created_by=context.actor.name)
     packed.put_in(network)
     if latest:
@@ -84,7 +83,12 @@ def create_example(context: Context) -> str:
 
 
 def find(context: Context, network_id: str) -> StoredNetwork:
-    return context.one(StoredNetwork, network_id, "network")
+    """The id of a version that retention has removed stands for the newest version."""
+    try:
+        return context.one(StoredNetwork, network_id, "network")
+    except NotFoundError:
+        series = context.one(RemovedVersion, network_id, "network").series
+        return _newest_in(context, series)
 
 
 def get(context: Context, network_id: str) -> NetworkView:
@@ -92,11 +96,23 @@ def get(context: Context, network_id: str) -> NetworkView:
 
 
 def view(context: Context, network: StoredNetwork) -> NetworkView:
-    least, summary = context.config.small_count, PartialSummary.model_validate_json(network.summary)
-    if not context.actor.sees_people:
-        summary = aggregate_summary(Summary.model_validate_json(network.summary), least)
-    fields = {name: getattr(network, name) for name in NetworkView.model_fields}
-    return NetworkView(**fields | {"summary": summary})
+    summary = Summary.model_validate_json(network.summary)
+    shape = Profile.model_validate_json(network.profile)
+    # Results grow old while a version stays as it is. Format 1 kept no load at all.
+    none_kept = LoadCounts(high=0, missing=summary.unsuppressed, old=0, old_suppressed=0)
+    summary.viral_loads = shape.loads.as_of_today() if shape.loads else none_kept
+    return NetworkView(
+        id=network.id,
+        name=network.name,
+        version=network.version,
+        is_complete=network.is_complete,
+        created_at=network.created_at,
+        created_by=network.created_by,
+        summary=PartialSummary(**dict(summary))
+        if context.actor.sees_people
+        else aggregate_summary(summary, context.config.small_count),
+        changes=shape.changes if context.actor.sees_people else None,
+    )
 
 
 def profile(context: Context, network_id: str) -> Profile:
@@ -104,6 +120,7 @@ def profile(context: Context, network_id: str) -> Profile:
     found = Profile.model_validate_json(find(context, network_id).profile)
     if not context.actor.sees_people:
         found.cluster_sizes, found.contacts_per_person = [], []
+        found.loads = found.changes = None
     return found
 
 
@@ -128,8 +145,7 @@ def versions(context: Context, network_id: str, window: Window) -> Page[NetworkV
 
 
 def latest_version(context: Context, network_id: str) -> StoredNetwork:
-    query = context.all(StoredNetwork).filter_by(series=find(context, network_id).series)
-    return context.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(1)).one()
+    return _newest_in(context, find(context, network_id).series)
 
 
 def edit(context: Context, network_id: str, *, name: str | None, is_complete: bool | None) -> None:
@@ -159,17 +175,33 @@ def remove(context: Context, network_id: str) -> None:
 def delete_versions(session: Session, network_ids: list[str]) -> None:
     scenarios = session.scalars(select(Scenario.id).where(Scenario.network_id.in_(network_ids)))
     forget_comparisons(session, scenarios.all())
-    session.execute(delete(StoredNetwork).where(StoredNetwork.id.in_(network_ids)))
+    doomed = StoredNetwork.id.in_(network_ids)
+    removed = (
+        delete(StoredNetwork)
+        .where(doomed)
+        .returning(StoredNetwork.id, StoredNetwork.workspace_id, StoredNetwork.series)
+    )
+    # A clinic's system keeps the id that it was given, so that id lasts as long as any version.
+    session.add_all(RemovedVersion(**row._asdict()) for row in session.execute(removed).all())
+    session.flush()
+    has_a_version = exists().where(StoredNetwork.series == RemovedVersion.series)
+    session.execute(delete(RemovedVersion).where(~has_a_version))
+
+
+def _newest_in(context: Context, series: str) -> StoredNetwork:
+    query = context.all(StoredNetwork).filter_by(series=series)
+    return context.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(1)).one()
 
 
 def _starting_point(
     context: Context, submission: Submission
-) -> tuple[StoredNetwork | None, bytes | None]:
+) -> tuple[StoredNetwork | None, network_tasks.Reading]:
     context.actor.require(AccessRole.PLANNER)
-    if submission.updates is None:
-        return None, None
-    latest = latest_version(context, submission.updates)
-    return latest, None if submission.replaces_all else latest.content
+    latest = None if submission.updates is None else latest_version(context, submission.updates)
+    earlier = latest.content if latest else None
+    return latest, network_tasks.Reading(
+        submission.uploads, submission.mapping, earlier, submission.replaces_all
+    )
 
 
 def _changed_meanwhile() -> ConflictError:

@@ -9,7 +9,7 @@ from sqlalchemy import delete
 
 from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.formats import Upload
-from castplan.network.model import Summary
+from castplan.network.summary import Summary
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.result import Record, Result
 from castplan.planning.schemas.settings import Settings

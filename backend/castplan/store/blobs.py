@@ -2,60 +2,89 @@
 
 import io
 import json
+import re
 import zipfile
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from castplan.arrays import Floats, Ints
 from castplan.errors import CastplanError
+from castplan.network.choices import Choices
+from castplan.network.contacts import Contacts
+from castplan.network.evidence import Evidence
 from castplan.network.labels import Labels
-from castplan.network.model import Contacts, Network
+from castplan.network.model import Network
+from castplan.network.summary import VersionChanges
 
-FORMAT = 1
+FORMAT = 2
+
+Arrays = dict[str, NDArray[Any]]
+
+_OF_BEHAVIOUR = ("acts", "condom_use", "has_ended")
+_THRESHOLD_IN_FORMAT_1 = re.compile(r"A viral load of ([\d,.e+]+) copies/mL or less is suppressed.")
 
 
 class Detail(NamedTuple):
     """What a result holds for each person and each predicted contact."""
 
-    risks: NDArray[np.float64]
-    first: NDArray[np.integer[Any]]
-    second: NDArray[np.integer[Any]]
-    probabilities: NDArray[np.float64]
+    risks: Floats
+    first: Ints
+    second: Ints
+    probabilities: Floats
+
+    def without(self, person: int) -> "Detail":
+        kept = (self.first != person) & (self.second != person)
+        first, second = (end[kept] - (end[kept] > person) for end in (self.first, self.second))
+        risks = np.delete(self.risks, person, axis=1)
+        return Detail(risks, first, second, self.probabilities[:, kept])
 
 
 def encode_network(network: Network) -> bytes:
-    rows = network.contacts
+    contacts = network.contacts
     texts = {
         "ids": list(network.ids),
-        "kinds": list(rows.kind.values),
+        "kinds": list(contacts.kind.values),
         "attributes": [[name, list(cells.values)] for name, cells in network.attributes.items()],
+        "choices": network.choices.model_dump(mode="json", exclude_unset=True),
         "warnings": list(network.warnings),
-        "assumptions": list(network.assumptions),
+        "changes": network.changes and network.changes.model_dump(),
+        "assumptions": list(network.format_1_assumptions),
     }
-    arrays: dict[str, NDArray[Any]] = {"status": network.status, "kind": rows.kind.codes}
-    arrays |= {name: getattr(rows, name) for name in ("first", "second", "forward", "backward")}
-    arrays |= {f"attribute{n}": cells.codes for n, cells in enumerate(network.attributes.values())}
+    observed = network.evidence.columns | {name: getattr(contacts, name) for name in _OF_BEHAVIOUR}
+    arrays: Arrays = {
+        "first": contacts.first,
+        "second": contacts.second,
+        "kind": contacts.kind.codes,
+        "probabilities": contacts.probabilities,
+        **{name: column for name, column in observed.items() if _says_anything(column)},
+        **{f"attribute{n}": cells.codes for n, cells in enumerate(network.attributes.values())},
+    }
     return _packed(texts, arrays)
 
 
 def decode_network(blob: bytes) -> Network:
     texts, arrays = _unpacked(blob)
+    if texts["format"] == 1:
+        texts, arrays = _from_format_1(texts, arrays)
+    evidence = Evidence.of_nobody(len(texts["ids"]))
     kinds = Labels(texts["kinds"], arrays["kind"])
-    contacts = Contacts(
-        arrays["first"], arrays["second"], arrays["forward"], arrays["backward"], kinds
-    )
-    attributes = {
-        name: Labels(values, arrays[f"attribute{n}"])
-        for n, (name, values) in enumerate(texts["attributes"])
-    }
+    contacts = Contacts.plain(arrays["first"], arrays["second"], kinds, arrays["probabilities"])
+    stored: dict[str, Any] = arrays
     return Network(
-        texts["ids"],
-        arrays["status"],
-        contacts,
-        attributes,
-        texts["warnings"],
-        texts["assumptions"],
+        ids=texts["ids"],
+        evidence=replace(evidence, **{n: stored[n] for n in evidence.columns if n in stored}),
+        contacts=replace(contacts, **{n: stored[n] for n in _OF_BEHAVIOUR if n in stored}),
+        attributes={
+            name: Labels(values, arrays[f"attribute{n}"])
+            for n, (name, values) in enumerate(texts["attributes"])
+        },
+        choices=Choices.model_validate(texts["choices"]),
+        warnings=texts["warnings"],
+        changes=texts["changes"] and VersionChanges.model_validate(texts["changes"]),
+        format_1_assumptions=texts["assumptions"],
     )
 
 
@@ -67,7 +96,26 @@ def decode_detail(blob: bytes) -> Detail:
     return Detail(**_unpacked(blob)[1])
 
 
-def _packed(texts: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> bytes:
+def _says_anything(column: NDArray[Any]) -> bool:
+    return not np.isnan(column).all() if column.dtype.kind == "f" else bool(column.any())
+
+
+def _from_format_1(texts: dict[str, Any], arrays: Arrays) -> tuple[dict[str, Any], Arrays]:
+    """It had bare statuses and finished probabilities, and the threshold only in a sentence."""
+    choices, assumptions = {}, []
+    for sentence in texts["assumptions"]:
+        if found := _THRESHOLD_IN_FORMAT_1.fullmatch(sentence):
+            choices["viral_load_threshold"] = float(found[1].replace(",", ""))
+        else:
+            assumptions.append(sentence)
+    probabilities = np.stack([arrays["forward"], arrays["backward"]])
+    return (
+        texts | {"choices": choices, "changes": None, "assumptions": assumptions},
+        arrays | Evidence.of_statuses(arrays["status"]).columns | {"probabilities": probabilities},
+    )
+
+
+def _packed(texts: dict[str, Any], arrays: Arrays) -> bytes:
     header = np.frombuffer(json.dumps({"format": FORMAT, **texts}).encode(), np.uint8)
     packed = io.BytesIO()
     # numpy's own savez_compressed has no setting for speed.
@@ -78,7 +126,7 @@ def _packed(texts: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> bytes:
     return packed.getvalue()
 
 
-def _unpacked(blob: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+def _unpacked(blob: bytes) -> tuple[dict[str, Any], Arrays]:
     with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
         arrays = dict(archive)
     texts = json.loads(arrays.pop("header").tobytes())

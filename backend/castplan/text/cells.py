@@ -94,3 +94,13 @@ def yes_or_no(cell: str) -> bool | None:
 def number(cell: str) -> float:
     """A number with a decimal point or comma, or NaN if the cell is anything else."""
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+
+
+def unmistakable(figure: float) -> str:
+    """A number in full, written so that its decimals cannot be taken for thousands.
+
+    >>> unmistakable(54000.0), unmistakable(794.328)
+    ('54000', '794.3280')
+    """
+    text = repr(figure).removesuffix(".0")
+    return f"{text}0" if text[-4:-3] == "." else text

@@ -2,6 +2,7 @@
 
 import pytest
 
+import castplan
 from castplan.errors import InputError
 from castplan.store.blobs import decode_network, encode_network
 from tests.support.shortcuts import arcs, read, statuses, warned
@@ -114,7 +115,8 @@ def test_dates_that_do_not_settle_it_are_refused():
     rows = "pos;01/02/2026", "neg;02/01/2026"
     with pytest.raises(InputError, match="day_first"):
         status_of("hiv;date", *rows)
-    assert status_of("hiv;date", *rows, day_first=False) == "negative"
+    assert status_of("hiv;date", *rows, day_first=True) == "unsuppressed"
+    assert status_of("hiv;date", *rows, day_first=False, correction=True) == "negative"
     for other in ("", "2026-02-01", "soon"):
         with pytest.raises(InputError, match="conflicting"):
             status_of("hiv;date", "pos;2026-02-01", f"neg;{other}")
@@ -166,7 +168,7 @@ def test_probabilities_each_way(contacts, mapping, expected):
         ("receptive anal", "", "no", 138, 11),
         ("Insertive vaginal", "never", "", 4, 8),
         ("vaginal", "always", "no", 6 * 0.2, 6 * 0.2),
-        ("anal réceptif", "50%", "yes", 138 * 0.6 * 0.01, 11 * 0.6),
+        ("anal réceptif", "50%", "yes", 138 * 0.6, 11 * 0.6),
         ("shared needle", "always", "yes", 63, 63),
     ],
 )
@@ -178,7 +180,7 @@ def test_probabilities_from_behaviour(kind, condoms, prep, to_b, to_a):
 
     for ends, risk in ((("a", "b"), to_b), (("b", "a"), to_a)):
         assert arcs(network)[*ends, kind.lower()] == pytest.approx(1 - (1 - risk / 10_000) ** 50)
-    assert "per 10,000" in network.assumptions[0]
+    assert any("per 10,000" in line for line in castplan.plan(network, 0, samples=64).assumptions)
 
 
 def test_a_given_probability_wins_and_an_unknown_act_is_not_guessed():

@@ -18,7 +18,11 @@ ABOUT_A_PERSON = [
     Role.LOG_VIRAL_LOAD,
     Role.DATE,
     Role.VIRAL_LOAD_DATE,
+    Role.SUPPRESSED_DATE,
+    Role.NEGATIVE_DATE,
     Role.PREP,
+    Role.OUTCOME,
+    Role.DIED,
 ]
 ABOUT_A_CONTACT = [
     Role.PROBABILITY,
@@ -26,6 +30,7 @@ ABOUT_A_CONTACT = [
     Role.KIND,
     Role.ACTS,
     Role.CONDOM_USE,
+    Role.ENDED,
     Role.DISTANCE,
 ]
 ABOUT_AN_END = [role for role in Role if role.startswith(("source_", "target_"))]

@@ -48,6 +48,11 @@ _TIERS: dict[Role, list[str]] = {
     Role.LOG_VIRAL_LOAD: [_pairs(_VIRAL_LOAD, "log log10")],
     Role.DATE: [_TEST_DATE, _DATE],
     Role.VIRAL_LOAD_DATE: [_pairs(_LOAD, _DATE)],
+    Role.SUPPRESSED_DATE: ["suppresseddate"],
+    Role.NEGATIVE_DATE: ["lastnegativedate"],
+    Role.OUTCOME: ["outcome vitalstatus"],
+    Role.DIED: ["died deceased dead deathdate dateofdeath"],
+    Role.ENDED: ["ended enddate"],
     Role.PREP: ["prep onprep prepuse dailyprep"],
     Role.RECRUITER: [
         _pairs("recruiter referrer recruteur recrutador reclutador", _CODE),

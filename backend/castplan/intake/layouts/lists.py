@@ -1,9 +1,9 @@
 """What every layout comes down to: lists of people and lists of contacts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from castplan.intake.mapping import Role
-from castplan.intake.table import Column
+from castplan.intake.table import Column, Rows
 
 
 @dataclass
@@ -14,6 +14,14 @@ class PeopleList:
     facts: dict[Role, Column] = field(default_factory=dict)
     attributes: dict[str, Column] = field(default_factory=dict)
     needs_status: bool = False  # no other list can be expected to give these people's statuses
+
+    def take(self, rows: Rows) -> "PeopleList":
+        return replace(
+            self,
+            ids=self.ids.take(rows),
+            facts={role: column.take(rows) for role, column in self.facts.items()},
+            attributes={name: column.take(rows) for name, column in self.attributes.items()},
+        )
 
 
 @dataclass

@@ -1,12 +1,14 @@
 """Work out who is who: one sorted list of ids, and everyone's number in it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from castplan.arrays import Mask, mask_of
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.columns.identifiers import ids_look_like
@@ -14,12 +16,11 @@ from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
-from castplan.network.labels import in_common
+from castplan.network.labels import Labels, in_common
 from castplan.text.cells import MISSING, without_zero_decimals
 from castplan.text.wording import counted, listed, people, quoted
 
 NOBODY = -1
-EARLIER = "the earlier version"
 
 _FAULTS = {
     r"(?m)\*{3}|^(?:[*#\u2022]+|(?i:x{4,}|\[?redacted\]?|\[?masked\]?))$": (
@@ -38,20 +39,38 @@ _ZERO_DECIMALS = re.compile(r"(?m)^-?\d+[.,]0+$")
 @dataclass
 class PersonIndex:
     ids: list[str]
+    held: NDArray[np.int32]  # for each person of an earlier version, their number now, or NOBODY
     _numbers: dict[Column, NDArray[np.int32]]
 
     def numbers(self, column: Column) -> NDArray[np.int32]:
         """For each row of a column of ids, the person's number, or NOBODY."""
         return self._numbers[column][column.codes]
 
+    def named_in(self, columns: Iterable[Column]) -> Mask:
+        named = np.concatenate([np.empty(0, np.int32), *(self._numbers[c] for c in columns)])
+        return mask_of(named[named != NOBODY], len(self.ids))
 
-def index_people(lists: Lists, mapping: Mapping, report: Report) -> PersonIndex:
-    """People are those in the lists of people, and anyone else whom a contact names."""
+    @cached_property
+    def is_held(self) -> Mask:
+        return mask_of(self.held[self.held != NOBODY], len(self.ids))
+
+
+def index_people(
+    lists: Lists, held_ids: Sequence[str], keeps_held: bool, mapping: Mapping, report: Report
+) -> PersonIndex:
+    """People are those in the lists of people, anyone else whom a contact names, and, with
+    `keeps_held`, all those of the earlier version. Anyone who was in it keeps their spelling.
+    """
     listing = list(dict.fromkeys(rows.ids for rows in lists.people))
     naming = [end for rows in lists.contacts for end in (rows.source, rows.target)]
-    values, places = in_common([*listing, *naming])
+    values, (held, *places) = in_common(
+        [Labels(held_ids, np.empty(0, np.int32)), *listing, *naming]
+    )
     spellings, spelled = list(values), dict(zip([*listing, *naming], places, strict=True))
-    _refuse_unusable(spellings, list(spelled))
+    is_written = mask_of(np.concatenate([held[:0], *places]), len(spellings))
+    _refuse_unusable(
+        [spellings[code] for code in np.flatnonzero(is_written).tolist()], list(spelled)
+    )
     for column in listing or naming:
         if kind := ids_look_like(column):
             report.warn(
@@ -59,34 +78,66 @@ def index_people(lists: Lists, mapping: Mapping, report: Report) -> PersonIndex:
                 "Ids are stored and shown, so replace them with codes."
             )
 
-    is_listed = np.zeros(len(spellings), np.bool_)
-    for column in listing:
-        is_listed[spelled[column]] = True
-    same_as = _same_people(spellings, [spelled[column] for column in listing], mapping)
-    is_listed[same_as[is_listed]] = True
-    is_person = same_as == np.arange(len(spellings))
+    listings = [spelled[column] for column in listing]
+    same_as = _led_by_the_held(_same_people(spellings, [held, *listings], mapping), held, spellings)
+    kept = held if keeps_held else held[:0]
+    is_listed = mask_of(same_as[np.concatenate([kept, *listings])], len(spellings))
+    is_person = is_listed | mask_of(same_as[is_written], len(spellings))
     # "NA" is a person only if the people say so. Otherwise it would join all who lack a contact.
     for code in np.flatnonzero(is_person & ~is_listed).tolist():
         is_person[code] = spellings[code] not in _MISSING_IDS
     limits.check(int(is_person.sum()), limits.PEOPLE, "people", "The network")
 
-    names = _with_labels(spellings, same_as, lists, spelled)
+    names = _with_labels(spellings, same_as, is_person, lists, spelled)
     order = sorted(np.flatnonzero(is_person).tolist(), key=names.__getitem__)
     number = np.full(len(spellings), NOBODY, np.int32)
     number[order] = np.arange(len(order))
+    ids = [names[code] for code in order]
     index = PersonIndex(
-        [names[code] for code in order],
+        ids,
+        number[held] if names is spellings else _numbers_among(ids, held_ids),
         {column: number[same_as[codes]] for column, codes in spelled.items()},
     )
-    if listing:
+    if listing or keeps_held:
         is_listed = is_listed[order]
-        if naming and index.ids and not is_listed.any():
-            raise InputError(f"{listing[0].table} has headers, but lists no people.")
         # Changes to an earlier version may well be about new people only.
-        if listing[-1].table != EARLIER:
+        if not keeps_held:
+            if naming and index.ids and not is_listed.any():
+                raise InputError(f"{listing[0].table} has headers, but lists no people.")
             _refuse_unmatched(index, is_listed, listing, naming)
         _warn_of_the_unlisted(index, is_listed, report)
     return index
+
+
+def loosely_among(some: Sequence[str], others: Iterable[str]) -> int:
+    """How many of some ids would be among the others but for letter case or leading zeros."""
+    known = {_loose(person) for person in others} if some else set()
+    return sum(_loose(person) in known for person in some)
+
+
+def _numbers_among(ids: list[str], wanted: Sequence[str]) -> NDArray[np.int32]:
+    number_of = {person: number for number, person in enumerate(ids)} if wanted else {}
+    return np.array([number_of.get(person, NOBODY) for person in wanted], np.int32)
+
+
+def _led_by_the_held(
+    same_as: NDArray[np.intp], held: NDArray[np.int32], spellings: list[str]
+) -> NDArray[np.intp]:
+    """A stored spelling stands for its person, and two stored people never become one."""
+    held_in_group = np.bincount(same_as[held], minlength=len(same_as))[same_as]
+    held_in_group[held] = 0
+    if len(unclear := np.flatnonzero(held_in_group > 1)):
+        rivals = held[same_as[held] == same_as[unclear[0]]].tolist()
+        raise InputError(
+            f"The id {quoted(spellings[unclear[0]])} could be any of "
+            f"{listed(spellings[code] for code in rivals)}, who are different people in the "
+            "network. Write it as one of them is written."
+        )
+    leader = np.arange(len(same_as))
+    leader[same_as[held]] = held
+    same_as = leader[same_as]
+    same_as[held] = held
+    return same_as
 
 
 def _refuse_unusable(spellings: list[str], columns: list[Column]) -> None:
@@ -128,6 +179,7 @@ def _same_people(
 def _with_labels(
     spellings: list[str],
     same_as: NDArray[np.intp],
+    is_person: Mask,
     lists: Lists,
     spelled: dict[Column, NDArray[np.int32]],
 ) -> list[str]:
@@ -142,7 +194,7 @@ def _with_labels(
         codes = same_as[spelled[rows.ids][rows.ids.codes]]
         for code, label in zip(codes.tolist(), labels.tolist(), strict=True):
             names[code] = label or names[code]
-    distinct = np.unique(same_as).tolist()
+    distinct = np.flatnonzero(is_person).tolist()
     if len({names[code] for code in distinct}) < len(distinct):
         raise ask(
             f"{labels.table}: column {quoted(labels.name)} gives several people the same label.",
@@ -166,10 +218,7 @@ def _refuse_unmatched(
                 'files belong together, and the mapping options "columns" and "ignore_id_case".',
                 "columns",
             )
-    holds = {
-        c: np.bincount(index.numbers(c) + 1, minlength=len(index.ids) + 1)[1:] > 0
-        for c in (*listing, *naming)
-    }
+    holds = {column: index.named_in([column]) for column in (*listing, *naming)}
     mentions = np.sum(list(holds.values()), axis=0)
     for column in listing:
         if len(column) and mentions[~holds[column]].any() and mentions[holds[column]].max() == 1:
@@ -186,8 +235,8 @@ def _warn_of_the_unlisted(index: PersonIndex, is_listed: NDArray[np.bool_], repo
     if not unlisted:
         return
     report.warn(f"Added with unknown status: {people(len(unlisted))} named only in contacts.")
-    loosely = {_loose(index.ids[person]) for person in np.flatnonzero(is_listed).tolist()}
-    if count := sum(_loose(person) in loosely for person in unlisted):
+    others = (index.ids[person] for person in np.flatnonzero(is_listed & ~index.is_held).tolist())
+    if count := loosely_among(unlisted, others):
         report.warn(
             f"Taken for different people: {counted(count, 'id')} in the contacts that would match "
             "a listed person but for letter case or leading zeros. If only the case differs, set "

@@ -1,12 +1,11 @@
-"""Read dates, which matter only for telling which of two results is the later."""
+"""Read the dates of results, as days: a date's ordinal, with any time of day as a fraction."""
 
 import datetime
 import math
 import re
+from collections.abc import Iterable
 
-import numpy as np
 from dateutil import parser
-from numpy.typing import NDArray
 
 from castplan.intake.table import Column
 from castplan.text.cells import number
@@ -14,34 +13,64 @@ from castplan.text.cells import number
 _TWO_SMALL_NUMBERS_FIRST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ]\d\d")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _SPREADSHEET_DAYS = range(10_000, 100_000)
-_EARLIEST = datetime.datetime(1900, 1, 1)  # noqa: DTZ001
+# What dateutil puts in place of a part that is missing. A date with no year is no date.
+_NO_YEAR = datetime.datetime(1900, 1, 1)  # noqa: DTZ001
 _LONGEST_DATE = 40
+_SECONDS_IN_A_DAY = 86_400
 
 
-def read_days(column: Column, *, day_first: bool) -> NDArray[np.float64]:
-    """Each date as a count of days, or NaN. `day_first` is used if no cell shows the order."""
-    pairs = [found for cell in column.values if (found := _TWO_SMALL_NUMBERS_FIRST.match(cell))]
-    shown = {int(pair[1]) > 12 for pair in pairs if max(int(pair[1]), int(pair[2])) > 12}
-    if len(shown) == 1:
-        day_first = shown.pop()
-    return column.parsed(lambda cell: days(cell, day_first=day_first), np.float64)
+def orders_shown(columns: Iterable[Column]) -> set[bool]:
+    """True if some date can only have the day first, and False if some can only have the month."""
+    return {first > 12 for first, second in _leading_pairs(columns) if max(first, second) > 12}
+
+
+def reads_two_ways(column: Column) -> bool:
+    return any(a != b and max(a, b) <= 12 for a, b in _leading_pairs([column]))
 
 
 def days(cell: str, *, day_first: bool = False) -> float:
+    """NaN if the cell is not a date."""
     if _SPREADSHEET_DAYS.start <= number(cell) < _SPREADSHEET_DAYS.stop:
         return _SPREADSHEET_EPOCH + number(cell)
     if len(cell) > _LONGEST_DATE:
         return math.nan
     try:
-        year_first = cell[:4].isdigit()
-        moment = parser.parse(
-            cell, default=_EARLIEST, dayfirst=day_first and not year_first, tzinfos=_zone
-        )
+        moment = _moment(cell, day_first=day_first)
         seconds: float = 3600 * moment.hour + 60 * moment.minute + moment.second
         seconds -= (moment.utcoffset() or datetime.timedelta()).total_seconds()
     except (ValueError, ArithmeticError):
         return math.nan
-    return float(moment.toordinal() + seconds / 86_400)
+    if not _NO_YEAR.year < moment.year < datetime.MAXYEAR:
+        return math.nan
+    return moment.toordinal() + seconds / _SECONDS_IN_A_DAY
+
+
+def written(day: float) -> str:
+    """As `days` reads it back.
+
+    >>> written(days("2026-03-09")), written(days("9 March 2026 14:30")), written(math.nan)
+    ('2026-03-09', '2026-03-09T14:30:00', '')
+    """
+    if math.isnan(day):
+        return ""
+    seconds = datetime.timedelta(seconds=round(day % 1 * _SECONDS_IN_A_DAY))
+    return (datetime.datetime.fromordinal(int(day)) + seconds).isoformat().removesuffix("T00:00:00")
+
+
+def _leading_pairs(columns: Iterable[Column]) -> Iterable[tuple[int, int]]:
+    for column in columns:
+        for found in filter(None, map(_TWO_SMALL_NUMBERS_FIRST.match, column.values)):
+            yield int(found[1]), int(found[2])
+
+
+def _moment(cell: str, *, day_first: bool) -> datetime.datetime:
+    try:
+        return datetime.datetime.fromisoformat(cell)  # The usual form, and far quicker.
+    except ValueError:
+        year_first = cell[:4].isdigit()
+        return parser.parse(
+            cell, default=_NO_YEAR, dayfirst=day_first and not year_first, tzinfos=_zone
+        )
 
 
 def _zone(_name: str | None, offset: int | None) -> int | None:

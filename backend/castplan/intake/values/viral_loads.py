@@ -2,11 +2,17 @@
 
 import math
 import re
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from castplan.intake.mapping import ask
+import numpy as np
+
+from castplan.arrays import Floats
+from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.report import Report, ViralLoadReading
 from castplan.intake.table import Column
-from castplan.text.cells import folded, number, squeezed
+from castplan.intake.values.statuses import IS_SUPPRESSED
+from castplan.network.evidence import SILENT, Answers
+from castplan.text.cells import folded, is_missing, number, squeezed, unmistakable
 from castplan.text.wording import quoted
 
 Range = tuple[float, float]
@@ -24,6 +30,25 @@ _COMPARATORS |= {">": ">", "less than": "<", "below": "<", "greater than": ">", 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[,. '\u2019])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
 _TIMES_TEN = re.compile(r" ?[x*\u00d7] ?10 ?[\^e] ?")
 _HIGHEST_LOG = 10
+_EXAMPLES = 5
+
+
+class Loads(NamedTuple):
+    ranges: Floats  # the least and the most for each row; NaN if it holds no result
+    is_suppressed: Answers
+
+
+def read_loads(column: Column, role: Role, mapping: Mapping, report: Report) -> Loads:
+    if role is Role.VIRAL_LOAD and role not in mapping.columns.values():
+        check_not_logarithms(column)
+    ranges = [read_range(cell, logarithmic=role is Role.LOG_VIRAL_LOAD) for cell in column.values]
+    verdicts = [verdict(copies, mapping.viral_load_threshold) for copies in ranges]
+    _report(column, verdicts, report)
+    results = [(math.nan, math.nan) if copies == _ANYTHING else copies for copies in ranges]
+    answers = np.array([IS_SUPPRESSED.get(meaning, SILENT) for meaning in verdicts], np.int8)
+    return Loads(
+        np.array(results, np.float64).reshape(-1, 2).T[:, column.codes], answers[column.codes]
+    )
 
 
 def read_range(cell: str, *, logarithmic: bool = False) -> Range:
@@ -32,7 +57,7 @@ def read_range(cell: str, *, logarithmic: bool = False) -> Range:
     >>> read_range("54,000"), read_range("< 40 copies/ml"), read_range("3", logarithmic=True)
     ((54000.0, 54000.0), (0, 40.0), (1000.0, 1000.0))
     """
-    if _UNDETECTED.fullmatch(squeezed(cell)):
+    if _UNDETECTED.fullmatch(squeezed(_UNIT.sub("", folded(cell)))):
         return 0, 0
     text, says_log = _LOG.subn("", _UNIT.sub("", folded(cell)))
     text = text.strip()
@@ -55,6 +80,26 @@ def read_range(cell: str, *, logarithmic: bool = False) -> Range:
     return copies, copies
 
 
+def written(copies: Range) -> str:
+    """As `read_range` reads it back.
+
+    >>> [written(read_range(cell)) for cell in ("54,000", "< 40", ">1000", "TND", "5")]
+    ['54000', '<40', '>1000', 'not detected', '5 copies/mL']
+    """
+    least, most = copies
+    if math.isnan(least):
+        return ""
+    if most == 0:
+        return "not detected"
+    if least == most:
+        return unmistakable(least) + (" copies/mL" if least < _HIGHEST_LOG else "")
+    if least == 0:
+        return f"<{unmistakable(most)}"
+    just_below = math.nextafter(least, 0)
+    is_rounder = len(repr(just_below)) < len(repr(least))
+    return f">{unmistakable(just_below)}" if is_rounder else f">={unmistakable(least)}"
+
+
 def verdict(copies: Range, threshold: float) -> Verdict:
     least, most = copies
     if most <= threshold:
@@ -74,6 +119,18 @@ def check_not_logarithms(column: Column) -> None:
             "columns",
             f'{{"{column.name}": "log_viral_load"}}, or "suppressed", or "viral_load"',
         )
+
+
+def _report(loads: Column, verdicts: list[Verdict], report: Report) -> None:
+    readings = {reading.meaning: reading for reading in report.viral_loads}
+    for cell, meaning, rows in zip(loads.values, verdicts, loads.counts, strict=True):
+        if not is_missing(cell):
+            if meaning not in readings:
+                readings[meaning] = ViralLoadReading(meaning=meaning, rows=0, examples=[])
+            readings[meaning].rows += rows
+            if len(readings[meaning].examples) < _EXAMPLES:
+                readings[meaning].examples.append(cell)
+    report.viral_loads = [readings[meaning] for meaning in sorted(readings)]
 
 
 def _copies(text: str) -> float:

@@ -14,7 +14,8 @@ from sklearn.svm import SVC
 
 from castplan.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
-from castplan.network.model import Network, Status
+from castplan.network.evidence import Status
+from castplan.network.model import Network
 from castplan.network.pairs import Pairs, clusters_of
 from castplan.network.subgroups import NOT_RECORDED, groupings
 from castplan.planning.completion.forest import breadth_first_forest, candidate_pairs

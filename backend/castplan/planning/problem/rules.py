@@ -14,7 +14,8 @@ import numpy as np
 from castplan.arrays import Floats, Ints, Mask, mask_of
 from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
-from castplan.network.model import Network, Status
+from castplan.network.evidence import Status
+from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.statements import Note, RuleSays, worded
@@ -167,6 +168,10 @@ def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[R
             RuleSays.EXCLUDE.fact(people=Count(count=count)),
             Constraints.row(excluded[candidates], 0),
         )
+    untested = ~network.evidence.has_load[candidates]
+    if settings.require_viral_load and untested.any():
+        says = RuleSays.NEEDS_A_LOAD.fact(people=Count(count=int(untested.sum())))
+        yield Rule("require_viral_load", says, Constraints.row(untested, 0))
 
 
 def _floor(

@@ -3,7 +3,7 @@
 import math
 
 from castplan.errors import InputError
-from castplan.network.model import Summary
+from castplan.network.summary import Summary
 from castplan.planning.schemas.settings import MOST_WORLDS, Settings
 
 # Worlds times (people + arcs): about a quarter of an hour on one core.

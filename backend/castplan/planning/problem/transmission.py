@@ -7,7 +7,10 @@ import numpy as np
 from castplan.arrays import Floats, Ints, Mask
 from castplan.core.simulation.graph import Graph, build_graph
 from castplan.core.simulation.streams import Purpose, stream
-from castplan.network.model import Network, Status
+from castplan.network.evidence import Status
+from castplan.network.kinds import is_family_tie
+from castplan.network.model import Network
+from castplan.planning.problem.risk_per_act import probabilities_from_acts
 from castplan.planning.schemas.settings import Transmission
 
 
@@ -46,20 +49,42 @@ def transmission_graph(
 
 
 def assumed_arcs(network: Network, transmission: Transmission, seed: int) -> Arcs:
+    """For each pair of people with a contact that takes part."""
     contacts = network.contacts
     weights = {kind.lower(): weight for kind, weight in transmission.kind_weights.items()}
     weight = np.array([weights.get(kind, 1.0) for kind in contacts.kind.values], np.float64)
     scaled = _probabilities(network, transmission, seed) * weight[contacts.kind.codes]
-    both_ways = np.clip(scaled * transmission.scale, 0, 1)
-    if len(contacts.pair_starts) < len(contacts.first):
+    takes_part = contacts_taking_part(network, transmission)
+    both_ways = np.clip(scaled * transmission.scale, 0, 1) * takes_part
+    if len(contacts.pair_starts) < len(contacts):
         # Infection passes between a pair unless it fails in every kind of contact that they have.
         both_ways = 1 - np.multiply.reduceat(1 - both_ways, contacts.pair_starts, axis=1)
-    return Arcs(*contacts.pairs, both_ways)
+    first, second = contacts.pairs
+    protected = network.evidence.on_prep[np.stack([second, first])]
+    both_ways *= 1 - network.choices.risks.prep_protection * protected
+    return Arcs(first, second, both_ways).only(
+        np.logical_or.reduceat(takes_part, contacts.pair_starts)
+    )
+
+
+def contacts_taking_part(network: Network, transmission: Transmission) -> Mask:
+    """Not those that have ended or are with someone gone, nor family ties unless asked for."""
+    contacts, is_gone = network.contacts, network.evidence.departure > 0
+    asked_for = {kind.lower() for kind in transmission.kind_weights}
+    is_family = [is_family_tie(kind) and kind not in asked_for for kind in contacts.kind.values]
+    is_out = contacts.has_ended | np.array(is_family, np.bool_)[contacts.kind.codes]
+    return ~(is_out | is_gone[contacts.first] | is_gone[contacts.second])
+
+
+def recorded_probabilities(network: Network) -> Floats:
+    """Those in the files, or else from acts. NaN where there is neither."""
+    given = network.contacts.probabilities
+    return np.where(np.isnan(given), probabilities_from_acts(network), given)
 
 
 def _probabilities(network: Network, transmission: Transmission, seed: int) -> Floats:
     """A row for each direction, and a column for each contact."""
-    given = np.stack([network.contacts.forward, network.contacts.backward])
+    given = recorded_probabilities(network)
     generator = np.random.default_rng(stream(seed, Purpose.PROBABILITIES))
     match transmission.model:
         case "file":

@@ -5,7 +5,8 @@ import numpy as np
 from castplan.arrays import Floats, Ints, Mask, descending
 from castplan.core.search.explanation import explain
 from castplan.core.simulation.batches import Tick
-from castplan.network.model import Status
+from castplan.network.evidence import Status
+from castplan.network.pairs import Pairs
 from castplan.network.subgroups import groupings
 from castplan.planning.problem.prepared import Problem
 from castplan.planning.problem.transmission import at_risk
@@ -46,7 +47,9 @@ def priorities(sample: Sample, plan: Mask, averted: float, tick: Tick) -> list[P
     problem, network = sample.problem, sample.problem.network
     shares = sample.exposures.shares(plan)
     members = _ranked(plan, shares)
-    first, second = network.contacts.pairs
+    first, second = problem.arcs.first, problem.arcs.second
+    is_recorded = Pairs(first, second).among(Pairs(*network.contacts.pairs))
+    first, second = first[is_recorded], second[is_recorded]
     exposed = at_risk(network, problem.settings.transmission)
     ends = np.concatenate([first[exposed[second]], second[exposed[first]]])
     contacts_at_risk = np.bincount(ends, minlength=len(network.ids))

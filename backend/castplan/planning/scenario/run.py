@@ -86,6 +86,7 @@ def run_scenario(
         budget=terms.places,
         unsuppressed=len(terms.candidates),
         unknown=network.summary.unknown,
+        viral_loads=network.summary.viral_loads,
         no_treatment=estimate(projected.untreated),
         recommended=selection.recommended,
         share_of_bound=selection.share_of_bound,

@@ -5,6 +5,7 @@ from abc import abstractmethod
 
 from pydantic import BaseModel, Field
 
+from castplan.network.summary import LoadCounts
 from castplan.planning.schemas.settings import Settings
 from castplan.text.facts import Fact
 
@@ -130,6 +131,9 @@ class Figures(BaseModel):
     budget: int
     unsuppressed: int
     unknown: int | None
+    viral_loads: LoadCounts | None = Field(
+        None, description="On the day of the run. Null if hidden, or if it was not kept"
+    )
     no_treatment: Estimate
     recommended: str
     share_of_bound: float = Field(

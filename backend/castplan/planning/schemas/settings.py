@@ -118,6 +118,9 @@ class Settings(_Choices):
     cost_per_person: Money | None = Field(None, description="For all whose file gives no cost")
     include: Ids = []
     exclude: Ids = []
+    require_viral_load: bool = Field(
+        False, description="Leave out the unsuppressed who have no load, and need a test first"
+    )
     equity: list[Floor] = Field([], max_length=10)
     caps: list[Cap] = Field([], max_length=10)
     own_plans: dict[Text, Ids] = Field({}, max_length=10, description="Lists to score, by name")

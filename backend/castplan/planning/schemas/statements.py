@@ -10,6 +10,7 @@ class RuleSays(Wording):
     MONEY = "a cost of at most {money:,.2f}"
     INCLUDE = "always include {people:person/people}"
     EXCLUDE = "never include {people:person/people}"
+    NEEDS_A_LOAD = "leave out {people:person/people} with no viral load, who need a test first"
     FLOOR = "at least {percent:g}% of places for {attribute} {value:quoted}"
     CAP = "at most {most:person/people} for {attribute} {value:quoted}"
     CAP_ON_EACH = "at most {most:person/people} for each {attribute}"
@@ -60,6 +61,19 @@ class Assumption(Wording):
     UNKNOWN_AS_NEGATIVE = "Counted as HIV-negative: {people:person/people} of unknown status."
     UNKNOWN_LEFT_OUT = "Left out: {people:person/people} of unknown status."
     NOBODY_UNKNOWN = "Nobody's status is unknown."
+    THRESHOLD = "A viral load of {copies:,g} copies/mL or less is suppressed."
+    FROM_ACTS = (
+        "The probability of {contacts:contact/contacts} comes from its acts, with these risks per "
+        "10,000: receptive anal {receptive_anal:g}, insertive anal {insertive_anal:g}, receptive "
+        "vaginal {receptive_vaginal:g}, insertive vaginal {insertive_vaginal:g}, shared needle "
+        "{needle:g}. Condoms cut sexual risk by {condom_protection:.0%}."
+    )
+    ON_PREP = "On PrEP, which is taken to protect {protection:.0%}: {people:person/people}."
+    DIED_OR_LEFT = "Taking no part: {people:person/people} who died or left."
+    CONTACTS_TAKING_NO_PART = (
+        "Passing nothing on: {contacts:contact/contacts} that ended, are family ties, or are with "
+        "someone who died or left."
+    )
     SUPPORT_ALWAYS_WORKS = (
         "Support works for everyone who is given it. A suppressed person passes nothing on."
     )

@@ -28,3 +28,10 @@ class StoredNetwork(InWorkspace):
     summary: Mapped[Secret]
     profile: Mapped[Secret]
     content: Mapped[bytes] = mapped_column(SecretBytes, deferred=True)
+
+
+class RemovedVersion(InWorkspace):
+    """The id of a version that retention has removed, from a network that has later ones."""
+
+    __tablename__ = "removed_versions"
+    series: Mapped[str] = mapped_column(String(24), index=True)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from castplan.intake.report import Report
-from castplan.network.model import Summary
+from castplan.network.summary import Summary, VersionChanges
 from castplan.services import erasure, networks
 from castplan.services.idempotency import once
 from castplan.services.network_tasks import NetworkFormat
@@ -28,9 +28,13 @@ async def _received(request: Request, caller: ApiCaller) -> Received:
 Files = Annotated[Received, Depends(_received)]
 
 
+Replace = Annotated[bool, Query(description="The body is the whole network, not changes")]
+
+
 class Preview(BaseModel):
     report: Report
     summary: Summary | None = Field(description="Null if the files would be refused")
+    changes: VersionChanges | None = Field(description="What saving would change, for an update")
     problem: str | None
     field: str | None = Field(description="The mapping option that would settle the problem")
 
@@ -63,10 +67,7 @@ def create_network(caller: ApiCaller, files: Files, key: IdempotencyKey = None) 
     openapi_extra=NETWORK_BODY,
 )
 def preview_network(caller: ApiCaller, files: Files) -> Preview:
-    with caller.context() as context:
-        review = networks.review(context, files.submission(context))
-    problem, field = (str(review.problem), review.problem.field) if review.problem else (None, None)
-    return Preview(report=review.report, summary=review.summary, problem=problem, field=field)
+    return _preview(caller, files)
 
 
 @router.get("", summary="List the newest version of each network")
@@ -105,12 +106,21 @@ def create_version(
     caller: ApiCaller,
     network_id: Id,
     files: Files,
-    replace: Annotated[
-        bool, Query(description="The body is the whole network, not changes")
-    ] = False,
+    replace: Replace = False,
     key: IdempotencyKey = None,
 ) -> NetworkView:
     return _store(caller, files, key, network_id, replace)
+
+
+@router.post(
+    "/{network_id}/previews",
+    summary="See what the next version would change, and store nothing",
+    openapi_extra=NETWORK_BODY,
+)
+def preview_version(
+    caller: ApiCaller, network_id: Id, files: Files, replace: Replace = False
+) -> Preview:
+    return _preview(caller, files, network_id, replace)
 
 
 @router.get("/{network_id}/versions", summary="List a network's versions, the newest first")
@@ -131,6 +141,21 @@ def export_network(caller: ApiCaller, network_id: Id, form: NetworkFormat) -> Re
 @router.post("/{network_id}/erasures", summary="Erase a person from every version and result")
 def erase_person(caller: ApiCaller, network_id: Id, body: Erasure) -> Erased:
     return Erased(versions=caller.do(erasure.erase_person, network_id, body.person))
+
+
+def _preview(
+    caller: Caller, files: Received, updates: str | None = None, replace: bool = False
+) -> Preview:
+    with caller.context() as context:
+        submission = files.submission(context, updates=updates, replaces_all=replace)
+        review = networks.review(context, submission)
+    return Preview(
+        report=review.report,
+        summary=review.summary,
+        changes=review.changes,
+        problem=str(review.problem) if review.problem else None,
+        field=review.problem.field if review.problem else None,
+    )
 
 
 def _store(

@@ -8,8 +8,10 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from castplan import __version__
+from castplan.network.kinds import is_family_tie
 from castplan.planning.schemas.methods import METHODS, title_of
 from castplan.reporting import sentences
+from castplan.reporting.loads import loads_in_words
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
 from castplan.text import wording
@@ -44,6 +46,8 @@ _environment.globals |= {
     "asset": address_of,
     "charts": charts,
     "counted": wording.counted,
+    "is_family_tie": is_family_tie,
+    "loads_in_words": loads_in_words,
     "methods": METHODS,
     "plotly_style_ids": plotly_style_ids,
     "root": local,

@@ -8,10 +8,12 @@ from typing import Any
 from starlette.datastructures import FormData
 
 from castplan.errors import InputError
+from castplan.network.kinds import is_family_tie
 from castplan.planning.schemas.settings import Settings, Transmission
 
 _PLAIN = ["name", "budget", "samples", "projection_samples", "epsilon", "delta", "seed"]
 _PLAIN += ["money_budget", "cost_per_person", "completion_threshold"]
+_TICKED = ["complete_forest", "require_viral_load"]
 _OF_TRANSMISSION = [name for name in Transmission.model_fields if name != "kind_weights"]
 _REPEATED = {
     "equity": ("floor_group", "floor_share"),
@@ -34,7 +36,7 @@ class ScenarioForm:
         boxes = {name: _text(getattr(settings, name)) for name in _PLAIN}
         boxes |= {name: _text(getattr(settings.transmission, name)) for name in _OF_TRANSMISSION}
         boxes |= {name: _lines(getattr(settings, name)) for name in ("include", "exclude")}
-        boxes["complete_forest"] = "on" if settings.complete_forest else ""
+        boxes |= {name: "on" if getattr(settings, name) else "" for name in _TICKED}
         rate = settings.success_rate
         boxes["success_by_person"] = json.dumps(rate) if isinstance(rate, dict) else ""
         boxes["success_percent"] = "" if isinstance(rate, dict) else _text(100 * rate)
@@ -71,7 +73,9 @@ class ScenarioForm:
             name: given[name] for name in _OF_TRANSMISSION if name in given
         }
         transmission["kind_weights"] = {
-            k: w for k, w in self.rows["kind_weights"] if w.strip() != "1"
+            k: w
+            for k, w in self.rows["kind_weights"]
+            if w.strip() != ("0" if is_family_tie(k) else "1")
         }
         fields: dict[str, Any] = {name: given[name] for name in _PLAIN if name in given}
         if "success_percent" in given:
@@ -81,10 +85,10 @@ class ScenarioForm:
         return Settings.from_fields(
             fields
             | {name: _ids(self.boxes[name]) for name in ("include", "exclude")}
+            | {name: name in given for name in _TICKED}
             | {
                 "methods": self.methods,
                 "transmission": transmission,
-                "complete_forest": "complete_forest" in given,
                 "equity": [
                     _json(g) | {"min_share": _share(s, "equity")} for g, s in self.rows["equity"]
                 ],

@@ -1,5 +1,6 @@
 """Upload a network. The browser keeps the files, and sends them again to review and to save."""
 
+from dataclasses import replace
 from typing import Annotated, get_args
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -8,7 +9,9 @@ from fastapi.responses import JSONResponse
 from castplan.errors import NotFoundError
 from castplan.intake import limits
 from castplan.intake.example import TEMPLATES
-from castplan.intake.mapping import Act, Disease, Meaning, Role
+from castplan.intake.mapping import Disease, HivStatus, Mapping, Meaning, Role
+from castplan.intake.remembering import FOR_ONE_UPLOAD
+from castplan.network.kinds import Act
 from castplan.services import mappings, networks
 from castplan.services.context import Context
 from castplan.services.networks import Submission
@@ -30,27 +33,40 @@ ROLE_LABELS = {
         Role.SUPPRESSED: "Suppressed, yes or no",
         Role.DATE: "Date of status",
         Role.VIRAL_LOAD_DATE: "Date of viral load",
+        Role.SUPPRESSED_DATE: "Date of suppressed, yes or no",
+        Role.NEGATIVE_DATE: "Date of last negative test",
         Role.PREP: "On PrEP",
+        Role.OUTCOME: "In care, left or died",
+        Role.DIED: "Died: yes, no or a date",
         Role.LABEL: "Id to show in lists",
         Role.ATTRIBUTE: "Other attribute (kept)",
     },
     "About a contact": {
-        Role.SOURCE: "First person's id",
-        Role.TARGET: "Second person's id",
+        Role.SOURCE: "Index client's id, or first person's",
+        Role.TARGET: "Contact's id, or second person's",
         Role.PROBABILITY: "Probability",
         Role.REVERSE_PROBABILITY: "Probability the other way",
         Role.KIND: "Kind of contact",
         Role.ACTS: "Number of acts",
         Role.CONDOM_USE: "Condom use",
+        Role.ENDED: "Ended: yes, no or a date",
         Role.DISTANCE: "Genetic distance (not used)",
     },
     "In a register": {
-        Role.SOURCE_STATUS: "First person's status",
-        Role.SOURCE_VIRAL_LOAD: "First person's viral load",
-        Role.SOURCE_DATE: "First person's test date",
-        Role.TARGET_STATUS: "Second person's status",
-        Role.TARGET_VIRAL_LOAD: "Second person's viral load",
-        Role.TARGET_DATE: "Second person's test date",
+        Role.SOURCE_STATUS: "Index client's HIV status",
+        Role.SOURCE_DATE: "Index client's test date",
+        Role.SOURCE_VIRAL_LOAD: "Index client's viral load",
+        Role.SOURCE_VIRAL_LOAD_DATE: "Index client's viral load date",
+        Role.SOURCE_SUPPRESSED: "Index client's suppression, yes or no",
+        Role.SOURCE_PREP: "Index client's PrEP use",
+        Role.SOURCE_OUTCOME: "Index client's outcome: in care, left or died",
+        Role.TARGET_STATUS: "Contact's HIV status",
+        Role.TARGET_DATE: "Contact's test date",
+        Role.TARGET_VIRAL_LOAD: "Contact's viral load",
+        Role.TARGET_VIRAL_LOAD_DATE: "Contact's viral load date",
+        Role.TARGET_SUPPRESSED: "Contact's suppression, yes or no",
+        Role.TARGET_PREP: "Contact's PrEP use",
+        Role.TARGET_OUTCOME: "Contact's outcome: in care, left or died",
     },
     "In a referral survey": {
         Role.RECRUITER: "Recruiter's id",
@@ -93,7 +109,10 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
         request,
         "networks/review.html",
         review=found,
-        mapping=submission.mapping,
+        given=submission.mapping,
+        mapping=found.mapping,
+        is_update=submission.updates is not None,
+        statuses=get_args(HivStatus),
         roles=ROLE_LABELS,
         meanings=get_args(Meaning),
         acts=get_args(Act),
@@ -107,7 +126,8 @@ def save(caller: PageCaller, files: Files) -> Response:
         submission = _submission(context, files)
         network_id = networks.create(context, submission)
         if name := files.fields.get("save_mapping_as", "").strip():
-            mappings.save(context, name, submission.mapping)
+            lasting = submission.mapping.model_dump(exclude_unset=True, exclude=FOR_ONE_UPLOAD)
+            mappings.save(context, name, Mapping.model_validate(lasting))
     return JSONResponse({"location": local(f"/networks/{network_id}")}, 201)
 
 
@@ -124,8 +144,14 @@ def template(_caller: PageCaller, name: str) -> Response:
 
 
 def _submission(context: Context, files: Received) -> Submission:
-    updates, replaces_all = (
-        files.fields.get("updates") or None,
-        files.fields.get("holds") == "everything",
+    submission = files.submission(
+        context,
+        updates=files.fields.get("updates") or None,
+        replaces_all=files.fields.get("holds") == "everything",
     )
-    return files.submission(context, updates=updates, replaces_all=replaces_all)
+    if submission.updates is None or submission.mapping.new_people:
+        return submission
+    # Here there is someone to ask, so a mistyped id need not become a new person.
+    return replace(
+        submission, mapping=submission.mapping.model_copy(update={"new_people": "hold_back"})
+    )

@@ -1,0 +1,228 @@
+"""Settle what is known of each person, from their rows and from any earlier version."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from castplan.arrays import Floats, Mask
+from castplan.errors import InputError
+from castplan.intake.layouts.lists import Lists
+from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.merging.observations import HAS_HIV, STILL_HERE, Observations, Said, observe
+from castplan.intake.merging.person_index import PersonIndex
+from castplan.intake.merging.results import Merged, Remarks, merge_results
+from castplan.intake.report import Report
+from castplan.intake.table import Column
+from castplan.intake.values.dates import days, orders_shown, reads_two_ways
+from castplan.intake.values.statuses import IS_SUPPRESSED
+from castplan.network.evidence import NO, SILENT, YES, Evidence, Status
+from castplan.network.loads import today
+from castplan.text.cells import is_missing
+from castplan.text.wording import counted, people, quoted
+
+
+@dataclass(frozen=True)
+class Settled:
+    evidence: Evidence
+    older_results: int
+
+
+def settle_people(
+    lists: Lists, index: PersonIndex, held: Evidence | None, mapping: Mapping, report: Report
+) -> Settled:
+    """`held` is what the version that these rows update knows, under the index's numbers."""
+    observed = observe(lists, index, mapping, report)
+    before = held or Evidence.of_nobody(len(index.ids))
+    merged = _under_either_order_of_dates(before, observed, mapping, report)
+    evidence = _with_assumed_status(merged.evidence, lists, index, held is None, mapping, report)
+    evidence = replace(
+        evidence,
+        on_prep=_anyone(observed.prep, YES, index)
+        | before.on_prep & ~_anyone(observed.prep, NO, index),
+        departure=_departures(before, observed, index, mapping),
+    )
+    for warning in (*_remarks_on(merged.remarks), *_warnings_about(evidence, observed, mapping)):
+        report.warn(warning)
+    return Settled(evidence, merged.remarks.older)
+
+
+def _anyone(columns: list[Said], answer: int, index: PersonIndex) -> Mask:
+    found = np.zeros(len(index.ids), np.bool_)
+    for said in columns:
+        found[said.who[said.answers == answer]] = True
+    return found
+
+
+def _departures(
+    before: Evidence, observed: Observations, index: PersonIndex, mapping: Mapping
+) -> np.typing.NDArray[np.uint8]:
+    """Someone who left can come back, but only a correction undoes a death."""
+    here, left, died = (
+        _anyone(observed.departures, answer, index)
+        for answer in (STILL_HERE, Status.LEFT, Status.DIED)
+    )
+    if not mapping.correction:
+        died |= before.departure == Status.DIED
+    chosen = np.select([died, left, here], [Status.DIED, Status.LEFT, 0], before.departure)
+    return chosen.astype(np.uint8)
+
+
+def _under_either_order_of_dates(
+    held: Evidence, observed: Observations, mapping: Mapping, report: Report
+) -> Merged:
+    """01/02/2026 is asked about only where the other reading would keep another result."""
+    columns = observed.date_columns
+    shown_by_any = orders_shown(columns)
+
+    def order_of(column: Column) -> bool | None:
+        for shown in (orders_shown([column]), {mapping.day_first} - {None}, shown_by_any):
+            if len(shown) == 1:
+                return next(iter(shown))
+        return None
+
+    @cache
+    def days_of(column: Column, *, otherwise: bool) -> Floats:
+        order = order_of(column)
+        day_first = otherwise if order is None else order
+        return column.parsed(partial(days, day_first=day_first), np.float64)
+
+    def merged(*, day_first: bool) -> Merged:
+        return merge_results(held, observed, partial(days_of, otherwise=day_first), mapping)
+
+    for column in columns:
+        _warn_of_odd_dates(column, days_of(column, otherwise=True), report)
+    unclear = [column for column in columns if order_of(column) is None and reads_two_ways(column)]
+    if not unclear:
+        return merged(day_first=True)
+
+    place = f"column {quoted(unclear[0].name)} of {unclear[0].table}"
+    outcomes: list[Merged | InputError] = []
+    for day_first in (True, False):
+        try:
+            outcomes.append(merged(day_first=day_first))
+        except InputError as refusal:
+            outcomes.append(refusal)
+    match outcomes:
+        case [InputError() as either_way, InputError()]:
+            raise either_way
+        case [Merged() as one, Merged() as other] if _keep_the_same_results(one, other):
+            report.warn(
+                f"The dates in {place} were read with the day first, and no status depends on it. "
+                'If the month comes first, set the mapping option "day_first" to false.'
+            )
+            return one
+    raise ask(
+        f"The dates in {place} can be read with the day or the month first, and that decides "
+        "which of someone's results is the latest.",
+        "day_first",
+        "true or false",
+    )
+
+
+def _keep_the_same_results(one: Merged, other: Merged) -> bool:
+    return one.remarks == other.remarks and all(
+        np.array_equal(column, other.evidence.columns[name], equal_nan=True)
+        for name, column in one.evidence.columns.items()
+        if not name.endswith("_day")
+    )
+
+
+def _warn_of_odd_dates(column: Column, day: Floats, report: Report) -> None:
+    place = f"column {quoted(column.name)} of {column.table}"
+    if count := int(np.sum(np.isnan(day) & ~column.parsed(is_missing, np.bool_))):
+        report.warn(f"Not dates: {counted(count, 'cell')} in {place}. Those results are undated.")
+    if count := int(np.sum(day > today().toordinal() + 2)):
+        report.warn(
+            f"In the future: {counted(count, 'date')} in {place}. Check them, since no result "
+            "before such a date can replace it."
+        )
+
+
+def _with_assumed_status(
+    evidence: Evidence,
+    lists: Lists,
+    index: PersonIndex,
+    is_new_network: bool,
+    mapping: Mapping,
+    report: Report,
+) -> Evidence:
+    """`assume_status`, for those who are listed only where there is no column of statuses."""
+    with_status = [rows for rows in lists.people if Role.STATUS in rows.facts]
+    uncovered = np.full(len(index.ids), is_new_network and not lists.people)
+    for rows in lists.people:
+        uncovered[index.numbers(rows.ids)] |= rows.needs_status or not with_status
+    for rows in with_status:
+        uncovered[index.numbers(rows.ids)] = False
+    uncovered &= (evidence.has_hiv == SILENT) & ~index.is_held
+    count = int(uncovered.sum())
+    if not count or (mapping.assume_status is None and not is_new_network):
+        return evidence
+    if mapping.assume_status is None:
+        raise ask(
+            f"No column gives the HIV status of {people(count)}. If a column does, "
+            "say which. Otherwise, say what to assume.",
+            "assume_status",
+            '"unknown", or "positive" for the index clients of a register; '
+            'or "columns", as in {"<header>": "status"}',
+        )
+    report.warn(f"Taken as {mapping.assume_status}, having no status column: {people(count)}.")
+    has_hiv, said = evidence.has_hiv.copy(), evidence.said_suppressed.copy()
+    has_hiv[uncovered] = HAS_HIV.get(mapping.assume_status, SILENT)
+    if IS_SUPPRESSED.get(mapping.assume_status) == YES:
+        said[uncovered & (said == SILENT) & ~evidence.has_load] = YES
+    return replace(evidence, has_hiv=has_hiv, said_suppressed=said)
+
+
+def _remarks_on(remarks: Remarks) -> Iterator[str]:
+    if remarks.differing:
+        yield f"For {people(remarks.differing)} whose results differ, dates showed the latest."
+    if remarks.older:
+        yield f"Not used, as older than what is held: {counted(remarks.older, 'result')}."
+    if count := remarks.undated_replaced_dated:
+        yield f"Taken as new: {counted(count, 'result')} with no date, in place of a dated one."
+    if count := remarks.negative_after_positive:
+        yield (
+            f"Still counted as living with HIV: {people(count)} with a negative test after a "
+            'positive result. If that result was wrong, set the mapping option "correction".'
+        )
+    if count := remarks.positive_by_load_alone:
+        yield (
+            f"Counted as living with HIV: {people(count)} with a detected viral load but no "
+            "positive test."
+        )
+    if count := remarks.said_against_load:
+        yield f"For {people(count)} the status and the viral load disagree; the status stands."
+
+
+def _warnings_about(evidence: Evidence, observed: Observations, mapping: Mapping) -> Iterator[str]:
+    is_here, has_hiv = evidence.departure == 0, evidence.has_hiv == YES
+    threshold = mapping.viral_load_threshold
+    is_placed = evidence.has_low_load(threshold) | (evidence.load_least > threshold)
+    is_placed |= evidence.said_suppressed != SILENT
+    is_spoken_of = np.zeros(len(is_here), np.bool_)
+    for said in observed.has_hiv + observed.loads:
+        is_spoken_of[said.who] = True
+    for said in observed.said_suppressed:
+        is_placed[said.who[said.answers != SILENT]] = True
+
+    if count := int(np.sum(is_spoken_of & is_here & has_hiv & ~is_placed)):
+        yield (
+            f"Counted as unsuppressed: {people(count)} living with HIV whose viral load is "
+            "missing, failed or cannot be placed on one side of the threshold."
+        )
+    if count := int(np.sum(is_spoken_of & ~has_hiv & evidence.has_load)):
+        yield (
+            f"Not counted as living with HIV: {people(count)} with no positive test, whose viral "
+            "load found no virus."
+        )
+    if count := int(np.sum(~is_here)):
+        yield f"Counted apart, and taking no part in any plan: {people(count)} who died or left."
+    if observed.prep and (count := int(np.sum(evidence.on_prep & ~has_hiv))):
+        yield (
+            f"On PrEP: {people(count)}. A scenario protects them whatever the source of the "
+            "probabilities, so leave this column out if those in the files allow for PrEP already."
+        )
+    if observed.prep and (count := int(np.sum(evidence.on_prep & has_hiv))):
+        yield f"Recorded as on PrEP, which has no effect: {people(count)} living with HIV."

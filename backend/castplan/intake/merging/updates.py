@@ -1,0 +1,90 @@
+"""What is particular to an update: the ids that it brings, and what it changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from castplan.arrays import Mask
+from castplan.intake.layouts.lists import Lists
+from castplan.intake.mapping import Mapping, ask
+from castplan.intake.merging.person_index import NOBODY, PersonIndex, loosely_among
+from castplan.intake.report import Report
+from castplan.network.evidence import Status
+from castplan.network.model import Network
+from castplan.network.pairs import Pairs
+from castplan.network.summary import VersionChanges
+from castplan.text.wording import counted, listed
+
+_MOST_IDS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Update:
+    """The version that files follow. Unless they replace it, it stands where they are silent."""
+
+    earlier: Network
+    replaces_all: bool = False
+
+
+def ids_to_hold_back(
+    lists: Lists, index: PersonIndex, update: Update, mapping: Mapping, report: Report
+) -> Mask:
+    """Point out the ids that are new. One that is in no contact may be a slip in typing."""
+    is_new = ~index.is_held
+    in_contacts = index.named_in(
+        end for rows in lists.contacts for end in (rows.source, rows.target)
+    )
+    is_named = in_contacts | index.named_in(rows.ids for rows in lists.people)
+    new_ids = [index.ids[person] for person in np.flatnonzero(is_new).tolist()]
+    report.new_ids = new_ids[:_MOST_IDS_SHOWN]
+
+    if count := loosely_among(new_ids, update.earlier.ids):
+        report.warn(
+            f"Taken for different people: {counted(count, 'new id')} that would match someone in "
+            "the network but for letter case or leading zeros. If only the case differs, set the "
+            'mapping option "ignore_id_case".'
+        )
+    if new_ids and update.earlier.ids and not np.any(is_named & index.is_held):
+        if mapping.new_people == "hold_back":
+            raise ask(
+                f"No id in these files (such as {listed(new_ids[:3])}) is in the network (such as "
+                f"{listed(update.earlier.ids[:3])}). Check that they are meant for it.",
+                "new_people",
+                '"add", if they are all new people',
+            )
+        report.warn("No id in these files was in the network. Check that they are meant for it.")
+
+    strangers = is_new & ~in_contacts & (not update.replaces_all)
+    if not (count := int(strangers.sum())):
+        return strangers
+    if mapping.new_people == "hold_back":
+        report.warn(f"Held back: the rows of {counted(count, 'id')} that the network lacks.")
+        return strangers
+    report.warn(f"Added with no contacts: {counted(count, 'id')} that the network lacked.")
+    return np.zeros_like(strangers)
+
+
+def changes_between(
+    earlier: Network, now: Network, index: PersonIndex, *, older_results: int, held_back: int
+) -> VersionChanges:
+    stays = index.held != NOBODY
+    before, after = earlier.status[stays], now.status[index.held[stays]]
+    positive, gone = [Status.SUPPRESSED, Status.UNSUPPRESSED], [Status.LEFT, Status.DIED]
+    named = {
+        "became_suppressed": (before == Status.UNSUPPRESSED) & (after == Status.SUPPRESSED),
+        "rebounded": (before == Status.SUPPRESSED) & (after == Status.UNSUPPRESSED),
+        "newly_positive": np.isin(before, [Status.NEGATIVE, Status.UNKNOWN])
+        & np.isin(after, positive),
+        "died_or_left": ~np.isin(before, gone) & np.isin(after, gone),
+    }
+    counts = {name: int(changed.sum()) for name, changed in named.items()}
+    pairs_before = Pairs(*(index.held[end] for end in earlier.contacts.pairs))
+    return VersionChanges(
+        **counts,
+        other_statuses=int(np.sum(before != after)) - sum(counts.values()),
+        new_people=int(np.sum(~index.is_held)),
+        new_contacts=int(np.sum(~Pairs(*now.contacts.pairs).among(pairs_before))),
+        removed_people=int(np.sum(~stays)),
+        older_than_what_is_held=older_results,
+        held_back=held_back,
+    )

@@ -1,0 +1,77 @@
+"""What each value in the columns of statuses and outcomes means, or a question about it."""
+
+from collections import Counter
+from typing import get_args
+
+from castplan.intake.mapping import Mapping, Meaning, ask
+from castplan.intake.report import Report, StatusReading
+from castplan.intake.table import Column
+from castplan.intake.values.outcomes import outcome_of
+from castplan.intake.values.status_words import meaning_of, status_key
+from castplan.network.evidence import NO, SILENT, YES
+from castplan.text.cells import is_missing, yes_or_no
+from castplan.text.wording import listed, quoted
+
+IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
+
+_MOST_VALUES_SHOWN = 50
+
+
+def read_meanings(
+    statuses: list[Column], outcomes: list[Column], mapping: Mapping, report: Report
+) -> dict[str, Meaning]:
+    chosen = {status_key(value): meaning for value, meaning in mapping.statuses.items()}
+    usual = {value: _outcome_in(value) for column in outcomes for value in column.values}
+    usual |= {value: _status_in(value) for column in statuses for value in column.values}
+    meanings = {value: chosen.get(status_key(value)) or usual[value] for value in sorted(usual)}
+
+    # Beside a 2, a 1 need not mean positive: the whole code is unknown until the user gives it.
+    codes = [value for value in meanings if status_key(value).lstrip("-").isdigit()]
+    if "2" in map(status_key, codes):
+        meanings.update({code: chosen.get(status_key(code)) for code in codes})
+    _report(meanings, [*statuses, *outcomes], report)
+
+    if unclear := [value for value, meaning in meanings.items() if meaning is None]:
+        column = next(column for column in (*statuses, *outcomes) if unclear[0] in column.values)
+        raise ask(
+            f"{column.place_of(unclear[0])}: it is not clear which status is meant by "
+            f"{listed(unclear)}.",
+            "statuses",
+            f'{{{quoted(unclear[0])}: "positive"}}, or any of {", ".join(get_args(Meaning)[1:])}',
+        )
+    return {value: meaning for value, meaning in meanings.items() if meaning}
+
+
+def says_suppressed(cell: str, column: Column) -> int:
+    """A cell of a column that answers "Suppressed?"."""
+    answer, meaning = yes_or_no(cell), meaning_of(cell)
+    if answer is not None:
+        return YES if answer else NO
+    if meaning not in ("suppressed", "unsuppressed", "unknown"):
+        raise ask(
+            f"{column.place_of(cell)}: {quoted(cell)} does not say whether someone is suppressed.",
+            "columns",
+            f'{{"{column.name}": "ignore"}}',
+        )
+    return IS_SUPPRESSED.get(meaning, SILENT)
+
+
+def _status_in(cell: str) -> Meaning | None:
+    """ "Deceased" may stand in place of a status, but "active" says nothing of HIV."""
+    outcome = outcome_of(cell)
+    return meaning_of(cell) or (None if outcome == "present" else outcome)
+
+
+def _outcome_in(cell: str) -> Meaning | None:
+    return "unknown" if is_missing(cell) or meaning_of(cell) == "unknown" else outcome_of(cell)
+
+
+def _report(meanings: dict[str, Meaning | None], columns: list[Column], report: Report) -> None:
+    rows: Counter[str] = Counter()
+    for column in columns:
+        rows.update(dict(zip(column.values, column.counts, strict=True)))
+    shown = sorted(meanings, key=lambda value: meanings[value] is not None)[:_MOST_VALUES_SHOWN]
+    report.statuses = [
+        StatusReading(value=value, meaning=meanings[value], rows=rows[value])
+        for value in sorted(shown)
+    ]

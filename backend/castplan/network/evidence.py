@@ -1,0 +1,106 @@
+"""What was observed of each person, and the status that follows from it."""
+
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from castplan.arrays import Floats, Ints, Mask
+
+YES, SILENT, NO = 1, 0, -1
+
+Answers = NDArray[np.int8]
+Statuses = NDArray[np.uint8]
+
+
+class Status(IntEnum):
+    """The numbers are part of the stored format."""
+
+    UNKNOWN = 0
+    NEGATIVE = 1
+    SUPPRESSED = 2
+    UNSUPPRESSED = 3
+    LEFT = 4
+    DIED = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """An entry for each person. A day is a date's ordinal, and NaN where there is none."""
+
+    has_hiv: Answers
+    positive_day: Floats  # of the latest positive test
+    negative_day: Floats  # of the latest negative test
+    load_least: Floats  # the latest viral load, as a range of copies per mL; NaN if there is none
+    load_most: Floats
+    load_day: Floats
+    said_suppressed: Answers  # in so many words; kept only while no later load replaces it
+    said_day: Floats
+    on_prep: Mask
+    departure: Statuses  # 0, Status.LEFT or Status.DIED
+
+    @classmethod
+    def of_nobody(cls, people: int) -> Self:
+        """Nothing is known of any of them."""
+        return cls(
+            has_hiv=np.zeros(people, np.int8),
+            positive_day=np.full(people, np.nan),
+            negative_day=np.full(people, np.nan),
+            load_least=np.full(people, np.nan),
+            load_most=np.full(people, np.nan),
+            load_day=np.full(people, np.nan),
+            said_suppressed=np.zeros(people, np.int8),
+            said_day=np.full(people, np.nan),
+            on_prep=np.zeros(people, np.bool_),
+            departure=np.zeros(people, np.uint8),
+        )
+
+    @classmethod
+    def of_statuses(cls, status: Statuses) -> Self:
+        """Bare statuses, with no date and no viral load."""
+        is_positive = np.isin(status, [Status.SUPPRESSED, Status.UNSUPPRESSED])
+        return replace(
+            cls.of_nobody(len(status)),
+            has_hiv=is_positive.astype(np.int8) - (status == Status.NEGATIVE),
+            said_suppressed=(status == Status.SUPPRESSED).astype(np.int8),
+        )
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def only(self, people: Mask | Ints) -> Self:
+        return replace(self, **{name: column[people] for name, column in self.columns.items()})
+
+    def placed(self, numbers: Ints, people: int) -> Self:
+        """The same people under these numbers, among others of whom nothing is known."""
+        larger = self.of_nobody(people)
+        for name, column in larger.columns.items():
+            column[numbers] = getattr(self, name)
+        return larger
+
+    @property
+    def has_load(self) -> Mask:
+        """A test that found no virus before someone acquired HIV says nothing of them now."""
+        seroconverted = self.negative_day < self.positive_day
+        from_before = seroconverted & (self.load_least == 0) & (self.load_day < self.positive_day)
+        return ~np.isnan(self.load_least) & ~from_before
+
+    def has_low_load(self, threshold: float) -> Mask:
+        return self.has_load & (self.load_most <= threshold)
+
+    def hiv_status(self, threshold: float) -> Statuses:
+        """Whether or not they have died or left. With nothing to show it, nobody is suppressed."""
+        is_said = self.said_suppressed != SILENT
+        suppressed = np.where(is_said, self.said_suppressed == YES, self.has_low_load(threshold))
+        return np.select(
+            [self.has_hiv == NO, self.has_hiv == SILENT, suppressed],
+            [Status.NEGATIVE, Status.UNKNOWN, Status.SUPPRESSED],
+            Status.UNSUPPRESSED,
+        ).astype(np.uint8)

@@ -1,0 +1,60 @@
+"""What the name of a kind of contact says: the act that it stands for, or a family tie."""
+
+import re
+from typing import Literal
+
+from castplan.text.cells import folded, squeezed, words
+
+Act = Literal[
+    "receptive_anal",
+    "insertive_anal",
+    "anal",
+    "receptive_vaginal",
+    "insertive_vaginal",
+    "vaginal",
+    "needle",
+    "other",
+]
+
+_NEEDLE = re.compile("needle|inject|inyec|injet|syringe|seringu?[ea]|jeringa|aiguille|agulha|aguja")
+_RELATIVE = re.compile(
+    "(grand|step|half|god)?(child|children|son|daughter|mother|father|parent|sibling|brother"
+    "|sister)s?|baby|infant|mum|mom|dad|aunt|uncle|niece|nephew|cousine?|family|relative"
+    "|enfant|fils|fille|mere|pere|frere|soeur|tante|oncle|neveu|famille"
+    "|crianca|filh[oa]|mae|pai|irmao?|ti[oa]|sobrinh?[oa]|prim[oa]|familiar?"
+    "|hij[oa]|nin[oa]|madre|padre|herman[oa]|abuel[oa]|niet[oa]"
+)
+# "Father of her child" and "co-parent" are partners, whatever else the words say.
+_PARTNER = re.compile(
+    "sex|partner|spouse|wife|husband|friend|partenaire|conjoint|epou[xs]|parceir|pareja|espos"
+    "|co.?parent|(father|mother) (of|to)|('s|baby) (father|mother)|(pere|mere|pai|mae|padre) d"
+)
+
+
+def act_of(kind: str) -> Act:
+    """
+    >>> act_of("Anal réceptif"), act_of("shared needle"), act_of("sexual")
+    ('receptive_anal', 'needle', 'other')
+    """
+    text = folded(kind)
+    if _NEEDLE.search(text) or squeezed(text) in ("idu", "pwid"):
+        return "needle"
+    anal, vaginal = bool(re.search(r"(?<![a-z])anal", text)), "vagin" in text
+    receptive, insertive = "recepti" in text, "inserti" in text
+    if anal == vaginal:
+        return "other"
+    if receptive == insertive:
+        return "anal" if anal else "vaginal"
+    if anal:
+        return "receptive_anal" if receptive else "insertive_anal"
+    return "receptive_vaginal" if receptive else "insertive_vaginal"
+
+
+def is_family_tie(kind: str) -> bool:
+    """
+    >>> [is_family_tie(k) for k in ("Biological child", "mère", "spouse", "father of her child")]
+    [True, True, False, False]
+    """
+    if _PARTNER.search(folded(kind)) or act_of(kind) != "other":
+        return False
+    return any(_RELATIVE.fullmatch(word) for word in words(kind))

@@ -1,0 +1,42 @@
+"""What a network holds, and what a new version changed, in counts that name no person."""
+
+from pydantic import BaseModel, Field
+
+
+class LoadCounts(BaseModel):
+    """How far the viral loads bear out the statuses."""
+
+    high: int = Field(description="Unsuppressed, with a load above the threshold")
+    missing: int = Field(description="Unsuppressed, with no load at all")
+    old: int = Field(description="Unsuppressed, with a load that is over a year old")
+    old_suppressed: int = Field(description="Suppressed, with a load that is over a year old")
+
+
+class Summary(BaseModel):
+    """What a network holds, and what its reader should be told. It names no person."""
+
+    people: int
+    contacts: int = Field(description="Distinct pairs of people")
+    unsuppressed: int
+    suppressed: int
+    negative: int
+    unknown: int
+    died: int = 0
+    left: int = 0
+    viral_loads: LoadCounts | None = None
+    warnings: list[str]
+
+
+class VersionChanges(BaseModel):
+    """Beside the version before."""
+
+    became_suppressed: int
+    rebounded: int
+    newly_positive: int
+    died_or_left: int
+    other_statuses: int = Field(description="Any other change, such as a first negative test")
+    new_people: int
+    new_contacts: int
+    removed_people: int = Field(description="Only a whole network that is sent again removes any")
+    older_than_what_is_held: int = Field(description="Results that were not used")
+    held_back: int = Field(description="Ids that the network lacks, whose rows were not used")

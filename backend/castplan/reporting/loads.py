@@ -1,0 +1,30 @@
+"""How far the viral loads bear out the statuses, in words."""
+
+from castplan.network.summary import LoadCounts
+from castplan.text.wording import people
+
+
+def loads_in_words(loads: LoadCounts | None, unsuppressed: int | None) -> str:
+    """
+    >>> print(loads_in_words(LoadCounts(high=6, missing=2, old=1, old_suppressed=0), 8))
+    Of the 8 people who are unsuppressed, 6 have a high viral load and 2 have no load at all. \
+Results over a year old: 1 among them, and 0 among the suppressed.
+    """
+    if loads is None or not unsuppressed:
+        return ""
+    who = f"the {people(unsuppressed)} who {'is' if unsuppressed == 1 else 'are'} unsuppressed"
+    old = (
+        f"Results over a year old: {loads.old:,} among them, and {loads.old_suppressed:,} among "
+        "the suppressed."
+    )
+    if loads.missing == unsuppressed:
+        said = f"No viral load is on record for {who}."
+        return f"{said} {old}" if loads.old_suppressed else said
+    return (
+        f"Of {who}, {_have(loads.high)} a high viral load and {_have(loads.missing)} no load at "
+        f"all. {old}"
+    )
+
+
+def _have(count: int) -> str:
+    return f"{count:,} {'has' if count == 1 else 'have'}"
