@@ -16,12 +16,33 @@ class _Refusal(click.ClickException):
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        from castplan.errors import CastplanError
-
         try:
             return super().invoke(ctx)
-        except CastplanError as error:
-            raise _Refusal(str(error)) from None
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except Exception as error:
+            if cause := _cause_to_put_right(error):
+                raise _Refusal(cause) from None
+            raise
+
+
+def _cause_to_put_right(error: Exception) -> str | None:
+    """None for a fault in castplan itself, whose traceback is wanted."""
+    from castplan.errors import CastplanError
+
+    if isinstance(error, CastplanError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror and not isinstance(error, BrokenPipeError):
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+
+    from cryptography.fernet import InvalidToken
+    from sqlalchemy.exc import OperationalError
+
+    from castplan.store.faults import fault_of
+
+    if isinstance(error, InvalidToken):
+        return "Something in the database is damaged, or is under a key that was not given."
+    return fault_of(error) if isinstance(error, OperationalError) else None
 
 
 @click.group(

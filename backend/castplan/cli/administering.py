@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from castplan.cli.serving import hold_data_folder, public_address
+from castplan.cli.serving import public_address
 
 if TYPE_CHECKING:
     from castplan.config import Config
@@ -21,20 +21,26 @@ workspace_option = click.option("--workspace", default="default", show_default=T
 
 
 @contextmanager
-def _opened() -> Iterator[tuple["Database", "Config"]]:
+def _opened(*, may_create: bool = True) -> Iterator[tuple["Database", "Config"]]:
     from castplan.config import Config
     from castplan.store.database import open_database
 
     config = Config.from_environment()
-    with closing(open_database(config)) as database:
+    with closing(open_database(config, may_create=may_create)) as database:
+        if database.is_new:
+            place = "PostgreSQL" if config.database_url else config.data_dir
+            click.echo(f"Made a new, empty database in {place}.", err=True)
         yield database, config
 
 
 @contextmanager
-def _operating(workspace: str) -> Iterator["Context"]:
+def _operating(workspace: str, *, may_create: bool = True) -> Iterator["Context"]:
     from castplan.services.accounts.operator import operating
 
-    with _opened() as (database, config), operating(database, config, workspace) as context:
+    with (
+        _opened(may_create=may_create) as (database, config),
+        operating(database, config, workspace) as context,
+    ):
         yield context
 
 
@@ -83,7 +89,7 @@ def reset(name: str, workspace: str) -> None:
     """Print a one-time link with which a member can set a new password."""
     from castplan.services.accounts.operator import reset_password_of
 
-    with _operating(workspace) as context:
+    with _operating(workspace, may_create=False) as context:
         secret = reset_password_of(context, name)
     click.echo(f"{public_address(context.config)}/welcome/{secret}")
 
@@ -121,18 +127,18 @@ def generate() -> None:
 @key.command()
 def rotate() -> None:
     """Encrypt everything again: under a new key file, or the first of CASTPLAN_ENCRYPTION_KEYS."""
-    from castplan.store.backup import re_encrypt, replace_key_file
+    from castplan.store.data_folder import hold_data_folder
+    from castplan.store.rotation import re_encrypt, replace_key_file
 
-    with _opened() as (database, config):
+    with _opened(may_create=False) as (database, config):
         if config.encryption_keys:
             re_encrypt(database)
             click.echo(
                 "Everything is now under the first key. Keep the others for older backups only."
             )
             return
-        lock = hold_data_folder(config)
-        retired = replace_key_file(database, config)
-        lock.release()
+        with hold_data_folder(config):
+            retired = replace_key_file(database, config)
     click.echo(f"There is a new key. The old one, which older backups need, is in {retired}.")
 
 
@@ -147,20 +153,22 @@ def migrate() -> None:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path) -> None:
     """Copy everything to one file. The key is not in it, and is needed to restore it."""
-    from castplan.store.backup import back_up
+    from castplan.store.backup import back_up, contents_of
 
-    with _opened() as (database, _):
+    with _opened(may_create=False) as (database, _):
         back_up(database, file)
+        click.echo(f"Backed up {contents_of(database)}.", err=True)
 
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def restore(file: Path) -> None:
     """Load a backup into an empty database, of either kind."""
-    from castplan.store import backup as backups
+    from castplan.config import Config
+    from castplan.store.backup import restore_as_configured
 
-    with _opened() as (database, _):
-        backups.restore(database, file)
+    contents = restore_as_configured(Config.from_environment(), file)
+    click.echo(f"Restored {contents}. Start castplan with the same key.", err=True)
 
 
 COMMANDS = [token, member, workspaces, key, migrate, backup, restore]

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from filelock import BaseFileLock
-
     from castplan.config import Config
 
 
@@ -22,6 +20,7 @@ def serve(host: str, port: int) -> None:
     from castplan.config import Config
     from castplan.logs import start_logging
     from castplan.services.accounts import operator
+    from castplan.store.data_folder import hold_data_folder
     from castplan.store.database import open_database
     from castplan.web.app import create_app
     from castplan.web.state import ServerState
@@ -31,7 +30,7 @@ def serve(host: str, port: int) -> None:
     with ExitStack() as stack:
         database = stack.enter_context(closing(open_database(config)))
         if not config.database_url:
-            stack.callback(hold_data_folder(config).release)
+            stack.enter_context(hold_data_folder(config))
         listener = stack.enter_context(_listen(host, port))
         address = public_address(config, host, listener.getsockname()[1])
         with operator.operating(database, config) as context:
@@ -64,7 +63,7 @@ def worker(check: bool) -> None:
     config = Config.from_environment()
     start_logging(config.log_level)
     app = celery_app(config)
-    with closing(open_database(config)) as database:
+    with closing(open_database(config, may_create=not check)) as database:
         if not check:
             run_worker(app, Runner(database, config))
         elif not is_alive_here(database, config):
@@ -76,22 +75,6 @@ def public_address(config: "Config", host: str = "127.0.0.1", port: int = 8000) 
         return str(config.public_url).rstrip("/")
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-def hold_data_folder(config: "Config") -> "BaseFileLock":
-    """The embedded mode's lock. The system lets go of it however the process ends."""
-    from filelock import FileLock, Timeout
-
-    from castplan.errors import SetupError
-
-    lock = FileLock(config.data_dir / "serving.lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise SetupError(
-            f"castplan is already serving from {config.data_dir}. Stop it first."
-        ) from None
-    return lock
 
 
 def _listen(host: str, port: int) -> socket.socket:

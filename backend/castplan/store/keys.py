@@ -11,6 +11,11 @@ from castplan.errors import SetupError
 VARIABLE = "CASTPLAN_ENCRYPTION_KEYS"
 
 
+class WrongKeyError(SetupError):
+    def __init__(self, subject: str) -> None:
+        super().__init__(f"The encryption key is not the one that {subject} was written with.")
+
+
 def new_key() -> str:
     return Fernet.generate_key().decode()
 
