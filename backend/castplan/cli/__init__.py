@@ -1,13 +1,12 @@
 """The `castplan` command. Each command imports what it needs when it runs, so help is instant."""
 
-import io
-import sys
 from typing import Any
 
 import click
 
 from castplan import __version__
 from castplan.cli import administering, experimenting, planning, serving
+from castplan.cli.streams import print_any_alphabet
 
 
 class _Refusal(click.ClickException):
@@ -57,5 +56,4 @@ def _cause_to_put_right(error: Exception) -> str | None:
 @click.version_option(__version__, prog_name="castplan")
 def main() -> None:
     """Plan whom to prioritise for HIV viral-suppression support, from a contact network."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # An id may be in any alphabet.
+    print_any_alphabet()
