@@ -39,6 +39,11 @@ class OverLimitError(CastplanError):
     """The work took more time or memory than it may."""
 
 
+def failure_of(error: Exception) -> str:
+    """For the log: what failed and where, whether here or in a child."""
+    return str(error) if isinstance(error, ChildFailedError) else describe_failure(error)
+
+
 def report_progress(share_done: float, stage: str) -> None:
     """For a function that is running in a child."""
     if _pipe_to_parent is not None:
@@ -70,7 +75,9 @@ class Child:
             if not self.is_running:
                 self.progress = 0, "Starting up. The first time, this takes about a minute"
                 self._start()
-                self._ask(self._first, meanwhile)
+                kind, payload = self._ask(self._first, meanwhile)
+                if kind == "error":
+                    raise payload
             self.progress, deadline = (0, ""), time.monotonic() + self._seconds
             kind, payload = self._ask(work, meanwhile, partial(self._check_limits, deadline))
         except (EOFError, ConnectionError):

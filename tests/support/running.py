@@ -176,20 +176,16 @@ class Server(Process, Reachable):
 
 
 class Redis(Process):
-    def __init__(self, folder):
+    def __init__(self, folder, certificate=None):
+        """With a file that holds a certificate and its key, it speaks only TLS."""
         self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
-        options = [
-            "--bind",
-            "127.0.0.1",
-            "--port",
-            str(self.port),
-            "--save",
-            "",
-            "--dir",
-            str(folder),
-        ]
-        super().__init__([program("redis-server"), *options], folder / "redis.log")
+        self.url = f"{'rediss' if certificate else 'redis'}://127.0.0.1:{self.port}/0"
+        options = {"bind": "127.0.0.1", "port": self.port, "save": "", "dir": folder}
+        if certificate:
+            options |= {"port": 0, "tls-port": self.port, "tls-auth-clients": "no"}
+            options |= {"tls-cert-file": certificate, "tls-key-file": certificate}
+        arguments = [part for name, value in options.items() for part in (f"--{name}", str(value))]
+        super().__init__([program("redis-server"), *arguments], folder / "redis.log")
 
     def start(self):
         return super().start().wait_for(lambda: is_listening(self.port))

@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,13 +22,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 U = np.uint64
 GOLDEN_GAMMA = U(0x9E3779B97F4A7C15)
 
+# The kernels whose machine code could not be written to disk. They work, but start slowly.
+not_kept: set[str] = set()
+
+
+class _CacheIfThereIsRoom(FunctionCache):  # type: ignore[misc]
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError:
+            not_kept.add(self._py_func.__name__)
+
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use, and keep the machine code on disk."""
+    """Compile a function on first use, and keep the machine code on disk if it can be."""
     # numba names the file after the function, and notices a change only in the function's own
     # module. After an upgrade it would load stale code, or fail on a type that has since moved.
     function.__qualname__ += f"_{_fingerprint(function.__module__)}"
-    return cast(Function, numba.njit(nogil=True, cache=True)(function))
+    dispatcher = numba.njit(nogil=True)(function)
+    try:
+        dispatcher._cache = _CacheIfThereIsRoom(function)  # What cache=True does, with our class.
+    except RuntimeError:  # No folder can be written.
+        not_kept.add(function.__name__)
+    return cast(Function, dispatcher)
 
 
 @cache

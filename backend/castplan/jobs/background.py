@@ -33,7 +33,7 @@ class Routine:
             try:
                 self._step()
             except OperationalError:
-                log.warning("The database cannot be reached.")
+                pass  # The database has logged what is wrong with it.
             except Exception:
                 log.exception("A background step failed, and will be tried again.")
             if not self._stopping.is_set():

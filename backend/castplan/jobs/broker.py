@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from urllib.parse import parse_qsl, urlencode
 
 from celery import Celery, signals
 from kombu.exceptions import ChannelError, KombuError
@@ -28,6 +29,8 @@ def celery_app(config: Config) -> Celery:
             "CASTPLAN_BROKER_URL must be set, as redis://host:port/0. Without it, "
             "`castplan serve` does the work itself and no worker is needed."
         )
+    if url.startswith("rediss://"):
+        url = _checking_certificates(url)
     app = Celery("castplan", broker=url, set_as_current=False)
     app.conf.update(
         task_default_queue=QUEUE,
@@ -40,6 +43,19 @@ def celery_app(config: Config) -> Celery:
         broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
     )
     return app
+
+
+def _checking_certificates(url: str) -> str:
+    """Celery checks none unless it is told to, and options in the URL override all others."""
+    address, _, query = url.partition("?")
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(query))
+    demand = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        raise SetupError("CASTPLAN_BROKER_URL: ssl_cert_reqs must be required, optional or none.")
+    if demand == "none":
+        log.warning("CASTPLAN_BROKER_URL has ssl_cert_reqs=none, so castplan does not check Redis.")
+        options["ssl_check_hostname"] = "false"
+    return f"{address}?{urlencode(options | {'ssl_cert_reqs': demand})}"
 
 
 class Broker:
@@ -61,9 +77,10 @@ class Broker:
                     ).message_count
                 for _ in range(min(jobs, _MOST_MESSAGES) - waiting):
                     self._app.send_task(TASK, connection=connection)
-        except _UNREACHABLE:
+        except _UNREACHABLE as error:
             if self.is_reachable:
-                log.warning("Redis cannot be reached; jobs will wait.")
+                # No data passes through Redis, so its errors can quote none.
+                log.warning("Redis cannot be reached; jobs will wait. %s", error)
             self.is_reachable = False
         else:
             self.is_reachable = True
@@ -80,6 +97,8 @@ def run_worker(app: Celery, runner: Runner) -> None:
     presence = Routine(runner.announce, every=runner.config.heartbeat_timeout_seconds / 4)
     try:
         runner.warm_up()
+        if runner.works is False:
+            raise SetupError("This worker cannot run jobs. The log line above says what failed.")
         presence.start()
         app.Worker(
             pool="threads",

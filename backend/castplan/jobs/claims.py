@@ -1,7 +1,7 @@
 """Claim, keep and finish jobs. Each step is one conditional update, so it is safe to race."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, and_, case, exists, func, select, update
@@ -77,14 +77,40 @@ def after_death(attempts: int, config: Config) -> dict[str, Any]:
     return ended(JobStatus.FAILED, error=reason)
 
 
-def requeue_abandoned(session: Session, config: Config, *, silent_for: float) -> None:
-    abandoned = (Job.status == JobStatus.RUNNING) & (
-        Job.heartbeat_at <= now() - timedelta(seconds=silent_for)
-    )
+def requeue_running(session: Session, config: Config, *which: ColumnElement[bool]) -> None:
+    """For jobs whose workers are known to be dead."""
+    abandoned = and_(Job.status == JobStatus.RUNNING, *which)
     for job_id, attempts in session.execute(select(Job.id, Job.attempts).where(abandoned)).all():
         session.execute(
             update(Job).where(Job.id == job_id, abandoned).values(after_death(attempts, config))
         )
+
+
+class HeartbeatWatch:
+    """Finds dead workers by how long a heartbeat stays the same, and not by the time that it gives.
+
+    So it does not matter if a clock is set back, or if the machines' clocks disagree.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._first_seen: dict[tuple[str | None, datetime | None], float] = {}
+
+    def requeue_abandoned(self, session: Session, second: float) -> None:
+        """`second` is a reading of a monotonic clock."""
+        beats = session.execute(
+            select(Job.claim, Job.heartbeat_at).where(Job.status == JobStatus.RUNNING)
+        )
+        self._first_seen = {
+            (claim, beat): self._first_seen.get((claim, beat), second) for claim, beat in beats
+        }
+        for (claim, beat), since in self._first_seen.items():
+            if second - since >= self._config.heartbeat_timeout_seconds:
+                requeue_running(session, self._config, Job.claim == claim, Job.heartbeat_at == beat)
+
+    def start_afresh(self) -> None:
+        """For when the database fails: no worker can write its heartbeat meanwhile."""
+        self._first_seen = {}
 
 
 def _recent_service(session: Session, workspace_id: str) -> tuple[int, datetime]:

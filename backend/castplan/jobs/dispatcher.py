@@ -1,8 +1,10 @@
 """The web server's background work: see that every waiting job gets a worker, and tidy up."""
 
+import time
 from datetime import timedelta
 
 from sqlalchemy import delete
+from sqlalchemy.exc import OperationalError
 
 from castplan.config import Config
 from castplan.jobs import claims
@@ -24,6 +26,7 @@ _TIDY_SECONDS = 600
 class Dispatcher:
     def __init__(self, database: Database, config: Config) -> None:
         self._database, self._config = database, config
+        self._heartbeats = claims.HeartbeatWatch(config)
         self._sweeper = Routine(self._sweep, every=_SWEEP_SECONDS)
         self._routines = [self._sweeper, Routine(self._tidy, every=_TIDY_SECONDS)]
         self._pool: list[Routine] = []
@@ -36,18 +39,23 @@ class Dispatcher:
             self._runner = Runner(database, config)
             self._pool = [Routine(self._runner.run_all, every=60) for _ in range(config.workers)]
             announcer = Routine(self._runner.announce, every=config.heartbeat_timeout_seconds / 4)
-            self._routines += [*self._pool, announcer, Routine(self._runner.warm_up, every=86_400)]
+            self._routines += [*self._pool, announcer, Routine(self._runner.warm_up, every=60)]
 
     @property
     def reaches_broker(self) -> bool | None:
         """None in the embedded mode, which has no broker."""
         return self._broker.is_reachable if self._broker else None
 
+    @property
+    def cannot_run_jobs(self) -> bool:
+        """Known only where this server does the jobs itself."""
+        return self._runner is not None and self._runner.works is False
+
     def start(self) -> None:
         if not self._config.database_url:
             # Only one server can hold the data folder, so whatever was running has no worker now.
             with self._database.transaction() as session:
-                claims.requeue_abandoned(session, self._config, silent_for=0)
+                claims.requeue_running(session, self._config)
                 session.execute(delete(Worker))
         for routine in self._routines:
             routine.start()
@@ -63,11 +71,13 @@ class Dispatcher:
             routine.stop()
 
     def _sweep(self) -> None:
-        with self._database.transaction() as session:
-            claims.requeue_abandoned(
-                session, self._config, silent_for=self._config.heartbeat_timeout_seconds
-            )
-            waiting = claims.count_ready(session)
+        try:
+            with self._database.transaction() as session:
+                self._heartbeats.requeue_abandoned(session, time.monotonic())
+                waiting = claims.count_ready(session)
+        except OperationalError:
+            self._heartbeats.start_afresh()
+            raise
         if self._broker:
             self._broker.wake(waiting)
         if waiting:

@@ -17,11 +17,11 @@ from castplan.errors import CastplanError
 from castplan.jobs import claims
 from castplan.jobs.claims import Claim
 from castplan.jobs.kinds import load_kernels, load_payload
-from castplan.logs import describe_failure
-from castplan.processes import Child, ChildDiedError, ChildFailedError
+from castplan.processes import Child, ChildDiedError, ChildFailedError, failure_of
 from castplan.services.job_queue import BACK_IN_THE_QUEUE, live_workers
 from castplan.store.columns import now
 from castplan.store.database import Database
+from castplan.store.faults import fault_of
 from castplan.store.tables.jobs import JobStatus, Worker
 
 log = logging.getLogger(__name__)
@@ -29,6 +29,10 @@ log = logging.getLogger(__name__)
 _HOST = socket.gethostname()[:150]
 _HEARTBEAT_SECONDS = 0.5
 _UNFORESEEN = "Something went wrong inside castplan. Its log says where; please report it."
+_KERNELS_NOT_KEPT = (
+    "Compiled code cannot be kept on disk, so each new job process takes about a minute to start. "
+    "Set NUMBA_CACHE_DIR to a folder that castplan can write."
+)
 
 
 class _LetGoError(Exception):
@@ -40,11 +44,18 @@ def is_alive_here(database: Database, config: Config) -> bool:
         return any(worker.name.startswith(f"{_HOST}:") for worker in live_workers(session, config))
 
 
+def _kernels_are_kept() -> bool:
+    from castplan.core import compiled  # Only in a child: the server loads no kernel.
+
+    return not compiled.not_kept
+
+
 class Runner:
     """Runs up to `config.workers` jobs at once, each in a process that it watches over."""
 
     def __init__(self, database: Database, config: Config) -> None:
         self.database, self.config, self.stopping = database, config, Event()
+        self.works: bool | None = None  # None until it has warmed up, or failed to.
         self._name = f"{_HOST}:{os.getpid()}"
         self._children = [self._new_child() for _ in range(config.workers)]
         self._idle: LifoQueue[Child] = LifoQueue()
@@ -53,10 +64,20 @@ class Runner:
 
     def warm_up(self) -> None:
         """Compile the kernels, or load them, before there is a job to wait for it."""
+        if self.works:
+            return
         child = self._idle.get()
         try:
-            with suppress(_LetGoError, ChildDiedError):
-                child.call(bool, self._check_not_stopping)
+            kernels_are_kept = child.call(_kernels_are_kept, self._check_not_stopping)
+        except _LetGoError:
+            pass
+        except (CastplanError, ChildDiedError, ChildFailedError, OSError) as error:
+            self.works = False
+            log.error("Jobs cannot be run.", extra={"fields": {"failure": failure_of(error)}})
+        else:
+            self.works = True
+            if not kernels_are_kept:
+                log.warning(_KERNELS_NOT_KEPT)
         finally:
             self._idle.put(child)
 
@@ -71,7 +92,7 @@ class Runner:
                     return
                 self._record(claim, self._attempt(claim, child))
         except OperationalError:
-            log.warning("The database cannot be reached; jobs will wait.")
+            pass  # The database has logged what is wrong with it, and the jobs will wait.
         finally:
             self._idle.put(child)
 
@@ -121,7 +142,7 @@ class Runner:
         except CastplanError as error:
             return claims.ended(JobStatus.FAILED, error=str(error))
         except Exception as error:
-            failure = str(error) if isinstance(error, ChildFailedError) else describe_failure(error)
+            failure = failure_of(error)
             log.error("A job failed.", extra={"fields": {"job": claim.job_id, "failure": failure}})
             return claims.ended(JobStatus.FAILED, error=_UNFORESEEN)
         return claims.ended(
@@ -133,14 +154,18 @@ class Runner:
         )
 
     def _record(self, claim: Claim, values: dict[str, Any]) -> None:
-        """Keep trying while the database is away, so that finished work is not thrown out."""
+        """Keep trying while the database fails, so that finished work is not thrown out."""
         while True:
             try:
                 with self.database.transaction() as session:
                     status = values["status"] if claims.write(session, claim, values) else "let go"
                 log.info("A job ended.", extra={"fields": {"job": claim.job_id, "status": status}})
                 return
-            except OperationalError:
+            except OperationalError as error:
+                # A disk with no room for the result may well have room for a heartbeat.
+                stage = f"{fault_of(error)} Waiting to store the result"
+                with suppress(OperationalError), self.database.transaction() as session:
+                    claims.write(session, claim, {"heartbeat_at": now(), "stage": stage})
                 if self.stopping.wait(1):
                     return
 

@@ -89,10 +89,10 @@ def queue(context: Context) -> Queue:
 
 
 def live_workers(session: Session, config: Config) -> Sequence[Worker]:
-    lately = now() - timedelta(seconds=config.heartbeat_timeout_seconds)
-    return session.scalars(
-        select(Worker).where(Worker.seen_at > lately).order_by(Worker.name)
-    ).all()
+    timeout = timedelta(seconds=config.heartbeat_timeout_seconds)
+    # A time that is far ahead was written before the clock was set back.
+    lately = Worker.seen_at.between(now() - timeout, now() + timeout)
+    return session.scalars(select(Worker).where(lately).order_by(Worker.name)).all()
 
 
 def _count(session: Session, which: ColumnElement[bool]) -> int:

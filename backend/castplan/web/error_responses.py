@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 
 from castplan import errors
 from castplan.logs import request_id
+from castplan.store.faults import fault_of
 from castplan.web.pages.rendering import go_to, render
 
 MEDIA_TYPE = "application/problem+json"
@@ -91,7 +92,7 @@ def _understood(error: Exception) -> tuple[int, str, str | None, dict[str, str]]
         case ClientDisconnect():
             return 400, "The request was cut short, and nothing was stored.", None, {}
     if isinstance(error, _DATABASE_AWAY):
-        return 503, "The database cannot be reached. Try again shortly.", None, {"Retry-After": "5"}
+        return 503, fault_of(error), None, {"Retry-After": "5"}
     if isinstance(error, _OVERTAKEN):
         return 409, "This was changed or deleted by someone else just now. Try again.", None, {}
     return (

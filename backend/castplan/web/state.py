@@ -1,5 +1,6 @@
 """What a running server holds."""
 
+import logging
 import math
 import time
 from contextlib import suppress
@@ -17,6 +18,8 @@ from castplan.processes import Children
 from castplan.services import network_tasks
 from castplan.store.database import Database
 
+log = logging.getLogger(__name__)
+
 _TASKS_AT_ONCE = 4
 _TASK_SECONDS = 900
 
@@ -29,6 +32,7 @@ class ServerState:
             _TASKS_AT_ONCE, seconds=_TASK_SECONDS, megabytes=config.job_megabytes
         )
         self.limiter = MovingWindowRateLimiter(MemoryStorage())
+        self._not_ready: str | None = None
 
     def start(self) -> None:
         self.dispatcher.start()
@@ -37,6 +41,15 @@ class ServerState:
     def stop(self) -> None:
         self.dispatcher.stop()
         self.children.close()
+
+    def why_not_ready(self) -> str | None:
+        reason = self.database.why_unusable()
+        if reason is None and self.dispatcher.cannot_run_jobs:
+            reason = "Jobs cannot be run. The log says what failed."
+        if reason and reason != self._not_ready:
+            log.error("Not ready. %s", reason)
+        self._not_ready = reason
+        return reason
 
     def spend(self, limit: RateLimitItem, *key: str, refusal: str) -> None:
         """Count one use against a limit, or refuse."""

@@ -92,6 +92,6 @@ def openapi_document(app: FastAPI) -> dict[str, Any]:
             operation["responses"] |= {
                 "429": {"description": "Too many requests, or too many jobs waiting", **later},
                 "4XX": {"description": "Refused; `detail` says why", "content": problem},
-                "503": {"description": "The database cannot be reached", **later},
+                "503": {"description": "The database cannot be used just now", **later},
             }
     return document
