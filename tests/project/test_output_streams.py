@@ -23,9 +23,9 @@ sys.exit(3 if swapped else 0)
 
 
 def test_redirected_json_is_utf_8_whatever_the_systems_code_page(tmp_path):
-    (tmp_path / "people.csv").write_text("id,status\na,positive\nb,negative\n")
-    contacts = "source,target,probability\na,b,0.5\na,é区,0.5\n"
-    (tmp_path / "contacts.csv").write_text(contacts, "utf-8")
+    people = "id,status,phone é区\na,positive,555 0100\nb,negative,555 0101\n"
+    (tmp_path / "people.csv").write_text(people, "utf-8")
+    (tmp_path / "contacts.csv").write_text("source,target,probability\na,b,0.5\n")
 
     printed = subprocess.check_output(
         [*CASTPLAN, "inspect", "--json", *tmp_path.iterdir()],
