@@ -15,6 +15,7 @@ from limits import RateLimitItemPerMinute
 
 from castplan.services.accounts import signing_in
 from castplan.services.context import Actor, Context
+from castplan.web.bounds import bound_json_body
 from castplan.web.state import ServerState
 
 Arguments = ParamSpec("Arguments")
@@ -89,5 +90,10 @@ def _within_rate(server: ServerState, actor: Actor) -> Caller:
     return Caller(server, actor)
 
 
-ApiCaller = Annotated[Caller, Depends(_by_token)]
+async def _api_caller(request: Request, caller: Annotated[Caller, Depends(_by_token)]) -> Caller:
+    await bound_json_body(request)
+    return caller
+
+
+ApiCaller = Annotated[Caller, Depends(_api_caller)]
 PageCaller = Annotated[Caller, Depends(_by_cookie)]

@@ -13,17 +13,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from castplan.config import Config
 from castplan.errors import ForbiddenError
-from castplan.intake.limits import MEGABYTE
-from castplan.logs import describe_failure, request_id
-from castplan.processes import ChildFailedError
+from castplan.logs import request_id
+from castplan.processes import failure_of
 from castplan.web.error_responses import answer
+from castplan.web.request_limits import check_query, within_limits
 
 log = logging.getLogger(__name__)
 
-# Once it knows who is asking, a route that takes files raises the limit under this scope key.
-BODY_LIMIT = "castplan.body_limit"
-
-_USUAL_BODY_LIMIT = 8 * MEGABYTE
 # Plotly adds its rules to an empty <style> element. This is the hash of nothing.
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _HEADERS = {
@@ -64,13 +60,12 @@ class Guard:
         try:
             self._check_host(request)
             self._check_origin(request)
-            await self._app(scope, _limited(request, receive), send_with_headers)
+            check_query(request)
+            await self._app(scope, within_limits(request, receive), send_with_headers)
         except Exception as error:
             response = answer(request, error)
             if response.status_code == 500:
-                fields["failure"] = (
-                    str(error) if isinstance(error, ChildFailedError) else describe_failure(error)
-                )
+                fields["failure"] = failure_of(error)
             if "status" not in fields:
                 await response(scope, receive, send_with_headers)
         # The route's pattern is logged and not the address, which may hold a secret or an id.
@@ -111,23 +106,3 @@ class Guard:
             is_ours = origin is None or origin in (self._public_origin, *own)
         if not is_ours:
             raise ForbiddenError("This request came from another site, so it was refused.")
-
-
-def _limited(request: Request, receive: Receive) -> Receive:
-    """Refuse a body that is too large: before reading any of it, if its length is declared."""
-    declared, received = request.headers.get("content-length", ""), 0
-
-    def check(size: int) -> None:
-        if size > (limit := request.scope.get(BODY_LIMIT, _USUAL_BODY_LIMIT)):
-            raise HTTPException(
-                413, f"This is more than {limit // MEGABYTE:,} MB, which is the limit."
-            )
-
-    async def receive_within_limit() -> Message:
-        nonlocal received
-        check(int(declared) if declared.isdecimal() else 0)
-        message = await receive()
-        check(received := received + len(message.get("body", b"")))
-        return message
-
-    return receive_within_limit

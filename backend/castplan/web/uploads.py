@@ -12,12 +12,15 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.formats import Upload
+from castplan.intake.mapping import Mapping
 from castplan.services import mappings, network_tasks
 from castplan.services.accounts.credentials import digest_of
 from castplan.services.context import Actor, Context
 from castplan.services.networks import Submission
 from castplan.store.tables.accounts import AccessRole
-from castplan.web.middleware import BODY_LIMIT
+from castplan.text.wording import quoted
+from castplan.web.bounds import refuse_json_early
+from castplan.web.request_limits import BODY_LIMIT
 
 _ROOM_FOR_FIELDS = limits.MEGABYTE - 1
 _LONGEST_FIELD = 4 * limits.MEGABYTE
@@ -43,6 +46,9 @@ class Received:
                 context.children.call(partial(network_tasks.options_in, self.uploads[0].content))
                 | fields
             )
+        for name, text in fields.items():
+            limits.check_bytes(len(text), _LONGEST_FIELD, f"The field {quoted(name)} is")
+        refuse_json_early(Mapping, fields.get("mapping", ""))
         mapping = mappings.resolve(context, fields.get("mapping", ""))
         return Submission(self.uploads, mapping, fields.get("name", ""), updates, replaces_all)
 
@@ -73,10 +79,14 @@ async def receive_network(request: Request, actor: Actor) -> Received:
         raise InputError("No file was given in the field `files`.", "files")
     for name, value in form.multi_items():
         if name != "files":
-            fields[name] = (
-                value if isinstance(value, str) else (await value.read()).decode(errors="replace")
-            )
+            fields[name] = value if isinstance(value, str) else await _text_of(value)
     return Received(uploads, fields)
+
+
+async def _text_of(file: UploadFile) -> str:
+    """Some clients send a field, such as the mapping, as a file."""
+    limits.check_bytes(file.size or 0, _LONGEST_FIELD, "A field is")
+    return (await file.read()).decode(errors="replace")
 
 
 async def receive_form(request: Request) -> FormData:
