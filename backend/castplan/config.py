@@ -1,9 +1,10 @@
 """How the service is set up, from environment variables. docs/operations.md lists them."""
 
+import re
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, HttpUrl, SecretStr, ValidationError, model_validator
+from pydantic import Field, HttpUrl, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from castplan.errors import SetupError
@@ -33,6 +34,20 @@ class Config(BaseSettings):
     requests_per_minute: int = Field(1_200, ge=1)
     queue_limit: int = Field(100, ge=1)
     log_level: Literal["INFO", "WARNING", "ERROR"] = "INFO"
+
+    @property
+    def sub_path(self) -> str:
+        """Such as "/castplan", or empty."""
+        return (self.public_url.path or "").rstrip("/") if self.public_url else ""
+
+    @field_validator("public_url")
+    @classmethod
+    def _links_can_be_added_to(cls, url: HttpUrl | None) -> HttpUrl | None:
+        if url and not re.fullmatch(r"https?://[^/]+(/[\w.~-]+)*/?", str(url)):
+            raise ValueError(
+                "after the host, it may have only a path of letters, digits and . ~ - _"
+            )
+        return url
 
     @model_validator(mode="after")
     def _workers_need_a_shared_database(self) -> Self:

@@ -6,9 +6,11 @@ from functools import cache, partial
 
 from anyio import to_thread
 from fastapi import FastAPI
+from starlette.routing import Route
 
 from castplan import __version__
 from castplan.web import api, assets, health
+from castplan.web.addresses import check_sub_path
 from castplan.web.api.document import DESCRIPTION, openapi_document
 from castplan.web.error_responses import answer_errors
 from castplan.web.middleware import Guard
@@ -42,7 +44,10 @@ def create_app(server: ServerState) -> FastAPI:
     app.state.server = server
     app.add_middleware(Guard, config=server.config)
     answer_errors(app)
-    for router in (health.router, assets.router, *api.ROUTERS, *PAGES):
+    routers = (health.router, assets.router, *api.ROUTERS, *PAGES)
+    paths = [route.path for each in routers for route in each.routes if isinstance(route, Route)]
+    check_sub_path(server.config.sub_path, [*paths, "/openapi.json"])
+    for router in routers:
         app.include_router(router)
-    app.openapi = cache(partial(openapi_document, app))  # type: ignore[method-assign]
+    app.openapi = cache(partial(openapi_document, app, server.config.sub_path))  # type: ignore[method-assign]
     return app

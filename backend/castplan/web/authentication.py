@@ -16,12 +16,11 @@ from limits import RateLimitItemPerMinute
 from castplan.services.accounts import signing_in
 from castplan.services.context import Actor, Context
 from castplan.web.bounds import bound_json_body
+from castplan.web.cookies import SESSION
 from castplan.web.state import ServerState
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
-
-COOKIE = "castplan_session"
 
 _BEARER = HTTPBearer(
     auto_error=False, description="From `castplan token create`, or the Admin page."
@@ -79,7 +78,7 @@ def _by_token(
 def _by_cookie(server: TheServer, request: Request) -> Caller:
     idle = timedelta(minutes=server.config.idle_minutes)
     with server.database.transaction() as session:
-        actor = signing_in.actor_for_cookie(session, request.cookies.get(COOKIE, ""), idle=idle)
+        actor = signing_in.actor_for_cookie(session, SESSION.read(request), idle=idle)
     request.state.actor = actor
     return _within_rate(server, actor)
 

@@ -15,6 +15,7 @@ from castplan.config import Config
 from castplan.errors import ForbiddenError
 from castplan.logs import request_id
 from castplan.processes import failure_of
+from castplan.web.addresses import sub_path, within_service
 from castplan.web.error_responses import answer
 from castplan.web.request_limits import check_query, within_limits
 
@@ -36,7 +37,7 @@ _HEADERS = {
 
 class Guard:
     def __init__(self, app: ASGIApp, config: Config) -> None:
-        self._app, public = app, config.public_url
+        self._app, self._sub_path, public = app, config.sub_path, config.public_url
         self._hosts = {"localhost", *config.allowed_hosts.lower().replace(",", " ").split()}
         self._hosts |= {public.host or ""} if public else set()
         self._public_origin = public and "/".join(str(public).split("/")[:3])
@@ -49,6 +50,8 @@ class Guard:
             return await self._app(scope, receive, send)
         request, started, fields = Request(scope), time.perf_counter(), {}
         request_id.set(this_request := secrets.token_hex(8))
+        sub_path.set(self._sub_path)
+        scope["path"] = within_service(scope["path"])
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":

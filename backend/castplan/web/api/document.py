@@ -76,10 +76,12 @@ def file_reply(*extensions: str) -> dict[int | str, dict[str, Any]]:
     }
 
 
-def openapi_document(app: FastAPI) -> dict[str, Any]:
+def openapi_document(app: FastAPI, sub_path: str) -> dict[str, Any]:
     document = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
+    if sub_path:
+        document["servers"] = [{"url": sub_path}]
     schemas = document["components"]["schemas"]
     for replaced in ("HTTPValidationError", "ValidationError"):
         schemas.pop(replaced, None)

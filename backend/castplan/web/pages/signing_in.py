@@ -9,7 +9,8 @@ from limits import RateLimitItemPerMinute
 from castplan.errors import InputError
 from castplan.services.accounts import signing_in
 from castplan.services.accounts.credentials import SHORTEST_PASSWORD, digest_of
-from castplan.web.authentication import COOKIE, TheServer
+from castplan.web.authentication import TheServer
+from castplan.web.cookies import SESSION
 from castplan.web.pages.rendering import go_to, render
 from castplan.web.state import ServerState
 
@@ -45,15 +46,15 @@ def sign_in(
             request, "account/sign_in.html", status=400, next=next, name=name, problem=problem
         )
     server.limiter.clear(_BY_NAME_AND_ADDRESS, who, address)
-    return _signed_in(request, server, secret, next if _LOCAL_ADDRESS.fullmatch(next) else "/")
+    return _signed_in(request, secret, next if _LOCAL_ADDRESS.fullmatch(next) else "/")
 
 
 @router.post("/sign-out")
 def sign_out(request: Request, server: TheServer) -> Response:
     with server.database.transaction() as session:
-        signing_in.sign_out(session, request.cookies.get(COOKIE, ""))
+        signing_in.sign_out(session, SESSION.read(request))
     response = go_to("/sign-in")
-    response.delete_cookie(COOKIE)
+    SESSION.delete(response)
     return response
 
 
@@ -71,7 +72,7 @@ def use_link(
             cookie = signing_in.use_link(session, secret, name=name, password=password)
     except InputError as error:
         return _welcome(request, server, secret, name, str(error))
-    return _signed_in(request, server, cookie, "/")
+    return _signed_in(request, cookie, "/")
 
 
 def _welcome(
@@ -91,9 +92,7 @@ def _welcome(
         )
 
 
-def _signed_in(request: Request, server: ServerState, secret: str, destination: str) -> Response:
-    public = server.config.public_url
-    secure = (public.scheme if public else request.scope["scheme"]) == "https"
+def _signed_in(request: Request, secret: str, destination: str) -> Response:
     response = go_to(destination)
-    response.set_cookie(COOKIE, secret, httponly=True, samesite="lax", secure=secure)
+    SESSION.set(request, response, secret)
     return response
