@@ -20,6 +20,7 @@ from castplan.reporting.sentences import about
 from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
+from castplan.services.job_states import shown_state
 from castplan.store.subjects import ComparisonSubject
 from castplan.store.tables.jobs import Job, JobStatus, Scenario
 from castplan.text.wording import quoted
@@ -99,7 +100,7 @@ def _scoring_job(context: Context, scenario_ids: list[str]) -> Job:
 
 
 def state(context: Context, scenario_ids: list[str]) -> JobState:
-    return JobState(**job_queue.state_of(_scoring_job(context, scenario_ids)))
+    return JobState(**shown_state(context, _scoring_job(context, scenario_ids)))
 
 
 def compare(context: Context, scenario_ids: list[str]) -> Comparison:
@@ -110,7 +111,7 @@ def compare(context: Context, scenario_ids: list[str]) -> Comparison:
     times = Counter(person for plan in plans for person in plan)
     in_all = [person for person in plans[0] if times[person] == len(plans)]
     comparison = Comparison(
-        **job_queue.state_of(job),
+        **shown_state(context, job),
         scenarios=[
             _compared(context, row, record, [person for person in plan if times[person] == 1])
             for row, record, plan in zip(rows, records, plans, strict=True)

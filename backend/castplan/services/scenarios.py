@@ -21,6 +21,7 @@ from castplan.reporting.results import result_of
 from castplan.services import job_queue, network_tasks, networks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import JobState
+from castplan.services.job_states import shown_state
 from castplan.services.paging import Page, Window, page_of
 from castplan.store.records import decode_headline, decode_record
 from castplan.store.subjects import ScenarioSubject
@@ -101,7 +102,7 @@ def find(context: Context, scenario_id: str) -> Scenario:
 def entry(context: Context, scenario: Scenario) -> ScenarioEntry:
     """All but the result. It names no person in the network."""
     return ScenarioEntry(
-        **job_queue.state_of(scenario.job),
+        **shown_state(context, scenario.job),
         id=scenario.id,
         name=scenario.name,
         note=scenario.note if context.actor.sees_people or not scenario.note_is_restricted else "",
