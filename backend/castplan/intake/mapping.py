@@ -12,6 +12,16 @@ from castplan.network.kinds import Act
 
 HivStatus = Literal["positive", "unsuppressed", "suppressed", "negative", "unknown"]
 Meaning = Literal[HivStatus, "died", "left", "present"]
+CodeMeaning = Literal[
+    "status",
+    "viral_load",
+    "log_viral_load",
+    "positive",
+    "negative",
+    "unknown",
+    "not_detected",
+    "ignore",
+]
 Disease = Literal["hiv", "syphilis", "hepatitis", "gonorrhoea", "chlamydia"]
 
 
@@ -93,6 +103,9 @@ class Mapping(BaseModel):
         None, description="What an update does with results for ids that the network lacks"
     )
     disease: Disease | None = Field(None, description="Which status to read from ICPSR study 22140")
+    fhir_codes: dict[str, CodeMeaning] = Field(
+        {}, description='What further FHIR codes mean, by "code" or "system|code"'
+    )
     skip_tables: list[str] = Field([], description="Files or sheets to leave unread")
     header_rows: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(
         {}, description="The row that holds the headers, by file or sheet"

@@ -27,7 +27,8 @@ def network_from_uploads(
     uploads: Iterable[Upload], mapping: Mapping, report: Report, update: Update | None = None
 ) -> Network:
     """Read files in any order. If they are refused, the report says how far reading got."""
-    tables, mapping = without_exported_choices(read_tables(uploads, mapping, report), mapping)
+    remembered = with_choices(mapping, update.earlier.choices) if update else mapping
+    tables, mapping = without_exported_choices(read_tables(uploads, remembered, report), mapping)
     given = mapping
     if update:
         mapping = with_choices(mapping, update.earlier.choices)

@@ -52,9 +52,16 @@ class Report(BaseModel):
     viral_loads: list[ViralLoadReading] = []
     kinds: list[KindReading] = []
     warnings: list[str] = []
+    notes: list[str] = Field([], description="Those of the warnings that are routine")
     assumptions: list[str] = []
     new_ids: list[str] = Field([], description="In an update, the first few that the network lacks")
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def note(self, note: str) -> None:
+        """Something routine, which needs no checking. The review folds it away."""
+        if note not in self.warnings:
+            self.warnings.append(note)
+            self.notes.append(note)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from castplan.errors import InputError
 from castplan.intake.mapping import Role
 from castplan.network.labels import Labels, labels_of
 from castplan.text.wording import quoted
@@ -68,6 +69,7 @@ class Table:
     roles: dict[str, Role] = field(default_factory=dict)  # those that the file's format fixes
     directed: bool = False
     is_sheet: bool = False
+    doubts: list[InputError] = field(default_factory=list)  # asked once the tables are described
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

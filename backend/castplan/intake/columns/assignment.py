@@ -69,7 +69,7 @@ class MappedTable:
 
 def assign_roles(table: Table, mapping: Mapping) -> MappedTable:
     """The user's choices come first, then the format's, then what the headers suggest."""
-    mapped = MappedTable(table)
+    mapped = MappedTable(table, doubts=list(table.doubts))
     for column in table.columns:
         role = _chosen(table, column, mapping)
         if role:

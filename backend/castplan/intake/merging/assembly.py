@@ -20,6 +20,7 @@ from castplan.network.model import Network
 
 
 def assemble(lists: Lists, update: Update | None, mapping: Mapping, report: Report) -> Network:
+    lists = update.sift(lists) if update else lists
     held_ids = update.earlier.ids if update else ()
     base = update.earlier if update and not update.replaces_all else None
     index = index_people(lists, held_ids, base is not None, mapping, report)

@@ -1,5 +1,6 @@
 """What is particular to an update: the ids that it brings, and what it changes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ class Update:
 
     earlier: Network
     replaces_all: bool = False
+    sift: Callable[[Lists], Lists] = lambda lists: lists  # leaves out people who were erased
 
 
 def ids_to_hold_back(
