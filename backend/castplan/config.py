@@ -2,14 +2,31 @@
 
 import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import Field, HttpUrl, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    HttpUrl,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from castplan.errors import SetupError
 
 PREFIX = "CASTPLAN_"
+
+
+def private_in_transit(address: str) -> str:
+    parts = urlsplit(address)
+    is_local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    if not (is_local or (parts.scheme == "https" and parts.hostname)):
+        raise ValueError("must begin with https://, unless it is on this machine")
+    return address
 
 
 class Config(BaseSettings):
@@ -21,6 +38,13 @@ class Config(BaseSettings):
     encryption_keys: SecretStr | None = None
     public_url: HttpUrl | None = None
     allowed_hosts: str = ""
+
+    oidc_issuer: Annotated[str, AfterValidator(private_in_transit)] | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_name: str = "your organisation"
+    oidc_always_ask: bool = True
+    passwords: bool = True
 
     workers: int = Field(2, ge=1)
     threads: int | None = Field(None, ge=1)
@@ -40,6 +64,11 @@ class Config(BaseSettings):
         """Such as "/castplan", or empty."""
         return (self.public_url.path or "").rstrip("/") if self.public_url else ""
 
+    @property
+    def provider_name(self) -> str | None:
+        """What pages call the provider of single sign-on, if there is one."""
+        return self.oidc_name if self.oidc_issuer else None
+
     @field_validator("public_url")
     @classmethod
     def _links_can_be_added_to(cls, url: HttpUrl | None) -> HttpUrl | None:
@@ -53,6 +82,15 @@ class Config(BaseSettings):
     def _workers_need_a_shared_database(self) -> Self:
         if self.broker_url and not self.database_url:
             raise ValueError(f"{PREFIX}BROKER_URL needs {PREFIX}DATABASE_URL too")
+        return self
+
+    @model_validator(mode="after")
+    def _there_is_a_whole_way_in(self) -> Self:
+        if self.oidc_issuer or self.oidc_client_id or self.oidc_client_secret or not self.passwords:
+            needed = ("oidc_issuer", "oidc_client_id", "public_url")
+            if missing := [PREFIX + name.upper() for name in needed if not getattr(self, name)]:
+                purpose = "Single sign-on" if self.passwords else "Turning passwords off"
+                raise ValueError(f"{purpose} needs {' and '.join(missing)} too")
         return self
 
     @classmethod

@@ -119,9 +119,9 @@ class Reachable:
 
 
 class Server(Process, Reachable):
-    def __init__(self, folder, command=gate.COMMAND, **settings):
+    def __init__(self, folder, command=gate.COMMAND, port=None, **settings):
         folder.mkdir(exist_ok=True)
-        self.port, self.castplan = free_port(), command
+        self.port, self.castplan = port or free_port(), command
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = environment(**{"data_dir": folder / "data", **settings}) | {
             "TMPDIR": str(folder),

@@ -86,7 +86,7 @@ def invite(role: str, workspace: str) -> None:
 @click.argument("name")
 @workspace_option
 def reset(name: str, workspace: str) -> None:
-    """Print a one-time link with which a member can set a new password."""
+    """Print a one-time link with which a member can set a new password, or use single sign-on."""
     from castplan.services.accounts.operator import reset_password_of
 
     with _operating(workspace, may_create=False) as context:

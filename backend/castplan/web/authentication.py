@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Annotated, Concatenate, ParamSpec, TypeVar
 
 from fastapi import Depends, Request
@@ -76,9 +75,8 @@ def _by_token(
 
 
 def _by_cookie(server: TheServer, request: Request) -> Caller:
-    idle = timedelta(minutes=server.config.idle_minutes)
     with server.database.transaction() as session:
-        actor = signing_in.actor_for_cookie(session, SESSION.read(request), idle=idle)
+        actor = signing_in.actor_for_cookie(session, SESSION.read(request), server.config)
     request.state.actor = actor
     return _within_rate(server, actor)
 

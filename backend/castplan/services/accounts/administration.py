@@ -58,7 +58,7 @@ def withdraw_invitation(context: Context, link_id: str) -> None:
 
 
 def reset_password(context: Context, user_id: str) -> str:
-    """The secret of a one-time link with which a member can set a new password."""
+    """The secret of a one-time link with which a member can set a new way to sign in."""
     context.actor.require(AccessRole.ADMIN)
     user = context.one(User, user_id, "member")
     context.session.execute(delete(Link).where(Link.user_id == user.id))

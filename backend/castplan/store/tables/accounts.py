@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import CheckConstraint
+from sqlalchemy import CheckConstraint, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from castplan.store.tables.base import Base, Created, Digest, Id, InWorkspace, Secret, owned_by
@@ -16,10 +16,25 @@ class AccessRole(StrEnum):
 
 
 class User(InWorkspace):
+    """A member, who signs in with a password or as a subject at an OpenID Connect provider."""
+
     __tablename__ = "users"
+    __table_args__ = (
+        UniqueConstraint("issuer", "subject"),
+        CheckConstraint("(issuer IS NULL) = (subject IS NULL)", "whole_identity"),
+        CheckConstraint("(password_hash IS NULL) <> (subject IS NULL)", "one_way_in"),
+    )
     name: Mapped[str] = mapped_column(unique=True)
     role: Mapped[AccessRole]
-    password_hash: Mapped[str]
+    password_hash: Mapped[str | None]
+    issuer: Mapped[str | None] = mapped_column(String(500))
+    subject: Mapped[str | None] = mapped_column(String(255))
+
+    def use_password(self, password_hash: str) -> None:
+        self.password_hash, self.issuer, self.subject = password_hash, None, None
+
+    def use_identity(self, issuer: str, subject: str) -> None:
+        self.password_hash, self.issuer, self.subject = None, issuer, subject
 
 
 class SignIn(Base):
@@ -33,7 +48,7 @@ class SignIn(Base):
 
 
 class Link(InWorkspace):
-    """A one-time link: an invitation with a role, or a password reset for a user."""
+    """A one-time link: an invitation with a role, or a new way in for a user."""
 
     __tablename__ = "links"
     __table_args__ = (CheckConstraint("(role IS NULL) <> (user_id IS NULL)", "invites_or_resets"),)
@@ -41,7 +56,7 @@ class Link(InWorkspace):
     role: Mapped[AccessRole | None]
     user_id: Mapped[str | None] = owned_by("users")
     expires_at: Mapped[datetime]
-    user: Mapped[User | None] = relationship()
+    user: Mapped[User | None] = relationship(lazy="joined")
 
 
 class Token(InWorkspace):

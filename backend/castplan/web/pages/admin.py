@@ -37,7 +37,8 @@ def withdraw(caller: PageCaller, link_id: str) -> Response:
 @router.post("/members/{user_id}/reset")
 def reset_password(request: Request, caller: PageCaller, user_id: str) -> Response:
     link = _link(request, caller, caller.do(administration.reset_password, user_id))
-    return _admin(request, caller, ("Send this link to set a new password", link))
+    purpose = "a new way to sign in" if caller.server.config.oidc_issuer else "a new password"
+    return _admin(request, caller, (f"Send this link to set {purpose}", link))
 
 
 @router.post("/members/{user_id}/role")
@@ -103,6 +104,8 @@ def _admin(request: Request, caller: Caller, secret: tuple[str, str] | None = No
             invitations=administration.invitations(context),
             tokens=administration.tokens(context),
             workspace=administration.workspace(context),
+            provider=context.config.provider_name,
+            passwords=context.config.passwords,
             roles=list(AccessRole),
             secret=secret,
         )

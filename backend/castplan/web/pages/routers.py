@@ -8,10 +8,21 @@ from castplan.web.pages import (
     results,
     scenarios,
     signing_in,
+    single_sign_on,
     uploading,
 )
 
 ROUTERS = [
     module.router
-    for module in (signing_in, uploading, networks, scenarios, results, comparisons, admin, help)
+    for module in (
+        signing_in,
+        single_sign_on,
+        uploading,
+        networks,
+        scenarios,
+        results,
+        comparisons,
+        admin,
+        help,
+    )
 ]
