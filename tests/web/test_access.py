@@ -15,7 +15,8 @@ ROLES = ["manager", "planner", "admin"]
 
 PUBLIC = """
         GET /healthz; GET /readyz; GET /docs; GET /openapi.json; GET /static/{name}; GET /sign-in;
-        POST /sign-in; GET /welcome/{secret}; POST /welcome/{secret}; POST /sign-out"""
+        POST /sign-in; GET /welcome/{secret}; POST /welcome/{secret}; POST /sign-out;
+        GET /sso/start; GET /sso/callback"""
 # In each group, the routes that destroy what the others need come last.
 LEAST_ROLE = {
     "manager": """

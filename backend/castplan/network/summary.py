@@ -40,3 +40,4 @@ class VersionChanges(BaseModel):
     removed_people: int = Field(description="Only a whole network that is sent again removes any")
     older_than_what_is_held: int = Field(description="Results that were not used")
     held_back: int = Field(description="Ids that the network lacks, whose rows were not used")
+    erased_left_out: int = Field(0, description="People erased earlier, whose rows were not used")
