@@ -43,6 +43,7 @@ class Evidence:
     said_suppressed: Answers  # in so many words; kept only while no later load replaces it
     said_day: Floats
     on_prep: Mask
+    must_not_contact: Mask  # they refused contact, or there is a risk of partner violence
     departure: Statuses  # 0, Status.LEFT or Status.DIED
 
     @classmethod
@@ -58,6 +59,7 @@ class Evidence:
             said_suppressed=np.zeros(people, np.int8),
             said_day=np.full(people, np.nan),
             on_prep=np.zeros(people, np.bool_),
+            must_not_contact=np.zeros(people, np.bool_),
             departure=np.zeros(people, np.uint8),
         )
 
