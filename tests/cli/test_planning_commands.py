@@ -41,13 +41,20 @@ def test_plan_prints_json_alone_and_options_override_the_settings_file(folder, t
         9,
         ["cast-plus", "cast"],
     )
-    assert len(result["sensitivity"]["cases"]) == 9
+    assert len(result["sensitivity"]["cases"]) == 15
 
 
 def test_plan_leads_with_the_answer(folder):
     assert invoke("plan", folder, "--budget", 9).stdout.startswith(
         "Supporting these 9 of 45 people"
     )
+
+
+def test_plan_takes_a_basis(folder):
+    printed = invoke("plan", folder, "--budget", 9, "--basis", "evidence").stdout
+
+    assert "37 become suppressed without support, and 46 with it" in printed
+    assert "Most contacts at risk first averts" in printed
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Seeded results on the invented example, as a release gave them. Never remake these files."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 import castplan
 from tests.support.shortcuts import example, read
 
-GOLDEN = sorted(Path(__file__).parent.glob("*/result-*.json"))
+RELEASE = Path(__file__).parent / "aa500ca"
 
 
 def differences(released, now, place="result"):
@@ -23,14 +24,45 @@ def differences(released, now, place="result"):
         yield f"{place}: {released!r} is now {now!r}"
 
 
-@pytest.mark.parametrize("path", GOLDEN, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_a_seeded_result_is_unchanged(path):
-    released = json.loads(path.read_text(encoding="utf-8"))
+def estimates(released, now):
+    """Each projected figure of the release, with today's in the same place."""
+    if isinstance(released, dict) and "mean" in released:
+        yield released, now
+    elif isinstance(released, dict):
+        for name, value in released.items():
+            yield from estimates(value, now[name])
+    elif isinstance(released, list):
+        for pair in zip(released, now, strict=True):
+            yield from estimates(*pair)
+
+
+def then_and_now(name):
+    released = json.loads((RELEASE / f"result-{name}.json").read_text(encoding="utf-8"))
     del released["version"]
+    return released, castplan.plan(read(example()), **released["settings"]).model_dump(mode="json")
 
-    now = castplan.plan(read(example()), **released["settings"])
 
-    assert list(differences(released, now.model_dump(mode="json"))) == []
+@pytest.mark.parametrize("name", ["plain", "with-rules"])
+def test_a_result_with_a_given_number_of_samples_is_unchanged(name):
+    assert list(differences(*then_and_now(name))) == []
+
+
+def test_a_default_result_has_the_same_plans_and_its_figures_within_their_intervals():
+    """Small clusters are no longer sampled by default, so the figures lose some of their noise."""
+    released, now = then_and_now("by-default")
+
+    for name in ("settings", "notes", "assumptions", "recommended", "share_of_bound", "budget"):
+        assert list(differences(released[name], now[name], name)) == []
+    assert [(plan["method"], set(plan["people"])) for plan in now["plans"]] == [
+        (plan["method"], set(plan["people"])) for plan in released["plans"]
+    ]
+    pairs = list(estimates(released, now))
+    assert len(pairs) > 60
+    for before, after in pairs:
+        # Two estimates of one mean seldom differ by twice their margins combined.
+        margin = math.hypot(before["high"] - before["mean"], after["high"] - after["mean"])
+        assert after["mean"] == pytest.approx(before["mean"], abs=2 * margin)
+        assert (after["p5"], after["p95"]) == pytest.approx((before["p5"], before["p95"]), abs=2)
 
 
 def test_a_changed_figure_or_a_lost_field_is_a_difference():

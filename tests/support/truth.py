@@ -1,4 +1,9 @@
-"""Small random instances, and their answers by enumeration and networkx. No kernel is used here."""
+"""Small random instances, and their answers by enumeration and networkx.
+
+No answer is worked out by a kernel, but kernels supply what is asked about: `sampled_weights` reads
+the arcs that `draw_block` draws, `random_instance` takes some of its exposures from the sampler,
+and `infections_under` is castplan's own projection.
+"""
 
 from collections import Counter
 from itertools import combinations, product
@@ -9,13 +14,14 @@ import numpy as np
 
 from castplan.core.exposures.sampling import Sampler
 from castplan.core.exposures.weighted_sets import Exposures
-from castplan.core.simulation.graph import build_graph
+from castplan.core.simulation.graph import Coins, build_graph
+from castplan.core.simulation.projection import project
 from castplan.core.simulation.worlds import draw_block
 
 KEY = np.uint64(7)
 
 
-def graph_of(candidates, people, arcs):
+def graph_of(candidates, people, arcs, **coins):
     """The first people are unsuppressed, the rest are at risk, and arcs is {(tail, head): p}."""
     unsuppressed = np.arange(people) < candidates
     tails, heads = np.array(list(arcs), int).reshape(-1, 2).T
@@ -26,7 +32,13 @@ def graph_of(candidates, people, arcs):
         tails=tails,
         heads=heads,
         probabilities=probabilities,
+        coins=Coins(**coins),
     )
+
+
+def infections_under(graph, plans, **options):
+    """What castplan projects, with a row for each plan and a column for each world."""
+    return np.array([one.by_world for one in project(graph, plans, key=KEY, **options).infections])
 
 
 def random_arcs(rng, candidates, people, count):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from castplan.planning.schemas.defaults import BASES
 from castplan.planning.schemas.methods import METHODS
 
 if TYPE_CHECKING:
@@ -42,9 +43,16 @@ def inspect(files: tuple[Path, ...], mapping: str | None, as_json: bool) -> None
 @click.command()
 @files_argument
 @click.option("--budget", metavar="16|20%", help="A head count, or a share of the unsuppressed.")
+@click.option(
+    "--basis",
+    type=click.Choice(list(BASES)),
+    help="Where assumptions that are left out come from. The default is paper.",
+)
 @click.option("--method", "methods", type=click.Choice(list(METHODS)), multiple=True)
 @click.option(
-    "--samples", type=int, help="Simulations to choose on. By default, as many as is quick."
+    "--samples",
+    type=int,
+    help="Simulations to choose on, even for small clusters.",
 )
 @click.option("--epsilon", type=float, help="With --delta, use the paper's number of simulations.")
 @click.option("--delta", type=float)

@@ -7,6 +7,7 @@ import click
 from castplan.experiments.findings import Findings
 from castplan.network.summary import Summary
 from castplan.planning.progress import Watcher
+from castplan.planning.schemas.methods import PRACTICES
 from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
@@ -17,7 +18,8 @@ def table(rows: list[list[str]]) -> str:
     """The first column is aligned to the left, and the rest to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
     )
 
 
@@ -34,6 +36,13 @@ def result_text(result: Result) -> str:
         [one.person, sentences.rounded(one.averted), f"{one.contacts_at_risk:,}"]
         for one in result.priorities
     ]
+    people.insert(0, ["Prioritised for support", "Share of averted", "Contacts at risk"])
+    if sentences.ties(result):
+        reasons = [one.tie_decided_by for one in result.priorities]
+        cells = [sentences.TIE_BREAKS[reason] if reason else "" for reason in reasons]
+        people = [
+            [*row, cell] for row, cell in zip(people, ["Tie decided by", *cells], strict=True)
+        ]
     methods = [
         [
             f"{p.method} *" if p.ignores or p.breaks else p.method,
@@ -43,14 +52,20 @@ def result_text(result: Result) -> str:
         ]
         for p in result.plans
     ]
-    budgets = [[f"{s:.0%}", sentences.budget_for(result, s)] for s in sentences.MILESTONES]
+    budgets = [
+        [f"{100 * s:g}%", sentences.budget_for(result, s)] for s in sentences.milestones(result)
+    ]
     paragraphs = [
-        "\n".join([sentences.headline(result.headline), sentences.nearness(result), *result.notes]),
+        "\n".join(
+            [sentences.headline(result.headline), *sentences.findings(result), *result.notes]
+        ),
         loads_in_words(result.viral_loads, result.unsuppressed),
-        table([["Prioritised for support", "Share of averted", "Contacts at risk"], *people]),
+        table(people),
+        sentences.ties(result),
         table([["Method", "New infections", "Averted", "95% interval"], *methods]),
         "\n".join(_remarks_on_methods(result)),
         "\n".join([table([["To avert", "Budget"], *budgets]), *map(sentences.jump, result.jumps)]),
+        sentences.ceiling(result),
         "\n".join(f"- {assumption}" for assumption in result.assumptions),
     ]
     return "\n\n".join(filter(None, paragraphs))
@@ -59,6 +74,8 @@ def result_text(result: Result) -> str:
 def _remarks_on_methods(result: Result) -> Iterator[str]:
     if any(plan.ignores or plan.breaks for plan in result.plans):
         yield "* Takes no account of the rules or the money, or breaks them."
+    for usual in result.usual_practice:
+        yield f"{PRACTICES[usual.practice]} averts {sentences.about(usual.averted)}."
     for price in result.rule_prices:
         yield f"Price of {price.rule}: {sentences.about(price.averted_lost)}"
     if result.completion:
@@ -71,9 +88,9 @@ def sensitivity_text(check: Sensitivity) -> str:
         for case in check.cases
     ]
     cases = table([["If", "This list averts", "Loses", "The robust plan averts"], *rows])
-    return (
-        f"{sentences.sureness(check)}\n{cases}\nThe robust plan: {', '.join(check.robust.people)}"
-    )
+    robust = f"The robust plan: {', '.join(check.robust.people)}"
+    lines = [sentences.sureness(check), sentences.what_matters_most(check), cases, robust]
+    return "\n".join(filter(None, lines))
 
 
 def findings_text(findings: Findings) -> str:

@@ -84,10 +84,10 @@ def _mismatch(bench: _Bench, seed: int) -> Iterator[_Trial]:
 
 def _forest(bench: _Bench, seed: int) -> Iterator[_Trial]:
     contacts = Pairs(*bench.network.contacts.pairs)
-    in_forest = breadth_first_forest(contacts, len(bench.network.ids), seed)
-    predictions = _predictions(bench, contacts.only(in_forest), seed)
+    referrals = contacts.only(breadth_first_forest(contacts, len(bench.network.ids), seed))
+    predictions = _predictions(bench, referrals, seed)
     for _, value, _, truth in _by_probability("constant")(bench, seed):
-        forest = truth.arcs.only(in_forest)
+        forest = truth.arcs.only(Pairs(truth.arcs.first, truth.arcs.second).among(referrals))
         if predictions:
             completed = forest | predicted_arcs(*predictions, forest)
             yield _Trial("completed forest", value, truth.with_arcs(completed), truth)
@@ -167,8 +167,8 @@ def run_experiment(
         for case, x, known, truth in trials(bench, seed * graphs + graph):
             plans = select(draw_sample(known)).plans
             projected = truth.project(plans)
-            for method, by_world in {"no-treatment": projected.untreated, **projected.left}.items():
-                means[case, x, method].append(float(by_world.mean()))
+            for method, left in {"no-treatment": projected.untreated, **projected.left}.items():
+                means[case, x, method].append(left.mean)
 
     cases = list(dict.fromkeys(case for case, _, _ in means))
     findings.notes = list(dict.fromkeys(findings.notes))

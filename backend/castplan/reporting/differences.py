@@ -1,8 +1,15 @@
 """Settings in words, so that two scenarios can be told apart at a glance."""
 
+from castplan.planning.schemas.defaults import BASES, DEFAULTS
 from castplan.planning.schemas.methods import METHODS, title_of
 from castplan.planning.schemas.settings import Settings, Transmission
 from castplan.text.wording import people
+
+_RATE = DEFAULTS["transmission.rate"]
+_PLAIN_FIGURES = [
+    f"transmission.{name}"
+    for name in ("years", "viral_load_factor", "unknown_positive", "outside_rate")
+]
 
 
 def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
@@ -11,7 +18,8 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
     floors = [f"{100 * f.min_share:g}% {f.attribute} {f.value}" for f in s.equity]
     caps = [f"{c.max_people:,} for {c.attribute} {c.value or '(each)'}" for c in s.caps]
     weights = [f"{kind} \u00d7 {weight:g}" for kind, weight in sorted(t.kind_weights.items())]
-    rate = s.success_rate
+    rates = [f"{kind} {_RATE.shown(rate)}" for kind, rate in sorted(t.kind_rates.items())]
+    rate, protection = s.success_rate, s.prep.protection
     simulations = f"{s.samples:,}" if s.samples else "automatic"
     return {
         "Budget": people(s.budget) if isinstance(s.budget, int) else s.budget or "no head count",
@@ -20,8 +28,13 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
         if s.cost_per_person is None
         else f"{s.cost_per_person:,.2f}",
         "Support works for": "set by person" if isinstance(rate, dict) else f"{100 * rate:g}%",
+        "Suppressed without support": f"{100 * s.suppressed_anyway:g}%",
+        "Basis": BASES[s.basis],
         "Probabilities": _probabilities(t),
         "Weights by kind": ", ".join(weights) or "none",
+        "Rates by kind": ", ".join(rates) or "none",
+        **{DEFAULTS[name].title: DEFAULTS[name].shown(s.value_of(name)) for name in _PLAIN_FIGURES},
+        "PrEP protects": "as the network says" if protection is None else f"{100 * protection:g}%",
         "Unknown status": "counted as negative" if t.unknown == "negative" else "left out",
         "Missing contacts": f"predicted from {s.completion_threshold:g}"
         if s.complete_forest
@@ -43,14 +56,20 @@ def same_assumptions(one: Settings, other: Settings) -> bool:
     def footing(s: Settings) -> tuple[object, ...]:
         seed_matters = s.complete_forest or s.transmission.model in ("uniform", "normal")
         threshold = s.completion_threshold if s.complete_forest else None
-        return s.transmission, s.success_rate, threshold, s.seed if seed_matters else None
+        # The basis gives the rate of anyone whom rates by person leave out.
+        success = (s.success_rate, s.basis) if isinstance(s.success_rate, dict) else s.success_rate
+        support = success, s.suppressed_anyway
+        return s.transmission, support, threshold, s.seed if seed_matters else None
 
-    return footing(one) == footing(other)
+    # A result of format 1 kept no protection, and had the network's own.
+    protections = {s.prep.protection for s in (one, other)} - {None}
+    return footing(one) == footing(other) and len(protections) <= 1
 
 
 def _probabilities(t: Transmission) -> str:
     text = {
         "file": f"from the file, or else {t.value:g}",
+        "rates": f"from the file, or else {_RATE.shown(t.rate)}",
         "constant": f"all {t.value:g}",
         "uniform": f"uniform from {t.low:g} to {t.high:g}",
         "normal": f"normal, mean {t.value:g}, sd {t.sd:g}",

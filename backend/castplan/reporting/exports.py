@@ -15,23 +15,29 @@ Cell = str | float | None
 
 def list_rows(result: Result) -> list[list[Cell]]:
     headers: list[Cell] = ["rank", "id", "share_of_averted", "contacts", "contacts_at_risk"]
-    headers += ["helps_together_with", "stand_in", "loss_with_stand_in"]
+    headers += ["helps_together_with", "stand_in", "loss_with_stand_in", "tie_decided_by"]
     return [
         headers,
         *(
             [
                 rank,
                 one.person,
-                round(one.averted, 3),
+                _figure(one.averted),
                 one.contacts,
                 one.contacts_at_risk,
                 "; ".join(one.together_with),
                 one.stand_in,
-                None if one.loss_with_stand_in is None else round(one.loss_with_stand_in, 3),
+                None if one.loss_with_stand_in is None else _figure(one.loss_with_stand_in),
+                one.tie_decided_by,
             ]
             for rank, one in enumerate(result.priorities, start=1)
         ),
     ]
+
+
+def _figure(value: float) -> float:
+    """To three places, or to five where three would hide the differences between people."""
+    return round(value, 3 if abs(value) >= 0.1 else 5)
 
 
 def list_as_csv(result: Result) -> bytes:
@@ -47,14 +53,15 @@ def list_as_xlsx(result: Result) -> bytes:
         )
     about = [
         sentences.headline(result.headline),
-        sentences.nearness(result),
+        *sentences.findings(result),
+        sentences.ties(result),
         loads_in_words(result.viral_loads, result.unsuppressed),
         sentences.NO_REASON_TO_WITHHOLD,
     ]
     sheets: dict[str, list[list[Cell]]] = {
         "Prioritised": list_rows(result),
         "Methods": methods,
-        "About": [[line] for line in (*about, *result.notes, *result.assumptions)],
+        "About": [[line] for line in (*about, *result.notes, *result.assumptions) if line],
     }
     content = io.BytesIO()
     # Without in_memory, the library would write the ids to temporary files.

@@ -1,16 +1,36 @@
 """A result in plain words, the same on a page and in a terminal."""
 
 import math
+from collections import Counter
 
-from castplan.planning.schemas.result import Accuracy, Completion, Estimate, Headline, Jump, Result
+from castplan.planning.schemas.defaults import title_of_range
+from castplan.planning.schemas.methods import PRACTICES
+from castplan.planning.schemas.result import (
+    Accuracy,
+    Completion,
+    Estimate,
+    Headline,
+    Jump,
+    Result,
+    TieBreak,
+)
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.text.wording import counted, listed, people
 
-MILESTONES = (0.25, 0.5, 0.75, 0.9)
+TIE_BREAKS: dict[TieBreak, str] = {
+    "holds_place": "already holds a place",
+    "viral_load": "higher viral load",
+    "lottery": "lottery",
+}
 NO_REASON_TO_WITHHOLD = (
     "Not being on this list is no reason to withhold care: "
     "everyone living with HIV needs treatment."
 )
+
+_MILESTONES = (0.25, 0.5, 0.75, 0.9)
+_SMALL_MILESTONES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25)
+_LEAST_USEFUL_PROOF = 0.9
+_LEAST_GAIN_WORTH_A_NETWORK = 0.01
 
 
 def rounded(value: float, margin: float = 0) -> str:
@@ -18,9 +38,11 @@ def rounded(value: float, margin: float = 0) -> str:
 
     >>> rounded(82.54, 0.3), rounded(7.26, 0.02), rounded(1368.4, 12), rounded(0.748, 0.01)
     ('83', '7.3', '1,370', '0.75')
+    >>> rounded(0.00684), rounded(1e-12)
+    ('0.0068', '0')
     """
-    size = abs(value)
-    decimals = 2 if size < 1 else 1 if size < 10 else min(0, 2 - math.floor(math.log10(size)))
+    magnitude = math.floor(math.log10(max(abs(value), 1e-4)))
+    decimals = 1 - magnitude if magnitude < 1 else min(0, 2 - magnitude)
     if margin > 0:
         decimals = min(decimals, -math.floor(math.log10(margin)))
     text = f"{round(value, decimals) + 0.0:,.{max(0, decimals)}f}"
@@ -34,7 +56,9 @@ def about(estimate: Estimate) -> str:
 def interval(estimate: Estimate) -> str:
     """The 95% interval, with enough digits to tell its ends apart."""
     margin = estimate.high - estimate.mean
-    decimals = min(2, max(0, -math.floor(math.log10(margin)))) if margin > 0 else 0
+    if not margin and estimate.mean % 1:  # Only an exact figure has no error and yet a fraction.
+        return "exact"
+    decimals = min(3, max(0, -math.floor(math.log10(margin)))) if margin > 0 else 0
     return f"{estimate.low:,.{decimals}f} to {estimate.high:,.{decimals}f}"
 
 
@@ -43,24 +67,111 @@ def headline(figures: Headline) -> str:
         return "No new infections are projected in this network, so no plan can avert any."
     expected = f"{about(figures.no_treatment)} new infection"
     expected += "" if about(figures.no_treatment) == "1" else "s"
+    if figures.years:
+        expected += f" from {figures.years:g} year{'' if figures.years == 1 else 's'} of contact"
+    elif figures.averted_range:
+        expected += ", with no time limit"
     if not figures.size:
         return f"With nobody supported, the projection is about {expected}."
     these = "this" if figures.size == 1 else "these"
     who = f"{these} {figures.size:,} of {people(figures.unsuppressed)}"
-    return f"Supporting {who} is projected to avert about {about(figures.averted)} of {expected}."
+    said = f"Supporting {who} is projected to avert about {about(figures.averted)} of {expected}."
+    if figures.averted_range is None:
+        return said
+    least, most = map(rounded, figures.averted_range)
+    return said if least == most else f"{said} On other assumptions, it averts {least} to {most}."
 
 
 def nearness(result: Result) -> str:
     """How near the best the plan is proved to be. The gap is rounded up, never down."""
     limited = result.rule_prices or result.settings.money_budget is not None
     rival = "plan within these limits" if limited else "plan of this size"
+    exact = "The figures are exact for these assumptions, with no simulation error."
+    if result.share_of_bound < _LEAST_USEFUL_PROOF:
+        said = "castplan could not prove that this plan is the best."
+        if result.recommended == "cast-plus":
+            said += " It found none better. The proof is often loose where there are large hubs."
+        return f"{exact} {said}" if result.is_exact else said
     if result.share_of_bound == 1:
+        if result.is_exact:
+            return f"{exact} No {rival} averts more: this is the best there is."
         return f"In these simulations no {rival} averts more."
-    if result.share_of_bound < 0.5:
-        return f"It could not be proved that no {rival} averts much more in these simulations."
     gap = 100 * (1 / result.share_of_bound - 1)
     shown = math.ceil(10 * gap) / 10 if gap < 1 else math.ceil(gap)
-    return f"In these simulations no {rival} averts more than {shown:g}% more."
+    limit = f"{rival} averts more than {shown:g}% more."
+    return f"{exact} No {limit}" if result.is_exact else f"In these simulations no {limit}"
+
+
+def over_usual_practice(result: Result) -> str:
+    """What the plan gains over the better of the simple rules."""
+    if not result.usual_practice or not result.recommended_plan.size:
+        return ""
+    usual = max(result.usual_practice, key=lambda one: one.averted.mean)
+    rule = f"\u201c{PRACTICES[usual.practice].lower()}\u201d"
+    if usual.gain.low <= _LEAST_GAIN_WORTH_A_NETWORK * usual.averted.mean:
+        return (
+            f"Planning on the network adds nothing clear here: the simple rule {rule} averts about "
+            f"{about(usual.averted)}."
+        )
+    share = f" ({usual.gain.mean / usual.averted.mean:.0%})" if usual.averted.mean else ""
+    return (
+        f"It averts about {about(usual.gain)} more{share} than the best simple rule tried, {rule}."
+    )
+
+
+def stages(result: Result) -> str:
+    averted = result.averted_stages
+    if averted is None or not result.recommended_plan.averted.mean:
+        return ""
+    if not averted.onward:
+        return "All the infections averted are direct: no chain in the records goes further."
+    return (
+        f"Of the infections averted, about {rounded(averted.direct)} would have been direct, and "
+        f"{rounded(averted.onward)} passed on by someone newly infected, perhaps later."
+    )
+
+
+def ties(result: Result) -> str:
+    """For those who may see the list, since its counts can be small."""
+    decided = Counter(one.tie_decided_by for one in result.priorities if one.tie_decided_by)
+    if not decided:
+        return ""
+    how = "would avert the same" if result.is_exact else "are too close to tell apart"
+    ways = {
+        "holds_place": "went to someone who already holds one",
+        "viral_load": "went by the higher viral load",
+        "lottery": "went by lottery",
+    }
+    reasons = ", ".join(f"{decided[way]:,} {ways[way]}" for way in TIE_BREAKS if decided[way])
+    said = f"For {counted(decided.total(), 'place')}, people on and off the list {how}: {reasons}."
+    if decided["lottery"]:
+        said += " The lottery rests on the id and the seed, so new data does not draw it again."
+    return said
+
+
+def findings(result: Result) -> list[str]:
+    """What stands under the headline, wherever it is shown."""
+    if not result.recommended_plan.size or not result.no_treatment.mean:
+        return []
+    return [
+        line for line in (over_usual_practice(result), stages(result), nearness(result)) if line
+    ]
+
+
+def milestones(result: Result) -> list[float]:
+    """Shares of new infections to give a budget for. They are smaller where support does little."""
+    if result.budget_to_avert(0.5) is not None:
+        return list(_MILESTONES)
+    within_reach = [s for s in _SMALL_MILESTONES if result.budget_to_avert(s) is not None]
+    return within_reach[-len(_MILESTONES) :] or [_SMALL_MILESTONES[0]]
+
+
+def ceiling(result: Result) -> str:
+    """Said only where supporting everyone leaves infections."""
+    if result.budget_to_avert(1) is not None:
+        return ""
+    share = result.curve[-1].averted.mean / result.no_treatment.mean
+    return f"Supporting everyone would avert {math.floor(100 * share)}% of new infections."
 
 
 def budget_for(result: Result, share: float) -> str:
@@ -114,4 +225,14 @@ def sureness(check: Sensitivity) -> str:
         f"Under {len(averted)} other assumptions this list averts from about {about(averted[0])} "
         f"to {about(averted[-1])} infections, and never less than {math.floor(100 * worst)}% of "
         "what a list made for that assumption averts."
+    )
+
+
+def what_matters_most(check: Sensitivity) -> str:
+    if not check.swings or check.swings[0].least == check.swings[0].most:
+        return ""
+    swing = check.swings[0]
+    return (
+        f"What moves the answer most is \u201c{title_of_range(swing.setting)}\u201d: "
+        f"across its range, this list averts {rounded(swing.least)} to {rounded(swing.most)}."
     )

@@ -1,14 +1,15 @@
-"""Check how sure a scenario's list is: a job for each case, and one that sums them up."""
+"""Check how sure a scenario's list is: jobs that share the cases, and one that sums them up."""
 
 from sqlalchemy import delete
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import ConflictError
-from castplan.planning.schemas.sensitivity import CASES, Sensitivity
+from castplan.planning.schemas.sensitivity import PARTS, Sensitivity
 from castplan.reporting.disclosure import aggregate_sensitivity
 from castplan.services import job_queue, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
+from castplan.services.job_states import shown_state
 from castplan.store.subjects import CaseSubject, SensitivitySubject
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.jobs import Job, JobKind, JobStatus
@@ -28,14 +29,14 @@ def start(context: Context, scenario_id: str) -> None:
         JobStatus.CANCELLED,
     ):
         return
-    job_queue.check_room(context, len(CASES) + 1)
+    job_queue.check_room(context, PARTS + 1)
     if found:
         context.session.execute(
             delete(Job).where(Job.scenario_id == scenario_id, Job.kind.in_(KINDS))
         )
     try:
-        for case in range(len(CASES)):
-            job_queue.enqueue(context, CaseSubject(scenario_id, case))
+        for part in range(PARTS):
+            job_queue.enqueue(context, CaseSubject(scenario_id, part))
         job_queue.enqueue(context, SensitivitySubject(scenario_id))
     except IntegrityError:
         context.session.rollback()  # Someone else started it at the same moment.
@@ -46,12 +47,12 @@ def state(context: Context, scenario_id: str) -> JobState | None:
     if not parts:
         return None
     *cases, summary = parts
-    found = JobState(**job_queue.state_of(summary))
+    found = JobState(**shown_state(context, summary))
     if not found.is_finished:
         done = sum(case.status is JobStatus.DONE for case in cases)
         found.progress = (sum(case.progress for case in cases) / len(cases) + summary.progress) / 2
         if summary.status is JobStatus.QUEUED and any(case.started_at for case in cases):
-            found.status, found.stage = JobStatus.RUNNING, f"Planned {done} of {len(cases)} cases"
+            found.status, found.stage = JobStatus.RUNNING, f"Planned {done} of {len(cases)} parts"
     return found
 
 

@@ -9,8 +9,7 @@ from castplan.core.exposures import sampling
 from castplan.core.exposures.sampling import Sampler
 from castplan.errors import InputError
 from tests.support import truth
-from tests.support.shortcuts import infections_under
-from tests.support.truth import KEY
+from tests.support.truth import KEY, infections_under
 
 
 def communities(rng, count, candidates_each, size, arcs_each):

@@ -81,9 +81,9 @@ def test_explanations_agree_with_trying_every_stand_in():
         plan = max(allowed, key=len)
         whole, members = max(1, truth.averted(weights, plan)), sorted(plan)
 
-        told = explain(
-            exposures, constraints, mask_of(members, exposures.people), np.array(members)
-        )
+        mask, turns = mask_of(members, exposures.people), np.arange(exposures.people)
+
+        told = explain(exposures, constraints, mask, np.array(members), turns)
 
         for member, explanation in zip(members, told, strict=True):
             rest = plan - {member}
@@ -98,7 +98,7 @@ def test_people_who_only_help_together_are_each_others_partners():
     weights = {frozenset({0, 1}): 90, frozenset({0}): 5, frozenset({2}): 20, frozenset({1, 2}): 1}
     exposures, constraints = truth.exposures_of(4, weights), Constraints.row(np.ones(4, int), 3)
 
-    told = explain(exposures, constraints, np.arange(4) < 3, np.arange(3))
+    told = explain(exposures, constraints, np.arange(4) < 3, np.arange(3), np.arange(4))
 
     assert [explanation.partners.tolist() for explanation in told] == [[1], [0], []]
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from castplan.core.exposures.sampling import Sampler
+from castplan.core.exposures.weighted_sets import Exposures
 from castplan.core.methods import cast_plus as search
 from castplan.core.methods.cast import cast, least_reaching_groups
 from castplan.core.methods.cast_plus import cast_plus, upper_bound
@@ -14,7 +15,7 @@ from castplan.core.methods.greedy import greedy
 from castplan.core.methods.influence import influence_maximisation
 from castplan.core.methods.random import at_random
 from castplan.core.methods.sandimin import sandimin
-from castplan.core.search.curve import plans_by_budget
+from castplan.core.search.curve import budget_curve
 from castplan.core.search.moves import swap
 from tests.support import truth
 
@@ -192,7 +193,7 @@ def best_by_integer_programming(weights, people, budget):
 def test_cast_plus_and_the_curve_are_near_the_optimum_among_many_communities(seed):
     weights = many_communities(seed)
     exposures = truth.exposures_of(150, weights)
-    curve = plans_by_budget(exposures)
+    curve = budget_curve(exposures).plans
 
     for budget in (9, 30, 61):
         found, best = (
@@ -208,7 +209,7 @@ def test_cast_plus_and_the_curve_are_near_the_optimum_among_many_communities(see
 def test_the_curve_has_a_plan_of_each_size_that_is_no_worse_than_greedy(seed):
     exposures, _ = truth.random_instance(seed)
 
-    curve = plans_by_budget(exposures)
+    curve = budget_curve(exposures).plans
 
     assert [plan.sum() for plan in curve.values()] == list(curve) == [*range(exposures.people + 1)]
     for budget, plan in curve.items():
@@ -220,8 +221,31 @@ def test_the_grid_of_a_large_network_shows_exactly_where_a_jump_ends():
         {frozenset(range(13)): 500}
     )
 
-    curve = plans_by_budget(truth.exposures_of(400, weights))
+    curve = budget_curve(truth.exposures_of(400, weights)).plans
 
     assert len(curve) < 50
     assert {0, 12, 13, 400} <= set(curve)
     assert truth.members(curve[13]) == set(range(13))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_on_a_register_cast_leaves_out_whom_its_groups_would_one_by_one(seed):
+    rng = np.random.default_rng(seed)
+    weights = Counter({frozenset([v]): int(rng.integers(30)) for v in range(80)})
+    weights.update({frozenset(rng.choice(80, 2, replace=False).tolist()): 9 for _ in range(25)})
+    exposures, budget = truth.exposures_of(80, weights), int(rng.integers(1, 60))
+
+    reach, left_out, groups = exposures.reach(), [], least_reaching_groups(exposures)
+    while (80 - budget - len(left_out)) ** 2 > 80 and len(left_out) < 80 - budget:
+        left_out += sorted(next(groups), key=lambda v: (reach[v], v))
+    left_out += sorted(set(range(80)) - set(left_out), key=lambda v: (reach[v], v))
+
+    assert truth.members(cast(exposures, budget)) == set(left_out[80 - budget :])
+
+
+def test_greedy_finds_the_best_among_thousands():
+    worth = np.random.default_rng(0).permutation(5_000)
+    alone = np.arange(5_000, dtype=np.uint32)
+    exposures = Exposures(5_000, np.full(5_000, -1, np.int32), np.arange(5_001), alone, worth)
+
+    assert np.array_equal(greedy(exposures, 700), worth >= 4_300)

@@ -65,7 +65,10 @@ def test_edge_cases(sizes, probability, budget, size, left):
     elif size:
         assert f" {size} of {len(sizes)} " in said
     else:
-        assert said == f"With nobody supported, the projection is about {left} new infections."
+        assert said == (
+            f"With nobody supported, the projection is about {left} new infections, "
+            "with no time limit."
+        )
 
 
 @pytest.mark.parametrize("status", ["negative", "unsuppressed", "suppressed"])
@@ -213,7 +216,7 @@ def test_bad_settings_are_refused_by_name(settings, message):
 
 @pytest.mark.parametrize(
     ("share", "words"),
-    [(1, "averts more."), (0.9999, "0.1% more"), (0.99, "2% more"), (0, "not be proved")],
+    [(1, "averts more"), (0.9999, "0.1% more"), (0.99, "2% more"), (0.6, "could not prove")],
 )
 def test_the_gap_to_the_bound_is_never_understated(share, words):
     result = castplan.plan(stars(1), 1).model_copy(update={"share_of_bound": share})

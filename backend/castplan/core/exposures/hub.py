@@ -9,7 +9,8 @@ import numpy as np
 from castplan.arrays import Words
 from castplan.core.compiled import U, kernel
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.worlds import EVERY_WORLD, spread
+from castplan.core.simulation.spread import spread
+from castplan.core.simulation.worlds import EVERY_WORLD
 
 
 def choose_hub(graph: Graph) -> int:

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.arrays import Ints, Words, run_starts
+from castplan.arrays import Ints, Words
 from castplan.core.compiled import U, inner, kernel, lowest_set_bit
 from castplan.core.exposures.hub import choose_hub, split_at_hub
 from castplan.core.exposures.labelling import Walk, label_heads
 from castplan.core.exposures.set_table import NO_SET, SetTable, first_free, has_room, intern
 from castplan.core.exposures.unions import UnionScratch
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.worlds import BLOCK, add_by_world, draw_block
+from castplan.core.simulation.spread import add_by_world, avertable_arcs
+from castplan.core.simulation.worlds import BLOCK, draw_worlds
 
 _ARCS_IN_A_REGION = 8_192
 
@@ -21,17 +22,14 @@ class Routes(NamedTuple):
 
     graph: Graph
     backwards: Graph
-    original_arc: Ints
     heads: Ints
     regions: Ints  # where the arcs into each run of whole clusters start, and where the last end
     hub: int
 
 
 def prepare_routes(graph: Graph) -> Routes:
-    order = np.argsort(graph.heads, kind="stable").astype(np.uint32)
-    tails, heads = graph.tails[order], graph.heads[order]
-    first_arc = run_starts(heads, graph.nodes).astype(np.uint32)
-    backwards = graph._replace(first_arc=first_arc, heads=tails, chances=graph.chances[order])
+    backwards = graph.backwards()
+    tails, heads, first_arc = backwards.heads, backwards.tails, backwards.first_arc
 
     # A cluster ends at a person whom no arc between people at risk passes over.
     between = tails >= graph.candidates
@@ -40,7 +38,7 @@ def prepare_routes(graph: Graph) -> Routes:
     cluster_ends = first_arc[1:][np.maximum.accumulate(furthest) == np.arange(graph.nodes)]
     wanted = np.r_[np.arange(0, len(heads), _ARCS_IN_A_REGION), len(heads)]
     regions = np.unique(cluster_ends[np.searchsorted(cluster_ends, wanted)]).astype(np.int64)
-    return Routes(graph, backwards, order, heads, regions, choose_hub(graph))
+    return Routes(graph, backwards, heads, regions, choose_hub(graph))
 
 
 @kernel
@@ -53,14 +51,14 @@ def trace_worlds(
     scratch: UnionScratch,
     walk: Walk,
 ) -> bool:
-    """Add every infection of these worlds to the table. Return False if it ran out of room."""
+    """Add these worlds' avertable infections to the table. Return False if it ran out of room."""
     graph, tails, heads = routes.graph, routes.backwards.heads, routes.heads
     by_world = np.empty((BLOCK, (len(tails) + 63) // 64), np.uint64)
     square, hub_sets = np.empty(64, np.uint64), np.empty(BLOCK, np.int32)
     for done in range(0, worlds, BLOCK):
         in_block = min(BLOCK, worlds - done)
-        live = draw_block(graph.chances, key, first_block + done // BLOCK)
-        carrying = live[routes.original_arc]
+        live = avertable_arcs(graph, draw_worlds(graph, key, first_block + done // BLOCK))
+        carrying = live[routes.backwards.origins]
         reached, with_hub = split_at_hub(graph, live, routes.backwards, carrying, routes.hub)
         for arc in range(len(carrying)):
             carrying[arc] &= reached[tails[arc]] & ~with_hub[heads[arc]]

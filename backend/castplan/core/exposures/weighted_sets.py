@@ -12,6 +12,7 @@ set, its *base*, plus its *own* members, who are not in the base.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from castplan.arrays import Floats, Ints, Mask, descending
 from castplan.core.compiled import kernel
@@ -23,7 +24,7 @@ _UNTREATED = -2
 _RULED_OUT = -2
 _ANY_SIZE = 2**31 - 1
 # Fine enough that rounding is lost in the noise, with room for a cut to multiply it by 2 ** 21.
-_FINE_TOTAL = 2.0**40
+FINE_TOTAL = 2.0**40
 
 
 class Exposures(NamedTuple):
@@ -43,7 +44,7 @@ class Exposures(NamedTuple):
 
     @property
     def total(self) -> int:
-        """The infections when nobody is treated."""
+        """The infections that treating everyone averts."""
         return int(self.weight.sum())
 
     @property
@@ -90,15 +91,19 @@ class Exposures(NamedTuple):
     def reweighted(self, factors: Floats | float) -> "Exposures":
         """The weights times these factors, as whole numbers that add up to about 2 ** 40."""
         weight = self.weight * factors
-        scale = _FINE_TOTAL / weight.sum() if weight.any() else 0
+        scale = FINE_TOTAL / weight.sum() if weight.any() else 0
         return self._replace(weight=np.rint(weight * scale).astype(np.int64))
+
+    def products(self, chances: Floats) -> Floats:
+        """For each set, the product of its members' chances."""
+        with np.errstate(divide="ignore"):
+            return np.exp(self.sums(np.log(chances)))
 
     def discounted(self, success: Floats) -> "Exposures":
         """A set is averted only if support works for all its members."""
         if np.all(success == 1):
             return self
-        with np.errstate(divide="ignore"):
-            discounted = self.reweighted(np.exp(self.sums(np.log(success))))
+        discounted = self.reweighted(self.products(success))
         worth_keeping = with_extensions(self.base, discounted.weight) > 0
         return discounted.narrow(~self.nobody, among=worth_keeping)[0]
 
@@ -146,9 +151,17 @@ class Exposures(NamedTuple):
         based = np.flatnonzero(self.base != NO_SET)
         return np.r_[owners, based], np.r_[self.members[self.people :], self.base[based]]
 
-    def add_to(self, table: SetTable) -> None:
-        """Add these sets and their weights to a table that has room for them."""
-        everyone = np.arange(self.people, dtype=np.int32)
+    def clusters(self) -> Ints:
+        """A number for each set, shared by all that are linked to it through their members."""
+        needing, needed = self.requirements()
+        links = csr_array(
+            (np.ones(len(needed), np.bool_), (needing, needed)), (len(self.base),) * 2
+        )
+        return csgraph.connected_components(links, directed=False)[1]
+
+    def add_to(self, table: SetTable, numbers: Ints | None = None) -> None:
+        """Add these sets to a table that has room for them, and may number people otherwise."""
+        everyone = (np.arange(self.people) if numbers is None else numbers).astype(np.int32)
         _absorb(table, self, everyone, _ANY_SIZE, np.ones(len(self.base), np.bool_))
 
 

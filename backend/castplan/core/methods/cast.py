@@ -4,6 +4,7 @@ It chooses whom to leave out, with the Minimum-k-Union algorithm of Chlamtáč, 
 Kortsarz and Rabanca ("The Densest k-Subhypergraph Problem").
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -26,12 +27,31 @@ def cast(exposures: Exposures, budget: int, tick: Tick = ignore) -> Mask:
         plan[chosen] = False
         return len(chosen)
 
-    groups = least_reaching_groups(exposures)
+    still_to_go -= leave_out(np.flatnonzero(_surely_left_out(exposures, reach, to_leave_out)))
+    groups = least_reaching_groups(exposures, plan.copy())
     while still_to_go**2 > exposures.people:
         tick(1 - still_to_go / to_leave_out)
         still_to_go -= leave_out(next(groups))
     leave_out(np.flatnonzero(plan))
     return plan
+
+
+def _surely_left_out(exposures: Exposures, reach: Ints, to_leave_out: int) -> Mask:
+    """Those whom the loop over groups would leave out anyway: on a register, nearly all of them.
+
+    Groups come in order of ratio, and a member's `alone` is at most their group's ratio. That gives
+    a ratio which the loop is sure to pass. By then it has taken everyone whose own reach is lower,
+    and nobody whose `alone` is higher. A cluster with nobody in between needs no cut.
+    """
+    in_whole_groups = to_leave_out - math.isqrt(exposures.people) - 1
+    if in_whole_groups <= 0:
+        return exposures.nobody
+    ratio = np.partition(exposures.alone, in_whole_groups)[in_whole_groups]
+    is_below = reach < ratio
+    if not is_below.any():
+        return is_below
+    cluster = exposures.clusters()[: exposures.people]
+    return is_below & ~np.isin(cluster, cluster[(exposures.alone < ratio) & ~is_below])
 
 
 @dataclass
@@ -47,14 +67,14 @@ class _Pool:
         return _Pool(self.exposures.narrow(kept, ~kept)[0], self.people[kept], limit)
 
 
-def least_reaching_groups(exposures: Exposures) -> Iterator[Ints]:
+def least_reaching_groups(exposures: Exposures, among: Mask | None = None) -> Iterator[Ints]:
     """Again and again, the largest group of the rest with the least joint reach per member.
 
     A cut at any ratio r marks off people among whom lies every later group of ratio r or less,
     because reach is submodular. So one cut on everyone serves many groups, and the cuts that then
     tell those groups apart are small.
     """
-    left = ~exposures.nobody
+    left = ~exposures.nobody if among is None else among
     pools = [_Pool(exposures, np.arange(exposures.people), Fraction(exposures.total))]
     while pools:
         pool = pools.pop()

@@ -34,6 +34,8 @@ def sandimin(
         influence_maximisation(exposures, budget),
         highest(weighted_degree, budget),
     ]
+    if graph.is_exact:
+        return max(plans, key=exposures.averted)
     key = stream(seed, Purpose.VALIDATION)
-    infections, _ = project(graph, plans, key=key, worlds=worlds, threads=threads, tick=tick)
-    return plans[int(infections.sum(axis=1).argmin())]
+    left = project(graph, plans, key=key, worlds=worlds, threads=threads, tick=tick).infections
+    return plans[int(np.argmin([infections.mean for infections in left]))]

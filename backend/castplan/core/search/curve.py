@@ -1,6 +1,7 @@
 """A good plan for every budget, from one sample of worlds."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,13 @@ _GAP_WORTH_A_HULL = 0.01
 _SMALLEST_JUMP = 0.05
 
 
-def plans_by_budget(exposures: Exposures, tick: Tick = ignore) -> dict[int, Mask]:
-    """Plans from nobody to everyone: at each budget, or on a grid if there are many candidates.
+class Curve(NamedTuple):
+    plans: dict[int, Mask]  # at each budget, or on a grid if there are many candidates
+    averted: Ints  # by the best plan found at every budget, on the grid or not
+
+
+def budget_curve(exposures: Exposures, tick: Tick = ignore) -> Curve:
+    """Plans from nobody to everyone.
 
     Each plan is the start of one of a few orders of the candidates, whichever averts most. The
     orders follow the hull. Where that leaves doubt, a hull is traced again without the sets that
@@ -52,10 +58,11 @@ def plans_by_budget(exposures: Exposures, tick: Tick = ignore) -> dict[int, Mask
     best = np.max(averted, axis=0)
     leaps = np.flatnonzero(np.diff(best) > _SMALLEST_JUMP * exposures.total)
     winner = np.argmax(averted, axis=0)
-    return {
+    plans = {
         int(budget): mask_of(orders[winner[budget]][:budget], everyone)
         for budget in np.unique(np.concatenate([grid, leaps, leaps + 1]))
     }
+    return Curve(plans, best)
 
 
 def _orders_along(exposures: Exposures, hull: Hull) -> list[Ints]:

@@ -7,6 +7,7 @@ import numpy as np
 from castplan.arrays import Ints, Mask, descending
 from castplan.core.exposures.weighted_sets import Exposures
 from castplan.core.search.constraints import Constraints
+from castplan.core.search.equals import ROUNDING
 from castplan.core.simulation.batches import Tick, ignore
 
 _STEPS = 200_000_000
@@ -25,15 +26,22 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    exposures: Exposures, constraints: Constraints, plan: Mask, members: Ints, tick: Tick = ignore
+    exposures: Exposures,
+    constraints: Constraints,
+    plan: Mask,
+    members: Ints,
+    turns: Ints,
+    tick: Tick = ignore,
 ) -> list[Explanation]:
-    """Explain these members in turn. Each takes a pass over the sets, so a vast plan is cut off."""
+    """Explain these members in turn. Each takes a pass over the sets, so a vast plan is cut off.
+
+    Of equal stand-ins, the one with the earliest of `turns` is named.
+    """
     near, _ = exposures.narrow(~exposures.nobody, among=exposures.sums(~plan) <= 1)
     whole, covered = max(1, near.averted(plan)), near.covered(plan)
     gains = near.reach(among=~covered)
-    members = members[
-        : max(_FEWEST_EXPLAINED, _STEPS // (len(near.members) + 10 * near.people + 1))
-    ]
+    steps_for_each = len(near.members) + 10 * near.people + 1
+    members = members[: max(_FEWEST_EXPLAINED, _STEPS // steps_for_each)]
     explanations = []
     for done, member in enumerate(members):
         tick(done / len(members))
@@ -47,7 +55,8 @@ def explain(
 
         eligible = constraints.allow_adding(without) & ~plan
         offers = np.where(eligible, gains - near.reach(among=holding & ~covered), -1)
-        stand_in = int(offers.argmax()) if eligible.any() else None
+        equals = np.flatnonzero(eligible & (offers >= (1 - ROUNDING) * offers.max()))
+        stand_in = int(equals[turns[equals].argmin()]) if len(equals) else None
         loss = lost - max(0, int(offers.max()))
         explanations.append(
             Explanation(near.alone[member] / whole, partners, stand_in, loss / whole)

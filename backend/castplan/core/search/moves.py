@@ -14,13 +14,15 @@ from castplan.core.exposures.weighted_sets import Exposures
 _NOBODY = -1
 _SEVERAL = -2
 
-_PEOPLE_IN_A_HEAT = 128
+_PEOPLE_IN_A_HEAT = 64
+_HEATS_IN_A_LEAGUE = 32
+_PEOPLE_IN_A_LEAGUE = _PEOPLE_IN_A_HEAT * _HEATS_IN_A_LEAGUE
 _UNDECIDED = -2
 _MOST_SWEEPS = 8
 _SHARE_TO_SHED_AT_ONCE = 0.05
 
 
-class _Position(NamedTuple):
+class Position(NamedTuple):
     """A plan, and what adding each person to it would gain, kept current as people move."""
 
     exposures: Exposures
@@ -31,17 +33,18 @@ class _Position(NamedTuple):
     waiting_for: Ints
     gain: Ints  # the last entry, gain[_NOBODY], is what the plan already averts
     winners: Ints  # who gains most in each heat, so that finding the best is not a full scan
+    champions: Ints  # and in each league of heats
     stack: Ints
 
 
 def grow(exposures: Exposures, plan: Mask, places: int) -> Ints:
     """The people whom the greedy method adds to this plan, in order."""
-    return _add_greedily(_position(exposures, plan), places)
+    return _add_greedily(position_at(exposures, plan), places)
 
 
 def swap(exposures: Exposures, plans: list[Mask]) -> list[Mask]:
     """Improve each plan by exchanging one person for another, for as long as that helps."""
-    position = _position(exposures, exposures.nobody)
+    position = position_at(exposures, exposures.nobody)
     improved = []
     for plan in plans:
         _move_to(position, plan)
@@ -68,9 +71,9 @@ def shed(exposures: Exposures, plan: Mask, keep: int = 0) -> Ints:
     return np.concatenate([people, *reversed(dropped)])
 
 
-def _position(exposures: Exposures, plan: Mask) -> _Position:
+def position_at(exposures: Exposures, plan: Mask) -> Position:
     sets = len(exposures.base)
-    position = _Position(
+    position = Position(
         exposures=exposures,
         owned=sets_by_own_member(exposures),
         extensions=sets_by_base(exposures),
@@ -79,6 +82,7 @@ def _position(exposures: Exposures, plan: Mask) -> _Position:
         waiting_for=np.empty(sets, np.int32),
         gain=np.empty(exposures.people + 1, np.int64),
         winners=np.empty(exposures.people // _PEOPLE_IN_A_HEAT + 1, np.int64),
+        champions=np.empty(exposures.people // _PEOPLE_IN_A_LEAGUE + 1, np.int64),
         stack=np.empty(sets, np.uint32),
     )
     _move_to(position, plan)
@@ -86,11 +90,11 @@ def _position(exposures: Exposures, plan: Mask) -> _Position:
 
 
 @kernel
-def _move_to(position: _Position, plan: Mask) -> None:
+def _move_to(position: Position, plan: Mask) -> None:
     exposures = position.exposures
     for person in range(exposures.people):
         position.plan[person] = plan[person]
-    position.gain[:], position.winners[:] = 0, _UNDECIDED
+    position.gain[:], position.winners[:], position.champions[:] = 0, _UNDECIDED, _UNDECIDED
     for s in range(len(exposures.base)):
         count = xor = 0
         for index in range(exposures.start[s], exposures.start[s + 1]):
@@ -103,29 +107,29 @@ def _move_to(position: _Position, plan: Mask) -> None:
 
 
 @kernel
-def _add_greedily(position: _Position, places: int) -> Ints:
+def _add_greedily(position: Position, places: int) -> Ints:
     added = np.empty(places, np.int64)
     for place in range(places):
         added[place] = _best_to_add(position)
-        _flip(position, added[place])
+        flip(position, added[place])
     return added
 
 
 @kernel
-def _swap(position: _Position) -> None:
+def _swap(position: Position) -> None:
     for _ in range(_MOST_SWEEPS):
         before = position.gain[_NOBODY]
         for person in range(len(position.plan)):
             if position.plan[person]:
-                _flip(position, person)
+                flip(position, person)
                 rival = _best_to_add(position)
-                _flip(position, rival if position.gain[rival] > position.gain[person] else person)
+                flip(position, rival if position.gain[rival] > position.gain[person] else person)
         if position.gain[_NOBODY] == before:
             return
 
 
 @inner
-def _who_is_missing(position: _Position, s: int) -> int:
+def _who_is_missing(position: Position, s: int) -> int:
     count, base = position.missing[s, 0], position.exposures.base[s]
     from_base: int = _NOBODY if base == NO_SET else position.waiting_for[base]
     if count == 0:
@@ -135,18 +139,18 @@ def _who_is_missing(position: _Position, s: int) -> int:
 
 
 @inner
-def _credit(position: _Position, person: int, weight: int) -> None:
+def _credit(position: Position, person: int, weight: int) -> None:
     if person != _SEVERAL:
         position.gain[person] += weight
     if person >= 0:
-        position.winners[person // _PEOPLE_IN_A_HEAT] = _UNDECIDED
+        _reopen(position, person)
 
 
 @inner
-def _flip(position: _Position, person: int) -> None:
+def flip(position: Position, person: int) -> None:
     """Put this person into the plan, or take them out."""
     position.plan[person] ^= True
-    position.winners[person // _PEOPLE_IN_A_HEAT] = _UNDECIDED
+    _reopen(position, person)
     change = -1 if position.plan[person] else 1
     for owner in position.owned.sets[span(position.owned, person)]:
         position.missing[owner, 0] += change
@@ -168,16 +172,35 @@ def _flip(position: _Position, person: int) -> None:
 
 
 @inner
-def _best_to_add(position: _Position) -> int:
-    gain, best = position.gain, _NOBODY
-    for heat in range(len(position.winners)):
-        winner = position.winners[heat]
-        if winner == _UNDECIDED:
-            winner, first = _NOBODY, heat * _PEOPLE_IN_A_HEAT
-            for person in range(first, min(first + _PEOPLE_IN_A_HEAT, len(position.plan))):
-                if not position.plan[person] and (winner < 0 or gain[person] > gain[winner]):
-                    winner = person
-            position.winners[heat] = winner
-        if winner >= 0 and (best < 0 or gain[winner] > gain[best]):
-            best = winner
+def _reopen(position: Position, person: int) -> None:
+    position.winners[person // _PEOPLE_IN_A_HEAT] = _UNDECIDED
+    position.champions[person // _PEOPLE_IN_A_LEAGUE] = _UNDECIDED
+
+
+@inner
+def _best_to_add(position: Position) -> int:
+    best = _NOBODY
+    for league in range(len(position.champions)):
+        if position.champions[league] == _UNDECIDED:
+            champion, first = _NOBODY, league * _HEATS_IN_A_LEAGUE
+            for heat in range(first, min(first + _HEATS_IN_A_LEAGUE, len(position.winners))):
+                champion = _better(position.gain, champion, _winner(position, heat))
+            position.champions[league] = champion
+        best = _better(position.gain, best, position.champions[league])
     return best
+
+
+@inner
+def _winner(position: Position, heat: int) -> int:
+    if position.winners[heat] == _UNDECIDED:
+        winner, first = _NOBODY, heat * _PEOPLE_IN_A_HEAT
+        for person in range(first, min(first + _PEOPLE_IN_A_HEAT, len(position.plan))):
+            if not position.plan[person]:
+                winner = _better(position.gain, winner, person)
+        position.winners[heat] = winner
+    return position.winners[heat]
+
+
+@inner
+def _better(gain: Ints, best: int, rival: int) -> int:
+    return rival if rival >= 0 and (best < 0 or gain[rival] > gain[best]) else best

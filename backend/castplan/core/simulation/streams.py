@@ -14,6 +14,7 @@ class Purpose(IntEnum):
     RANDOM_PLAN = 3
     PROBABILITIES = 4
     CONTACTS = 5
+    NOISE = 6
 
 
 def stream(seed: int, purpose: Purpose) -> np.uint64:

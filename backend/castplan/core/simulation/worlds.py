@@ -1,13 +1,15 @@
-"""Draw worlds and spread infections through them, a block of 64 at a time.
+"""Draw worlds, a block of 64 at a time.
 
 Bit w of every word belongs to world w of the block. A block depends only on the seed, the purpose
 and its own number, so blocks can be drawn in any order, on any thread.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from castplan.arrays import Ints, Mask, Words
-from castplan.core.compiled import GOLDEN_GAMMA, U, count_bits, inner, kernel, scramble
+from castplan.arrays import Words
+from castplan.core.compiled import GOLDEN_GAMMA, U, inner, kernel, scramble
 from castplan.core.simulation.graph import CHANCE_BITS, Graph
 
 BLOCK = 64
@@ -15,7 +17,13 @@ EVERY_WORLD = ~U(0)
 
 # After this many rounds, 15 arcs in 16 are decided in all 64 worlds.
 _ROUNDS_FOR_ALL_ARCS = 10
-_LOW_BIT_OF_EACH_BYTE = U(0x0101010101010101)
+
+
+class Worlds(NamedTuple):
+    """One block. Whoever is absent from a world has no live arc in it."""
+
+    live: Words  # for each arc
+    from_outside: Words  # for each node, where they are infected from outside the network
 
 
 def blocks_for(worlds: int) -> int:
@@ -59,67 +67,22 @@ def draw_block(chances: Words, key: np.uint64, block: int) -> Words:
 
 
 @kernel
-def spread(graph: Graph, live: Words, reached: Words, passed_on: Words) -> None:
-    """Extend `reached` along live arcs until everyone has passed on all that reached them."""
-    first_arc, heads, nodes = graph.first_arc, graph.heads, len(reached)
-    sweeps, moving = 0, True
-    while moving:
-        moving = False
-        # Some sweeps run backwards, or a long chain against the order would need one per link.
-        backwards = sweeps % 3 == 2
-        for step in range(nodes):
-            node = U(nodes - 1 - step if backwards else step)
-            worlds = reached[node]
-            if worlds != passed_on[node]:
-                passed_on[node], moving = worlds, True
-                for arc in range(first_arc[node], first_arc[node + U(1)]):
-                    reached[heads[arc]] |= worlds & live[arc]
-        sweeps += 1
-
-
-@inner
-def add_by_world(words: Words, counts: Ints) -> None:
-    """Add to counts[w] the words that have bit w set. Each byte of a sum counts one world."""
-    for first in range(0, len(words), 255):
-        chunk = words[first : first + 255]
-        for shift in range(8):
-            total = U(0)
-            for index in range(len(chunk)):
-                total += (chunk[index] >> U(shift)) & _LOW_BIT_OF_EACH_BYTE
-            for byte in range(8):
-                counts[8 * byte + shift] += (total >> U(8 * byte)) & U(255)
+def draw_worlds(graph: Graph, key: np.uint64, block: int) -> Worlds:
+    """All of a block that does not depend on the plan. Each kind of coin has a key of its own."""
+    nodes = len(graph.first_arc) - 1
+    live, from_outside = draw_block(graph.chances, key, block), np.zeros(nodes, np.uint64)
+    if len(graph.outside):
+        from_outside = draw_block(graph.outside, scramble(key + U(1)), block)
+    if len(graph.absences):
+        absent = draw_block(graph.absences, scramble(key + U(2)), block)
+        for node in range(nodes):
+            from_outside[node] &= ~absent[node]
+            for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+                live[arc] &= ~(absent[node] | absent[graph.heads[arc]])
+    return Worlds(live, from_outside)
 
 
 @kernel
-def count_infections(
-    graph: Graph, plans: Mask, tallied: Mask, key: np.uint64, first_block: int, worlds: int
-) -> tuple[Ints, Ints]:
-    """New infections under each plan (a row) in each world (a column), and for the tallied plans,
-    the number of these worlds in which each node is infected.
-
-    A plan that lies within the one before it carries on from where that one stopped.
-    """
-    nodes, blocks = len(graph.first_arc) - 1, (worlds + BLOCK - 1) // BLOCK
-    by_world = np.zeros((len(plans), blocks * BLOCK), np.int32)
-    by_node = np.zeros((tallied.sum(), nodes), np.int32)
-    reached, passed_on = np.zeros(nodes, np.uint64), np.zeros(nodes, np.uint64)
-    for block in range(blocks):
-        live = draw_block(graph.chances, key, first_block + block)
-        fails = draw_block(graph.failures, scramble(key), first_block + block)
-        wanted = EVERY_WORLD >> U(max(0, (block + 1) * BLOCK - worlds))
-        tally = 0
-        for row in range(len(plans)):
-            start_again = row == 0
-            for person in range(graph.candidates):
-                infectious = wanted & (fails[person] if plans[row, person] else EVERY_WORLD)
-                start_again |= (reached[person] & ~infectious) != 0
-                reached[person] = infectious
-            if start_again:
-                reached[graph.candidates :], passed_on[:] = 0, 0
-            spread(graph, live, reached, passed_on)
-            add_by_world(reached[graph.candidates :], by_world[row, block * BLOCK :])
-            if tallied[row]:
-                for node in range(graph.candidates, nodes):
-                    by_node[tally, node] += count_bits(reached[node])
-                tally += 1
-    return by_world, by_node
+def draw_failures(graph: Graph, key: np.uint64, block: int) -> Words:
+    """For each candidate, the worlds of this block in which support would not work."""
+    return draw_block(graph.failures, scramble(key), block)

@@ -1,4 +1,4 @@
-"""Plan again under one other assumption, as part of a sensitivity check."""
+"""Plan again under a few other assumptions, as one part of a sensitivity check."""
 
 import json
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from castplan.store.tables.jobs import Job
 @dataclass(frozen=True)
 class CasePayload:
     scenario: FinishedScenario
-    case: int
+    part: int
 
     @classmethod
     def load(cls, session: Session, job: Job) -> Self:
@@ -24,8 +24,8 @@ class CasePayload:
         return cls(FinishedScenario.load(session, subject.scenario_id), subject.case)
 
     def run(self, threads: int | None) -> Product:
-        from castplan.planning.analyses.sensitivity import plan_for_case
+        from castplan.planning.analyses.sensitivity import plan_part
 
         problem = self.scenario.problem(threads)
-        plan = plan_for_case(problem, self.scenario.plan, self.case, report_progress)
-        return Product(json.dumps(plan))
+        plans = plan_part(problem, self.scenario.plan, self.part, report_progress)
+        return Product(json.dumps(plans))

@@ -18,16 +18,19 @@ from castplan.store.tables.jobs import Job, JobKind, JobStatus
 @dataclass(frozen=True)
 class SensitivityPayload:
     scenario: FinishedScenario
-    case_plans: list[list[str]]
+    case_plans: dict[int, list[str]]
 
     @classmethod
     def load(cls, session: Session, job: Job) -> Self:
+        plans: dict[int, list[str]] = {}
         parts = select(Job).filter_by(scenario_id=job.scenario_id, kind=JobKind.CASE)
-        cases = sorted(session.scalars(parts), key=lambda c: CaseSubject.from_key(c.subject).case)
-        for case in cases:
-            if case.status is not JobStatus.DONE:
-                raise ConflictError(f"One of the cases did not finish. {case.error or ''}".strip())
-        plans = [json.loads(case.output or "") for case in cases]
+        for part in session.scalars(parts):
+            if part.status is not JobStatus.DONE:
+                raise ConflictError(f"One of the cases did not finish. {part.error or ''}".strip())
+            found = json.loads(part.output or "")
+            if isinstance(found, list):  # Format 1 planned one case in each job.
+                found = {CaseSubject.from_key(part.subject).case: found}
+            plans |= {int(case): ids for case, ids in found.items()}
         return cls(FinishedScenario.load(session, job.scenario_id), plans)
 
     def run(self, threads: int | None) -> Product:

@@ -1,25 +1,24 @@
 """How sure is a list? Plan again under other assumptions, and score every plan under each.
 
-The cases do not depend on each other, so a service may run them on different workers.
+The cases do not depend on each other, so a service may run them in parts, on different workers.
 """
 
 from collections import Counter
-from collections.abc import Callable
 
 import numpy as np
 
 from castplan.arrays import Mask
 from castplan.core.exposures.weighted_sets import pooled
 from castplan.core.methods.cast_plus_constrained import cast_plus_within
-from castplan.core.simulation.streams import Purpose, stream
-from castplan.network.pairs import Pairs, distinct_pairs
+from castplan.core.search.equals import settle
+from castplan.planning.analyses.cases import Case, cases_for
 from castplan.planning.problem.prepared import Problem
-from castplan.planning.problem.transmission import Arcs
 from castplan.planning.progress import Watcher, stage, unwatched, within
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.scenario.selection import draw_sample
+from castplan.planning.scenario.ties import settle_ties
 from castplan.planning.schemas.sensitivity import (
-    CASES,
+    PARTS,
     CaseResult,
     Frequency,
     RobustPlan,
@@ -28,82 +27,43 @@ from castplan.planning.schemas.sensitivity import (
 
 _THINNING_FOR_A_CASE = 2
 
-
-def _scaled(arcs: Arcs, amount: float, _generator: np.random.Generator) -> Arcs:
-    return arcs._replace(probabilities=np.minimum(1, arcs.probabilities * amount))
-
-
-def _redrawn(arcs: Arcs, _amount: float, generator: np.random.Generator) -> Arcs:
-    """Each is drawn evenly from a range centred on it, as wide as 0 and 1 allow."""
-    given = arcs.probabilities
-    reach = np.minimum(given, 1 - given)
-    return arcs._replace(probabilities=given + reach * generator.uniform(-1, 1, given.shape))
+# The ids in the best plan for each case, by the case's number.
+CasePlans = dict[int, list[str]]
 
 
-def _thinned(arcs: Arcs, amount: float, generator: np.random.Generator) -> Arcs:
-    return arcs.only(generator.random(len(arcs.first)) >= amount)
+def plan_part(problem: Problem, chosen: list[str], part: int, watcher: Watcher) -> CasePlans:
+    """The best plan for each case of one part, if that case were the truth.
 
-
-def _with_unrecorded(arcs: Arcs, amount: float, generator: np.random.Generator) -> Arcs:
-    """New contacts join people in proportion to their contacts, with typical probabilities."""
-    count, ends = round(amount * len(arcs.first)), np.concatenate([arcs.first, arcs.second])
-    if not count:
-        return arcs
-    added = distinct_pairs(generator.choice(ends, count), generator.choice(ends, count))
-    added = added.only(~added.among(Pairs(arcs.first, arcs.second)))
-    like = generator.integers(len(arcs.first), size=len(added.first))
-    return arcs | Arcs(*added, arcs.probabilities[:, like])
-
-
-_CHANGES: dict[str, Callable[[Arcs, float, np.random.Generator], Arcs]] = {
-    "scale": _scaled,
-    "redraw": _redrawn,
-    "remove": _thinned,
-    "add": _with_unrecorded,
-}
-
-
-def under_case(problem: Problem, case: int) -> Problem:
-    generator = np.random.default_rng([int(stream(problem.settings.seed, Purpose.CONTACTS)), case])
-    _, change, amount = CASES[case]
-    return problem.with_arcs(_CHANGES[change](problem.arcs, amount, generator))
-
-
-def plan_for_case(problem: Problem, chosen: list[str], case: int, watcher: Watcher) -> list[str]:
-    """The best plan if this case were the truth."""
-    variant = under_case(problem, case)
-    sample = draw_sample(variant, within(watcher, 0, 0.4), thinning=_THINNING_FOR_A_CASE)
-    best = sample.best_plan(
-        [problem.plan_of(chosen)], tick=stage(watcher, 0.4, 1, "Choosing a plan")
-    )
-    return problem.ids(np.flatnonzero(best.plan))
+    Those on the list come first among equals, so a case changes it only where that averts more.
+    """
+    cases = cases_for(problem.held_by(chosen))
+    numbers, plans = range(part, len(cases), PARTS), {}
+    for done, number in enumerate(numbers):
+        watching = within(watcher, done / len(numbers), (done + 1) / len(numbers))
+        variant = cases[number].problem()
+        sample = draw_sample(variant, within(watching, 0, 0.4), thinning=_THINNING_FOR_A_CASE)
+        tick = stage(watching, 0.4, 1, "Choosing a plan")
+        best = sample.best_plan([problem.plan_of(chosen)], tick=tick)
+        plans[number] = problem.ids(np.flatnonzero(settle_ties(sample, best.plan).plan))
+    return plans
 
 
 def summarise(
-    problem: Problem, chosen: list[str], case_plans: list[list[str]], watcher: Watcher = unwatched
+    problem: Problem, chosen: list[str], case_plans: CasePlans, watcher: Watcher = unwatched
 ) -> Sensitivity:
-    plan, plans = problem.plan_of(chosen), [problem.plan_of(ids) for ids in case_plans]
-    robust = _best_across_cases(problem, plan, plans, within(watcher, 0, 0.7))
-    cases = []
-    for case, (name, _, _) in enumerate(CASES):
-        watcher(0.7 + 0.3 * case / len(CASES), "Testing the plans under each assumption")
-        named = {"chosen": plan, "best": plans[case], "robust": robust}
-        projected = under_case(problem, case).project(named)
-        cases.append(
-            CaseResult(
-                name=name,
-                no_treatment=estimate(projected.untreated),
-                best=estimate(projected.averted("best")),
-                chosen=estimate(projected.averted("chosen")),
-                loss=estimate(projected.averted("best") - projected.averted("chosen")),
-                robust=estimate(projected.averted("robust")),
-                people_kept=int(np.sum(plan & plans[case])),
-            )
-        )
-    times, recommended = Counter(person for ids in case_plans for person in ids), set(chosen)
+    problem = problem.held_by(chosen)
+    plan, cases = problem.plan_of(chosen), cases_for(problem)
+    planned = [(cases[n], problem.plan_of(ids)) for n, ids in sorted(case_plans.items())]
+    robust = _best_across_cases(problem, plan, planned, within(watcher, 0, 0.7))
+    results = []
+    for done, (case, best) in enumerate(planned):
+        watcher(0.7 + 0.3 * done / len(planned), "Testing the plans under each assumption")
+        results.append(_result(case, chosen=plan, best=best, robust=robust))
+    times = Counter(person for ids in case_plans.values() for person in ids)
+    recommended = set(chosen)
     ranked = sorted({*times, *chosen}, key=lambda person: (-times[person], person))
     return Sensitivity(
-        cases=cases,
+        cases=results,
         frequencies=[
             Frequency(person=p, times=times[p], recommended=p in recommended) for p in ranked
         ],
@@ -112,31 +72,50 @@ def summarise(
             size=int(robust.sum()),
             people_changed=int(np.sum(robust & ~plan)),
         ),
+        as_planned=estimate(problem.project({"chosen": plan}).averted("chosen")),
     )
 
 
-def _best_across_cases(problem: Problem, chosen: Mask, plans: list[Mask], watcher: Watcher) -> Mask:
+def _result(case: Case, *, chosen: Mask, best: Mask, robust: Mask) -> CaseResult:
+    projected = case.problem().project({"chosen": chosen, "best": best, "robust": robust})
+    return CaseResult(
+        name=case.name,
+        setting=case.setting,
+        value=case.value,
+        no_treatment=estimate(projected.untreated),
+        best=estimate(projected.averted("best")),
+        chosen=estimate(projected.averted("chosen")),
+        loss=estimate(projected.averted("best") - projected.averted("chosen")),
+        robust=estimate(projected.averted("robust")),
+        people_kept=int(np.sum(chosen & best)),
+    )
+
+
+def _best_across_cases(
+    problem: Problem, chosen: Mask, planned: list[tuple[Case, Mask]], watcher: Watcher
+) -> Mask:
     """The plan with the highest average, over the cases, of its share of the case's best."""
     samples = []
-    for case, plan in enumerate(plans):
-        watcher(0.5 * case / len(CASES), "Pooling the assumptions")
-        exposures = draw_sample(under_case(problem, case), thinning=len(CASES)).exposures
+    for done, (case, plan) in enumerate(planned):
+        watcher(0.5 * done / len(planned), "Pooling the assumptions")
+        exposures = draw_sample(case.problem(), thinning=len(planned)).exposures
         exposures, _ = exposures.narrow(~problem.nobody, places=problem.terms.places)
-        scale = 2.0**30 / max(1, exposures.averted(plan), exposures.total // 1_000)
-        samples.append(
-            exposures._replace(weight=np.rint(exposures.weight * scale).astype(np.int64))
-        )
+        scale = 2.0**40 / max(1, exposures.averted(plan), exposures.total // 1_000)
+        weight = np.rint(exposures.weight * scale).astype(np.int64)
+        samples.append(exposures._replace(weight=weight))
     tick = stage(watcher, 0.5, 1, "Choosing the plan that does best across them")
-    everything = pooled(samples).reweighted(1)
-    return cast_plus_within(everything, problem.terms.constraints(), [chosen, *plans], tick).plan
+    everything, constraints = pooled(samples).reweighted(1), problem.terms.constraints()
+    starts = [chosen, *(plan for _, plan in planned)]
+    best = cast_plus_within(everything, constraints, starts, tick).plan
+    return settle(everything, constraints, best, problem.claims.turns, np.zeros(len(best))).plan
 
 
 def check_sensitivity(
     problem: Problem, chosen: list[str], watcher: Watcher = unwatched
 ) -> Sensitivity:
-    """Every case in turn, and then the summary."""
-    plans = []
-    for case, (name, _, _) in enumerate(CASES):
-        watcher(case / len(CASES) / 2, f"Planning again: {name.lower()}")
-        plans.append(plan_for_case(problem, chosen, case, unwatched))
+    """Every part in turn, and then the summary."""
+    plans: CasePlans = {}
+    for part in range(PARTS):
+        watcher(part / PARTS / 2, f"Planning again under other assumptions, {part + 1} of {PARTS}")
+        plans |= plan_part(problem, chosen, part, unwatched)
     return summarise(problem, chosen, plans, within(watcher, 0.5, 1))

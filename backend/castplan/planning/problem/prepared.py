@@ -1,6 +1,6 @@
 """A network and settings, made ready for the core."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -8,14 +8,26 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask, mask_of
+from castplan.core.exact.upstreams import with_small_parts_exact
+from castplan.core.exposures.weighing import SampledParts, sampled_parts
 from castplan.core.simulation.batches import Tick, all_cores, ignore
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.projection import PROJECTION_WORLDS, project
+from castplan.core.simulation.projection import PROJECTION_WORLDS, Infections, project
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
+from castplan.network.pairs import Pairs
 from castplan.planning.problem.rules import Terms, terms_for
-from castplan.planning.problem.transmission import Arcs, assumed_arcs, transmission_graph
+from castplan.planning.problem.transmission import (
+    Arcs,
+    assumed_arcs,
+    at_risk,
+    coins_for,
+    prep_protection,
+    transmission_graph,
+    viral_loads,
+)
+from castplan.planning.problem.turns import Claims, lottery_tickets
 from castplan.planning.schemas.settings import Settings
 
 Name = TypeVar("Name")
@@ -23,38 +35,61 @@ Name = TypeVar("Name")
 
 @dataclass(frozen=True)
 class Projected(Generic[Name]):
-    """New infections in each world: with nobody supported, and under each plan."""
+    """New infections with nobody supported, and under each plan."""
 
-    untreated: Ints
-    left: dict[Name, Ints]
+    untreated: Infections
+    left: dict[Name, Infections]
+    # If they were asked for, these have a row with no plan and a row with the first plan.
     risks: Floats  # a column for each person
+    direct: Floats  # the infections that are direct with no plan
 
-    def averted(self, plan: Name) -> Ints:
+    def averted(self, plan: Name) -> Infections:
         return self.untreated - self.left[plan]
 
 
 @dataclass(frozen=True)
 class Problem:
     network: Network
-    settings: Settings
+    settings: Settings  # with nothing left for the network to fill in
     terms: Terms
     arcs: Arcs
     threads: int
+    holding: Collection[str] = ()  # the ids of those who already hold a place
+    layout: Graph | None = None  # of a problem that differs from this one only in its chances
 
     @classmethod
-    def of(cls, network: Network, settings: Settings, threads: int | None = None) -> "Problem":
+    def of(
+        cls,
+        network: Network,
+        settings: Settings,
+        threads: int | None = None,
+        *,
+        holding: Iterable[str] = (),
+    ) -> "Problem":
         if threads is not None and threads < 1:
             raise InputError("threads must be at least 1.", "threads")
+        settings = settings.with_value("prep.protection", prep_protection(network, settings))
         arcs = assumed_arcs(network, settings.transmission, settings.seed)
-        return cls(network, settings, terms_for(network, settings), arcs, threads or all_cores())
+        terms = terms_for(network, settings)
+        return cls(network, settings, terms, arcs, threads or all_cores(), list(holding))
 
     def with_arcs(self, arcs: Arcs) -> "Problem":
-        return replace(self, arcs=arcs)
+        return replace(self, arcs=arcs, layout=None)
+
+    def held_by(self, ids: Collection[str]) -> "Problem":
+        return replace(self, holding=ids)
 
     @cached_property
     def graph(self) -> Graph:
-        transmission = self.settings.transmission
-        return transmission_graph(self.network, self.arcs, transmission, self.terms.success)
+        if self.layout is not None:
+            coins = coins_for(self.network, self.settings, self.terms.success)
+            return self.layout.with_chances(self.arcs.probabilities.ravel(), coins)
+        graph = transmission_graph(self.network, self.arcs, self.settings, self.terms.success)
+        return graph if self.settings.samples_everything else with_small_parts_exact(graph)
+
+    @cached_property
+    def sampled(self) -> SampledParts:
+        return sampled_parts(self.graph)
 
     @property
     def nobody(self) -> Mask:
@@ -65,6 +100,25 @@ class Problem:
         """Each candidate's number of contacts."""
         ends = np.concatenate([self.arcs.first, self.arcs.second])
         return np.bincount(ends, minlength=len(self.network.ids))[self.terms.candidates]
+
+    @cached_property
+    def contacts_at_risk(self) -> Ints:
+        """For each candidate: their recorded contacts, of those that take part, who are at risk."""
+        pairs = Pairs(self.arcs.first, self.arcs.second)
+        first, second = pairs.only(pairs.among(Pairs(*self.network.contacts.pairs)))
+        exposed = at_risk(self.network, self.settings.transmission)
+        ends = np.concatenate([first[exposed[second]], second[exposed[first]]])
+        return np.bincount(ends, minlength=len(self.network.ids))[self.terms.candidates]
+
+    @property
+    def loads(self) -> Floats:
+        return viral_loads(self.network)[self.terms.candidates]
+
+    @cached_property
+    def claims(self) -> Claims:
+        everyone = self.ids(np.arange(len(self.terms.candidates)))
+        tickets = lottery_tickets(everyone, self.settings.seed)
+        return Claims(self.plan_of(self.holding), self.loads, tickets)
 
     def ids(self, candidates: Ints) -> list[str]:
         return [self.network.ids[person] for person in self.terms.candidates[candidates].tolist()]
@@ -77,11 +131,11 @@ class Problem:
     def project(
         self, plans: Mapping[Name, Mask], *, with_risks: bool = False, tick: Tick = ignore
     ) -> Projected[Name]:
-        """All on the same fresh worlds. The risks are with no plan, and with the first."""
+        """All on the same fresh worlds. Where all is exact, the seed has nothing to decide."""
         projection = project(
             self.graph,
             [self.nobody, *plans.values()],
-            key=stream(self.settings.seed, Purpose.PROJECTION),
+            key=stream(0 if self.graph.is_exact else self.settings.seed, Purpose.PROJECTION),
             worlds=self.settings.projection_samples or PROJECTION_WORLDS,
             tallied=2 if with_risks else 0,
             may_stop_early=self.settings.projection_samples is None,
@@ -91,4 +145,4 @@ class Problem:
         untreated, *left = projection.infections
         risks = np.zeros((len(projection.risks), len(self.network.ids)))
         risks[:, self.graph.people] = projection.risks
-        return Projected(untreated, dict(zip(plans, left, strict=True)), risks)
+        return Projected(untreated, dict(zip(plans, left, strict=True)), risks, projection.direct)

@@ -17,6 +17,7 @@ from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having, per_person_figures
+from castplan.planning.schemas.defaults import DEFAULTS
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.statements import Note, RuleSays, worded
 from castplan.text.facts import Count, Fact
@@ -81,7 +82,7 @@ def terms_for(network: Network, settings: Settings) -> Terms:
         *(_cap(network, candidates, cap) for cap in settings.caps),
     ]
     if rules:
-        _refuse_conflicts([rule for rule in (head_count, money, *rules) if rule])
+        _refuse_conflicts([head_count, money, *rules] if money else [head_count, *rules])
 
     own_plans = {}
     for name, ids in settings.own_plans.items():
@@ -144,7 +145,8 @@ def _success(network: Network, candidates: Ints, settings: Settings) -> Floats:
     success[candidates] = per_person_figures(network, "success_rate", candidates, highest=1)
     if isinstance(rate, dict):
         success[_people_named(network, rate, "success_rate")] = [rate[p] for p in sorted(rate)]
-    return np.nan_to_num(success[candidates], nan=1 if isinstance(rate, dict) else rate)
+        rate = DEFAULTS["success_rate"].on(settings.basis)
+    return np.nan_to_num(success[candidates], nan=rate)
 
 
 def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[Rule]:
@@ -215,12 +217,13 @@ def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
 
 def _check_kinds(network: Network, settings: Settings) -> None:
     kinds = network.contacts.kind.values
-    if absent := [kind for kind in settings.transmission.kind_weights if kind.lower() not in kinds]:
-        raise InputError(
-            f"transmission.kind_weights: no contact is of kind {listed(absent)}. "
-            f"The kinds are {listed(filter(None, kinds)) or 'not recorded'}.",
-            "transmission.kind_weights",
-        )
+    for field in ("transmission.kind_weights", "transmission.kind_rates"):
+        if absent := [kind for kind in settings.value_of(field) if kind.lower() not in kinds]:
+            raise InputError(
+                f"{field}: no contact is of kind {listed(absent)}. "
+                f"The kinds are {listed(filter(None, kinds)) or 'not recorded'}.",
+                field,
+            )
 
 
 def _refuse_conflicts(rules: list[Rule]) -> None:

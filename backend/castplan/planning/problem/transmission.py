@@ -1,17 +1,19 @@
 """Apply a scenario's assumptions to a network, which gives the graph that the core works on."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask
-from castplan.core.simulation.graph import Graph, build_graph
+from castplan.core.simulation.graph import Coins, Graph, build_graph
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.evidence import Status
 from castplan.network.kinds import is_family_tie
 from castplan.network.model import Network
 from castplan.planning.problem.risk_per_act import probabilities_from_acts
-from castplan.planning.schemas.settings import Transmission
+from castplan.planning.schemas.defaults import CENTRAL_LOG_LOAD, DEFAULTS, HIGHEST_LOAD
+from castplan.planning.schemas.settings import Settings, Transmission
 
 
 def at_risk(network: Network, transmission: Transmission) -> Mask:
@@ -35,34 +37,65 @@ class Arcs(NamedTuple):
         return Arcs(self.first[kept], self.second[kept], self.probabilities[:, kept])
 
 
-def transmission_graph(
-    network: Network, arcs: Arcs, transmission: Transmission, success: Floats | float = 1
-) -> Graph:
+class Sources(NamedTuple):
+    """For each contact that takes part: where the probability of either way comes from."""
+
+    acts: Mask
+    rates: Mask
+    stand_in: Mask
+
+
+def transmission_graph(network: Network, arcs: Arcs, settings: Settings, success: Floats) -> Graph:
     return build_graph(
         unsuppressed=network.status == Status.UNSUPPRESSED,
-        at_risk=at_risk(network, transmission),
+        at_risk=at_risk(network, settings.transmission),
         tails=np.concatenate([arcs.first, arcs.second]),
         heads=np.concatenate([arcs.second, arcs.first]),
         probabilities=arcs.probabilities.ravel(),
-        success=success,
+        coins=coins_for(network, settings, success),
     )
+
+
+def coins_for(network: Network, settings: Settings, success: Floats) -> Coins:
+    """One draw decides who is suppressed with and without support, so support can only add."""
+    transmission, anyway = settings.transmission, settings.suppressed_anyway
+    has_hiv = transmission.unknown_positive * (network.status == Status.UNKNOWN)
+    protected = prep_protection(network, settings) * network.evidence.on_prep
+    cannot_acquire = 1 - (1 - has_hiv) * (1 - protected)
+    return Coins(
+        success=np.maximum(0, success - anyway) / (1 - anyway) if anyway < 1 else 0 * success,
+        absence=np.where(network.status == Status.UNSUPPRESSED, anyway, cannot_acquire),
+        outside=-math.expm1(-transmission.outside_rate * transmission.years),
+    )
+
+
+def prep_protection(network: Network, settings: Settings) -> float:
+    if settings.prep.protection is not None:
+        return settings.prep.protection
+    if settings.basis == "paper":
+        return network.choices.risks.prep_protection
+    return DEFAULTS["prep.protection"].evidence
+
+
+def viral_loads(network: Network) -> Floats:
+    """Of the unsuppressed, and otherwise NaN. A result such as "over 100,000" gives its limit."""
+    evidence = network.evidence
+    loads = np.where(np.isinf(evidence.load_most), evidence.load_least, evidence.load_most)
+    is_known = evidence.has_load & (loads > 0) & (network.status == Status.UNSUPPRESSED)
+    return np.where(is_known, loads.round(3), np.nan)
 
 
 def assumed_arcs(network: Network, transmission: Transmission, seed: int) -> Arcs:
     """For each pair of people with a contact that takes part."""
     contacts = network.contacts
-    weights = {kind.lower(): weight for kind, weight in transmission.kind_weights.items()}
-    weight = np.array([weights.get(kind, 1.0) for kind in contacts.kind.values], np.float64)
-    scaled = _probabilities(network, transmission, seed) * weight[contacts.kind.codes]
+    weights = _by_kind(network, transmission.kind_weights, otherwise=1)
+    scaled = _probabilities(network, transmission, seed) * weights
     takes_part = contacts_taking_part(network, transmission)
     both_ways = np.clip(scaled * transmission.scale, 0, 1) * takes_part
     if len(contacts.pair_starts) < len(contacts):
         # Infection passes between a pair unless it fails in every kind of contact that they have.
         both_ways = 1 - np.multiply.reduceat(1 - both_ways, contacts.pair_starts, axis=1)
-    first, second = contacts.pairs
-    protected = network.evidence.on_prep[np.stack([second, first])]
-    both_ways *= 1 - network.choices.risks.prep_protection * protected
-    return Arcs(first, second, both_ways).only(
+    return Arcs(*contacts.pairs, both_ways).only(
         np.logical_or.reduceat(takes_part, contacts.pair_starts)
     )
 
@@ -82,13 +115,46 @@ def recorded_probabilities(network: Network) -> Floats:
     return np.where(np.isnan(given), probabilities_from_acts(network), given)
 
 
+def sources_of_probabilities(network: Network, transmission: Transmission) -> Sources:
+    takes_part = contacts_taking_part(network, transmission)
+    not_given = np.isnan(network.contacts.probabilities)
+    not_recorded = np.isnan(recorded_probabilities(network))
+    from_acts = takes_part & np.logical_or(*(not_given & ~not_recorded))
+    lacking = takes_part & np.logical_or(*not_recorded)
+    return Sources(
+        acts=from_acts & (transmission.model in ("file", "rates")),
+        rates=lacking & (transmission.model == "rates"),
+        stand_in=lacking & (transmission.model == "file"),
+    )
+
+
+def _by_kind(network: Network, figures: dict[str, float], *, otherwise: float) -> Floats:
+    """A figure for each contact."""
+    kinds, known = network.contacts.kind, {kind.lower(): one for kind, one in figures.items()}
+    return np.array([known.get(kind, otherwise) for kind in kinds.values], np.float64)[kinds.codes]
+
+
+def _infectiousness(network: Network, transmission: Transmission) -> Floats:
+    """What the viral load at the start of each way multiplies its hazard by."""
+    above_centre = np.log10(viral_loads(network).clip(1, HIGHEST_LOAD)) - CENTRAL_LOG_LOAD
+    by_person = transmission.viral_load_factor ** np.nan_to_num(above_centre)
+    return by_person[np.stack([network.contacts.first, network.contacts.second])]
+
+
 def _probabilities(network: Network, transmission: Transmission, seed: int) -> Floats:
     """A row for each direction, and a column for each contact."""
     given = recorded_probabilities(network)
+    if transmission.viral_load_factor != 1:
+        with_loads = 1 - (1 - given) ** _infectiousness(network, transmission)
+        given = np.where(np.isnan(network.contacts.probabilities), with_loads, given)
     generator = np.random.default_rng(stream(seed, Purpose.PROBABILITIES))
     match transmission.model:
         case "file":
             return np.where(np.isnan(given), transmission.value, given)
+        case "rates":
+            rates = _by_kind(network, transmission.kind_rates, otherwise=transmission.rate)
+            hazards = rates * transmission.years * _infectiousness(network, transmission)
+            return np.where(np.isnan(given), -np.expm1(-hazards), given)
         case "constant":
             assumed = np.full(given.shape, transmission.value)
         case "uniform":

@@ -6,30 +6,66 @@ import numpy as np
 
 from castplan.arrays import Floats
 from castplan.network.model import Network
-from castplan.planning.problem.rules import Terms
+from castplan.planning.problem.prepared import Problem
 from castplan.planning.problem.transmission import (
+    Sources,
     at_risk,
     contacts_taking_part,
-    recorded_probabilities,
+    prep_protection,
+)
+from castplan.planning.schemas.defaults import (
+    CENTRAL_LOG_LOAD,
+    HIGHEST_LOAD,
+    STAND_IN_PROBABILITY,
+    fitting_rate,
 )
 from castplan.planning.schemas.settings import Settings, Transmission
-from castplan.planning.schemas.statements import Assumption, from_format_1
+from castplan.planning.schemas.statements import Assumption, Note, from_format_1
 from castplan.text.facts import Count, Fact
 
 
-def assumptions(network: Network, settings: Settings, terms: Terms) -> list[Fact]:
+def assumptions(problem: Problem, sources: Sources) -> list[Fact]:
+    network, settings = problem.network, problem.settings
+    transmission = settings.transmission
+    years = period(transmission, sources)
     return [
-        _of_probabilities(network, settings.transmission),
-        *_of_weights(settings.transmission),
-        _of_the_unknown(network, settings.transmission),
-        *_of_what_was_observed(network, settings.transmission),
+        _of_probabilities(transmission, sources),
+        *_of_rates(problem, sources),
+        *_of_weights(transmission),
+        _of_the_unknown(network, transmission),
+        *_of_what_was_observed(network, settings, sources),
         *map(from_format_1, network.format_1_assumptions),
-        _of_success(terms.success),
-        Assumption.CASCADE.fact(),
+        *_of_success(problem.terms.success, settings.suppressed_anyway),
+        Assumption.CASCADE_WITH_A_PERIOD.fact(years=years) if years else Assumption.CASCADE.fact(),
     ]
 
 
-def _of_probabilities(network: Network, transmission: Transmission) -> Fact:
+def period(transmission: Transmission, sources: Sources) -> float | None:
+    """None if no contact has a yearly rate, since a probability says nothing of time."""
+    return _years(transmission) if sources.rates.any() else None
+
+
+def warnings(problem: Problem, sources: Sources) -> Iterator[Fact]:
+    """The assumptions that are likely to mislead."""
+    network, transmission = problem.network, problem.settings.transmission
+    is_the_papers = problem.settings.basis == "paper" and transmission.value == STAND_IN_PROBABILITY
+    if is_the_papers and sources.stand_in.any():
+        contacts = Count(count=int(sources.stand_in.sum()))
+        yield Note.RESTS_ON_THE_STAND_IN.fact(contacts=contacts, value=transmission.value)
+    kinds, rated = network.contacts.kind, {kind.lower() for kind in transmission.kind_rates}
+    unrated = {kinds.values[code] for code in np.unique(kinds.codes[sources.rates])} - rated
+    if riskier := sorted(kind for kind in unrated if fitting_rate(network.choices.act_for(kind))):
+        yield Note.KINDS_NEED_A_RATE.fact(
+            kinds=riskier, anal=fitting_rate("anal") or 0, needle=fitting_rate("needle") or 0
+        )
+
+
+def _years(transmission: Transmission) -> float:
+    """A whole number as one, so that it is worded "1 year" and not "1.0 year"."""
+    return int(transmission.years) if transmission.years % 1 == 0 else transmission.years
+
+
+def _of_probabilities(transmission: Transmission, sources: Sources) -> Fact:
     match transmission.model:
         case "constant":
             return Assumption.CONSTANT_PROBABILITY.fact(value=transmission.value)
@@ -39,12 +75,33 @@ def _of_probabilities(network: Network, transmission: Transmission) -> Fact:
             )
         case "normal":
             return Assumption.NORMAL_PROBABILITIES.fact(mean=transmission.value, sd=transmission.sd)
-    is_lacking = np.isnan(recorded_probabilities(network)).any(axis=0)
-    if lacking := int(np.sum(is_lacking & contacts_taking_part(network, transmission))):
+    if lacking := int(sources.rates.sum()):
+        return Assumption.YEARLY_RATE.fact(
+            contacts=Count(count=lacking),
+            years=_years(transmission),
+            per_100=100 * transmission.rate,
+        )
+    if lacking := int(sources.stand_in.sum()):
         return Assumption.STAND_IN_PROBABILITY.fact(
             contacts=Count(count=lacking), value=transmission.value
         )
     return Assumption.PROBABILITIES_FROM_FILES.fact()
+
+
+def _of_rates(problem: Problem, sources: Sources) -> Iterator[Fact]:
+    transmission = problem.settings.transmission
+    if sources.rates.any():
+        for kind, rate in sorted(transmission.kind_rates.items()):
+            yield Assumption.RATE_OF_KIND.fact(kind=kind, per_100=100 * rate)
+    has_loads = not np.isnan(problem.loads).all()
+    if transmission.viral_load_factor != 1 and has_loads and np.any(sources.acts | sources.rates):
+        yield Assumption.VIRAL_LOAD_FACTOR.fact(
+            factor=transmission.viral_load_factor, cap=HIGHEST_LOAD, centre=10**CENTRAL_LOG_LOAD
+        )
+    if transmission.outside_rate:
+        yield Assumption.FROM_OUTSIDE.fact(
+            per_100=100 * transmission.outside_rate, years=_years(transmission)
+        )
 
 
 def _of_weights(transmission: Transmission) -> Iterator[Fact]:
@@ -61,34 +118,38 @@ def _of_the_unknown(network: Network, transmission: Transmission) -> Fact:
     if not network.summary.unknown:
         return Assumption.NOBODY_UNKNOWN.fact()
     people = Count(count=network.summary.unknown)
-    if transmission.unknown == "negative":
-        return Assumption.UNKNOWN_AS_NEGATIVE.fact(people=people)
-    return Assumption.UNKNOWN_LEFT_OUT.fact(people=people)
+    if transmission.unknown == "left_out":
+        return Assumption.UNKNOWN_LEFT_OUT.fact(people=people)
+    if percent := 100 * transmission.unknown_positive:
+        return Assumption.UNKNOWN_PARTLY_POSITIVE.fact(people=people, percent=percent)
+    return Assumption.UNKNOWN_AS_NEGATIVE.fact(people=people)
 
 
-def _of_what_was_observed(network: Network, transmission: Transmission) -> Iterator[Fact]:
-    choices, evidence = network.choices, network.evidence
+def _of_what_was_observed(network: Network, settings: Settings, sources: Sources) -> Iterator[Fact]:
+    choices, evidence, transmission = network.choices, network.evidence, settings.transmission
     if evidence.has_load.any() or "viral_load_threshold" in choices.model_fields_set:
         yield Assumption.THRESHOLD.fact(copies=choices.viral_load_threshold)
-    takes_part = contacts_taking_part(network, transmission)
-    from_acts = np.isnan(network.contacts.probabilities) & ~np.isnan(
-        recorded_probabilities(network)
-    )
-    if transmission.model == "file" and (count := int(np.sum(from_acts.any(axis=0) & takes_part))):
+    if count := int(sources.acts.sum()):
         risks = choices.risks.model_dump(exclude={"prep_protection"})
         yield Assumption.FROM_ACTS.fact(contacts=Count(count=count), **risks)
     if count := int(np.sum(evidence.on_prep & at_risk(network, transmission))):
-        protection = choices.risks.prep_protection
+        protection = prep_protection(network, settings)
         yield Assumption.ON_PREP.fact(people=Count(count=count), protection=protection)
     if count := network.summary.died + network.summary.left:
         yield Assumption.DIED_OR_LEFT.fact(people=Count(count=count))
-    if count := int(np.sum(~takes_part)):
+    if count := int(np.sum(~contacts_taking_part(network, transmission))):
         yield Assumption.CONTACTS_TAKING_NO_PART.fact(contacts=Count(count=count))
 
 
-def _of_success(success: Floats) -> Fact:
-    if np.all(success == 1):
-        return Assumption.SUPPORT_ALWAYS_WORKS.fact()
-    if np.all(success == success[0]):
-        return Assumption.SUPPORT_WORKS_FOR_SOME.fact(percent=100 * float(success[0]))
-    return Assumption.SUPPORT_DIFFERS_BY_PERSON.fact(mean=float(success.mean()))
+def _of_success(success: Floats, anyway: float) -> Iterator[Fact]:
+    if len(np.unique(success)) > 1:
+        yield Assumption.SUPPORT_DIFFERS_BY_PERSON.fact(mean=float(success.mean()))
+        if anyway:
+            yield Assumption.SUPPRESSED_ANYWAY.fact(anyway=100 * anyway)
+    elif len(success) and anyway:
+        percent = 100 * max(float(success[0]), anyway)
+        yield Assumption.SUPPORT_ADDS.fact(anyway=100 * anyway, percent=percent)
+    elif np.all(success == 1):
+        yield Assumption.SUPPORT_ALWAYS_WORKS.fact()
+    else:
+        yield Assumption.SUPPORT_WORKS_FOR_SOME.fact(percent=100 * float(success[0]))

@@ -1,15 +1,17 @@
 """Describe plans: what each costs and breaks, why each person is in it, and whom it protects."""
 
+import math
+
 import numpy as np
 
-from castplan.arrays import Floats, Ints, Mask, descending
+from castplan.arrays import Floats, Ints, Mask, descending, mask_of
+from castplan.core.search.equals import NO_RIVAL, Settled, ranked
 from castplan.core.search.explanation import explain
 from castplan.core.simulation.batches import Tick
+from castplan.core.simulation.projection import Infections
 from castplan.network.evidence import Status
-from castplan.network.pairs import Pairs
 from castplan.network.subgroups import groupings
 from castplan.planning.problem.prepared import Problem
-from castplan.planning.problem.transmission import at_risk
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.scenario.selection import Sample
 from castplan.planning.schemas.methods import METHODS
@@ -17,15 +19,17 @@ from castplan.planning.schemas.result import Breakdown, Priority, RecordedPlan, 
 
 
 def describe_plan(
-    sample: Sample, method: str, plan: Mask, untreated: Ints, left: Ints
+    sample: Sample, method: str, people: Ints, untreated: Infections, left: Infections
 ) -> RecordedPlan:
+    """`people` are the plan's members, in the order in which to list them."""
     terms, averted = sample.problem.terms, estimate(untreated - left)
+    plan = mask_of(people, sample.exposures.people)
     cost = None if terms.costs is None else round(float(terms.costs[plan].sum()), 2)
     is_paper_method = method in METHODS and method != "cast-plus"
     ignored = terms.beyond_head_count if is_paper_method else []
     return RecordedPlan(
         method=method,
-        people=sample.problem.ids(_ranked(plan, sample.exposures.shares(plan))),
+        people=sample.problem.ids(people),
         new_infections=estimate(left),
         averted=averted,
         size=int(plan.sum()),
@@ -42,32 +46,37 @@ def describe_plan(
     )
 
 
-def priorities(sample: Sample, plan: Mask, averted: float, tick: Tick) -> list[Priority]:
-    """Shares come from the selection worlds, and are scaled to add up to the projection."""
-    problem, network = sample.problem, sample.problem.network
-    shares = sample.exposures.shares(plan)
-    members = _ranked(plan, shares)
-    first, second = problem.arcs.first, problem.arcs.second
-    is_recorded = Pairs(first, second).among(Pairs(*network.contacts.pairs))
-    first, second = first[is_recorded], second[is_recorded]
-    exposed = at_risk(network, problem.settings.transmission)
-    ends = np.concatenate([first[exposed[second]], second[exposed[first]]])
-    contacts_at_risk = np.bincount(ends, minlength=len(network.ids))
+def by_share(sample: Sample, plan: Mask, *, equals_in_turn: bool) -> Ints:
+    """The plan's members, with the largest share of the benefit first."""
+    members, shares = np.flatnonzero(plan), sample.exposures.shares(plan)
+    if equals_in_turn:
+        return ranked(members, shares, sample.problem.claims.turns)
+    return members[descending(shares[members])]
 
+
+def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> list[Priority]:
+    """Shares come from the selection worlds, and are scaled to add up to the projection."""
+    problem, network, plan = sample.problem, sample.problem.network, settled.plan
+    shares, claims = sample.exposures.shares(plan), problem.claims
+    members = by_share(sample, plan, equals_in_turn=True)
     listed = [
         Priority(
             person=network.ids[person],
             averted=averted * shares[member],
             contacts=network.degrees[person],
-            contacts_at_risk=contacts_at_risk[person],
+            contacts_at_risk=problem.contacts_at_risk[member],
+            viral_load=None if math.isnan(claims.loads[member]) else claims.loads[member],
+            tie_decided_by=None if rival == NO_RIVAL else claims.what_decides(member, rival),
         )
-        for member, person in zip(members, problem.terms.candidates[members], strict=True)
+        for member, person, rival in zip(
+            members, problem.terms.candidates[members], settled.rivals[members], strict=True
+        )
     ]
     # Someone who had to be included can still decline, and a stand-in cannot put that right.
     constraints = problem.terms.constraints(
         [r for r in problem.terms.rules if r.field == "include"]
     )
-    reasons = explain(sample.exposures, constraints, plan, members, tick)
+    reasons = explain(sample.exposures, constraints, plan, members, claims.turns, tick)
     for priority, reason in zip(listed, reasons, strict=False):
         priority.averted_alone = averted * reason.alone
         priority.together_with = problem.ids(reason.partners)
@@ -97,8 +106,3 @@ def breakdowns(problem: Problem, plan: Mask, risks: Floats) -> list[Breakdown]:
         ]
         found.append(Breakdown(attribute=attribute, groups=rows))
     return found
-
-
-def _ranked(plan: Mask, shares: Floats) -> Ints:
-    members = np.flatnonzero(plan)
-    return members[descending(shares[members])]

@@ -1,20 +1,21 @@
-"""Sum up simulated counts."""
+"""Sum up projected counts, and the budget curve."""
 
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from castplan.arrays import Ints
-from castplan.core.simulation.projection import half_width
+from castplan.core.simulation.projection import Infections
 from castplan.planning.schemas.result import CurvePoint, Estimate, Jump
 
 _STEEPER_BY = 3
 _SMALLEST_JUMP = 0.05
+_FINE_STEP = 1.01
 
 
-def estimate(by_world: Ints) -> Estimate:
-    mean, margin = float(by_world.mean()), half_width(by_world)
-    p5, p95 = np.percentile(by_world, [5, 95], method="inverted_cdf")
+def estimate(infections: Infections) -> Estimate:
+    mean, margin = infections.mean, infections.margin
+    p5, p95 = np.percentile(infections.by_world, [5, 95], method="inverted_cdf")
     return Estimate(mean=mean, low=mean - margin, high=mean + margin, p5=p5, p95=p95)
 
 
@@ -35,3 +36,20 @@ def find_jumps(curve: list[CurvePoint]) -> list[Jump]:
         if steep and rise > _SMALLEST_JUMP * total:
             jumps.append(Jump(from_budget=first.budget, to_budget=last.budget, averted=rise))
     return jumps
+
+
+def fine_curve(projected: dict[int, float], in_selection: Ints) -> list[tuple[int, float]]:
+    """Fill in between the budgets that were projected, in the shape that the selection gave.
+
+    The selection has a figure for every budget. Where it is exact, so is this.
+    """
+    known, filled, budget = sorted(projected), [], 1
+    for below, above in pairwise(known):
+        rise = max(1, in_selection[above] - in_selection[below])
+        while budget < above:
+            if budget > below:
+                part = (in_selection[budget] - in_selection[below]) / rise
+                averted = projected[below] + part * (projected[above] - projected[below])
+                filled.append((budget, float(averted)))
+            budget = max(budget + 1, int(budget * _FINE_STEP))
+    return filled

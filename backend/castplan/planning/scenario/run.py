@@ -1,27 +1,36 @@
 """Run a scenario: choose plans on one sample of worlds, and project them on a fresh one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from castplan import __version__
 from castplan.arrays import Floats, Mask
-from castplan.core.search.curve import plans_by_budget
-from castplan.core.simulation.batches import Tick, part_of
 from castplan.network.model import Network
-from castplan.planning.completion import complete
-from castplan.planning.problem.prepared import Problem
+from castplan.planning.completion import Completed, complete
+from castplan.planning.problem.prepared import Problem, Projected
 from castplan.planning.problem.sample_size import requested_worlds
-from castplan.planning.problem.transmission import Arcs
+from castplan.planning.problem.transmission import Arcs, sources_of_probabilities
 from castplan.planning.progress import Watcher, stage, unwatched, within
-from castplan.planning.scenario.assumptions import assumptions
-from castplan.planning.scenario.describe import breakdowns, describe_plan, priorities
-from castplan.planning.scenario.estimates import estimate, find_jumps
-from castplan.planning.scenario.selection import Sample, Selection, draw_sample, select
-from castplan.planning.schemas.result import Completion, CurvePoint, Record, RecordedRulePrice
+from castplan.planning.scenario.assumptions import assumptions, period, warnings
+from castplan.planning.scenario.describe import breakdowns, by_share, describe_plan, priorities
+from castplan.planning.scenario.estimates import estimate, find_jumps, fine_curve
+from castplan.planning.scenario.options import Options, weigh_options
+from castplan.planning.scenario.ranges import assumption_ranges
+from castplan.planning.scenario.selection import Sample, draw_sample
+from castplan.planning.scenario.ties import settle_ties
+from castplan.planning.schemas.result import (
+    Completion,
+    CurvePoint,
+    Record,
+    RecordedPlan,
+    RecordedRulePrice,
+    Stages,
+    UsualPractice,
+)
 from castplan.planning.schemas.settings import Settings
-from castplan.planning.schemas.statements import Note, RuleSays
+from castplan.planning.schemas.statements import Note
 from castplan.text.facts import Count, Fact
 
 
@@ -37,111 +46,143 @@ def run_scenario(
     settings: Settings,
     *,
     training: Mapping[str, Network] | None = None,
+    holding: Iterable[str] = (),
     threads: int | None = None,
     watcher: Watcher = unwatched,
 ) -> Outcome:
-    """`training` holds the complete networks, by name, from which missing contacts are learned."""
+    """`training` holds the complete networks, by name, from which missing contacts are learned.
+
+    `holding` has the ids of those who already hold a place, and so come first among equals.
+    """
     requested_worlds(network.summary, settings)
     watcher(0, "Preparing the network")
-    recorded = Problem.of(network, settings, threads)
+    recorded = Problem.of(network, settings, threads, holding=holding)
     completed = complete(recorded, training or {}, within(watcher, 0, 0.05))
-    problem, terms = recorded.with_arcs(recorded.arcs | completed.arcs), recorded.terms
+    problem = recorded.with_arcs(recorded.arcs | completed.arcs)
 
     sample = draw_sample(problem, within(watcher, 0.05, 0.25))
-    selection = select(sample, stage(watcher, 0.25, 0.55, "Choosing plans"))
-    chosen = selection.plans[selection.recommended]
-    waivers = _plans_without_rules(
-        sample, chosen, stage(watcher, 0.55, 0.65, "Weighing the options")
-    )
-    curve = _curve(sample, selection, stage(watcher, 0.65, 0.8, "Trying other budgets"))
-
-    plans: dict[object, Mask] = {
-        "chosen": chosen,
-        **{("method", method): plan for method, plan in selection.plans.items()},
-        **{("waiver", number): plan for number, (_, plan) in enumerate(waivers)},
-        **{("budget", budget): plan for budget, plan in curve.items()},
-    }
+    options = weigh_options(sample, within(watcher, 0.25, 0.75))
+    plans = options.by_name()
     if completed.trained_on:
-        plans["uncompleted"] = draw_sample(recorded).best_plan().plan
-    projected = problem.project(
-        plans,
-        with_risks=True,
-        tick=stage(watcher, 0.8, 0.95, "Testing the plans in fresh simulations"),
-    )
-    averted = projected.averted
+        uncompleted = draw_sample(recorded)
+        plans["uncompleted"] = settle_ties(uncompleted, uncompleted.best_plan().plan).plan
+    tick = stage(watcher, 0.75, 0.9, "Projecting what each plan averts")
+    projected = problem.project(plans, with_risks=True, tick=tick)
 
-    completion = None
-    if completed.trained_on:
-        completion = Completion(
-            predicted_contacts=len(completed.arcs.first),
-            trained_on=completed.trained_on,
-            accuracy=completed.accuracy,
-            people_changed=int(np.sum(chosen & ~plans["uncompleted"])),
-            averted_without=estimate(averted("uncompleted")),
-        )
-    points = [
-        CurvePoint(budget=budget, averted=estimate(averted(("budget", budget)))) for budget in curve
-    ]
+    chosen, averted = options.settled.plan, projected.averted("chosen").mean
+    tick = stage(watcher, 0.9, 0.95, "Varying the assumptions")
+    ranges = assumption_ranges(problem, chosen, averted, tick)
+    tick = stage(watcher, 0.95, 1, "Explaining the plan")
+    curve = _curve(problem, options, projected)
+    sources = sources_of_probabilities(network, settings.transmission)
+    direct, direct_left = projected.direct
     record = Record(
-        budget=terms.places,
-        unsuppressed=len(terms.candidates),
+        budget=problem.terms.places,
+        unsuppressed=len(problem.terms.candidates),
         unknown=network.summary.unknown,
         viral_loads=network.summary.viral_loads,
         no_treatment=estimate(projected.untreated),
-        recommended=selection.recommended,
-        share_of_bound=selection.share_of_bound,
-        plans=[
-            describe_plan(
-                sample, method, plan, projected.untreated, projected.left["method", method]
-            )
-            for method, plan in selection.plans.items()
-        ],
-        priorities=priorities(
-            sample,
-            chosen,
-            float(averted("chosen").mean()),
-            stage(watcher, 0.95, 1, "Explaining the plan"),
-        ),
-        curve=points,
-        jumps=find_jumps(points),
-        rule_prices=[
-            RecordedRulePrice(
-                rule=rule, averted_lost=estimate(averted(("waiver", number)) - averted("chosen"))
-            )
-            for number, (rule, _) in enumerate(waivers)
-        ],
+        recommended=options.selection.recommended,
+        share_of_bound=options.share_of_bound,
+        plans=_plans(sample, options, projected),
+        priorities=priorities(sample, options.settled, averted, tick),
+        curve=curve,
+        fine_curve=_fine_curve(options, projected, curve),
+        jumps=find_jumps(curve),
+        years=period(settings.transmission, sources),
+        ranges=ranges,
+        no_treatment_stages=_stages(projected.untreated.mean, direct),
+        averted_stages=_stages(averted, direct - direct_left),
+        usual_practice=_usual_practice(options, projected),
+        rule_prices=_rule_prices(options, projected),
         breakdowns=breakdowns(problem, chosen, projected.risks),
-        completion=completion,
-        notes=[*terms.notes, *completed.notes, *_notes_on_places(problem, chosen)],
-        assumptions=[*assumptions(network, settings, terms), *completed.assumptions],
+        completion=_completion(completed, plans, projected),
+        notes=[
+            *problem.terms.notes,
+            *completed.notes,
+            *_notes_on_places(problem, chosen),
+            *warnings(problem, sources),
+        ],
+        assumptions=[*assumptions(problem, sources), *completed.assumptions],
+        is_exact=not sample.worlds,
         selection_worlds=sample.worlds,
-        projection_worlds=len(projected.untreated),
-        settings=settings,
+        projection_worlds=len(projected.untreated.by_world),
+        settings=problem.settings,
         version=__version__,
     )
     return Outcome(record, projected.risks, completed.arcs)
 
 
-def _plans_without_rules(sample: Sample, chosen: Mask, tick: Tick) -> list[tuple[Fact, Mask]]:
-    """The best plan without each rule, and without them all. What it gains is the rule's price."""
-    rules = sample.problem.terms.rules
-    waivers = [(rule.says, [rule]) for rule in rules]
-    if len(rules) > 1:
-        waivers.append((RuleSays.ALL_RULES.fact(), rules))
-    plans = []
-    for done, (says, waived) in enumerate(waivers):
-        best = sample.best_plan([chosen], without=waived, tick=part_of(tick, done, len(waivers)))
-        plans.append((says, best.plan))
-    return plans
+def _plans(sample: Sample, options: Options, projected: Projected[object]) -> list[RecordedPlan]:
+    described = []
+    for method, plan in options.selection.plans.items():
+        is_recommended = method == options.selection.recommended
+        if is_recommended:
+            plan = options.settled.plan
+        left = projected.left["chosen" if is_recommended else ("method", method)]
+        people = by_share(sample, plan, equals_in_turn=is_recommended)
+        described.append(describe_plan(sample, method, people, projected.untreated, left))
+    return described
 
 
-def _curve(sample: Sample, selection: Selection, tick: Tick) -> dict[int, Mask]:
-    """A plan for each budget, from the least. It passes through the recommended one if it can."""
-    terms, curve = sample.problem.terms, plans_by_budget(sample.exposures, tick)
-    is_the_better = terms.places not in curve or selection.recommended == "cast-plus"
+def _curve(problem: Problem, options: Options, projected: Projected[object]) -> list[CurvePoint]:
+    """It passes through the recommended plan, unless rules or its method hold that back."""
+    terms = problem.terms
+    averted = {budget: projected.averted(("budget", budget)) for budget in options.curve.plans}
+    is_the_better = terms.places not in averted or options.selection.recommended == "cast-plus"
     if is_the_better and not terms.beyond_head_count:
-        curve[terms.places] = selection.plans[selection.recommended]
-    return dict(sorted(curve.items()))
+        averted[terms.places] = projected.averted("chosen")
+    return [CurvePoint(budget=b, averted=estimate(averted[b])) for b in sorted(averted)]
+
+
+def _fine_curve(
+    options: Options, projected: Projected[object], curve: list[CurvePoint]
+) -> list[tuple[int, float]]:
+    averted = {budget: projected.averted(("budget", budget)).mean for budget in options.curve.plans}
+    on_the_curve = {point.budget for point in curve}
+    filled = fine_curve(averted, options.curve.averted)
+    return [(budget, figure) for budget, figure in filled if budget not in on_the_curve]
+
+
+def _stages(total: float, direct: float) -> Stages:
+    return Stages(direct=round(direct, 9), onward=max(0, round(total - direct, 9)))
+
+
+def _usual_practice(options: Options, projected: Projected[object]) -> list[UsualPractice]:
+    return [
+        UsualPractice(
+            practice=practice,
+            size=int(plan.sum()),
+            averted=estimate(projected.averted(("usual", practice))),
+            gain=estimate(projected.left["usual", practice] - projected.left["chosen"]),
+        )
+        for practice, plan in options.usual.items()
+    ]
+
+
+def _rule_prices(options: Options, projected: Projected[object]) -> list[RecordedRulePrice]:
+    """Both plans are as the search left them, so that settling ties adds nothing to a price."""
+    with_rules = projected.left["method", options.selection.recommended]
+    return [
+        RecordedRulePrice(
+            rule=rule, averted_lost=estimate(with_rules - projected.left["waiver", number])
+        )
+        for number, (rule, _) in enumerate(options.waivers)
+    ]
+
+
+def _completion(
+    completed: Completed, plans: dict[object, Mask], projected: Projected[object]
+) -> Completion | None:
+    if not completed.trained_on:
+        return None
+    return Completion(
+        predicted_contacts=len(completed.arcs.first),
+        trained_on=completed.trained_on,
+        accuracy=completed.accuracy,
+        people_changed=int(np.sum(plans["chosen"] & ~plans["uncompleted"])),
+        averted_without=estimate(projected.averted("uncompleted")),
+    )
 
 
 def _notes_on_places(problem: Problem, chosen: Mask) -> Iterator[Fact]:

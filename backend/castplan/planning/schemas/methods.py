@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 Method = Literal["cast-plus", "cast", "greedy", "sandimin", "im", "degree", "random"]
+Practice = Literal["viral_load", "contacts_at_risk"]
 
 
 class Description(NamedTuple):
@@ -20,6 +21,11 @@ METHODS: dict[Method, Description] = {
     "im": Description("Widest reach", "Adds whoever is linked to the most people not yet covered."),
     "degree": Description("Most contacts", "Takes the people with the most contacts."),
     "random": Description("At random", "Draws lots, as a yardstick."),
+}
+
+PRACTICES: dict[Practice, str] = {
+    "viral_load": "Highest viral load first",
+    "contacts_at_risk": "Most contacts at risk first",
 }
 
 

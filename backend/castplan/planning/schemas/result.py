@@ -1,19 +1,23 @@
 """What a scenario finds: a `Record` as it is stored, and a `Result` as it is shown."""
 
-import math
 from abc import abstractmethod
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from castplan.network.summary import LoadCounts
+from castplan.planning.schemas.methods import Practice
 from castplan.planning.schemas.settings import Settings
 from castplan.text.facts import Fact
 
 RECORD_FORMAT = 2
+_ROUNDING = 1e-8
+
+TieBreak = Literal["holds_place", "viral_load", "lottery"]
 
 
 class Estimate(BaseModel):
-    """A figure from simulation. Neither of its ranges allows for wrong assumptions."""
+    """A projected figure. Neither of its ranges allows for wrong assumptions."""
 
     mean: float
     low: float = Field(description="The 95% interval of the mean: simulation error only")
@@ -54,6 +58,37 @@ class Priority(BaseModel):
         None, description="The best person to take the place, in the rules"
     )
     loss_with_stand_in: float | None = None
+    viral_load: float | None = Field(None, description="The latest, in copies/mL")
+    tie_decided_by: TieBreak | None = Field(
+        None, description="Why they have the place, if someone left out would do as well in it"
+    )
+
+
+class UsualPractice(BaseModel):
+    """A list made by a simple rule, within the same budget and rules."""
+
+    practice: Practice
+    size: int
+    averted: Estimate
+    gain: Estimate = Field(description="How many more the recommended plan averts")
+
+
+class Stages(BaseModel):
+    """Infections, by how they come about when nobody is supported."""
+
+    direct: float = Field(description="From someone unsuppressed today, or from outside")
+    onward: float = Field(description="From someone newly infected, and so perhaps later")
+
+
+class AssumptionRange(BaseModel):
+    """What the recommended plan averts with one assumption at either end of its range."""
+
+    setting: str
+    low: float
+    used: float
+    high: float = Field(description="For `transmission.rate`, multiples of every contact's hazard")
+    averted_at_low: float
+    averted_at_high: float
 
 
 class RecordedRulePrice(BaseModel):
@@ -123,6 +158,8 @@ class Headline(BaseModel):
     unsuppressed: int
     averted: Estimate
     no_treatment: Estimate
+    years: float | None = None
+    averted_range: tuple[float, float] | None = None
 
 
 class Figures(BaseModel):
@@ -142,7 +179,20 @@ class Figures(BaseModel):
     )
     priorities: list[Priority]
     curve: list[CurvePoint]
+    fine_curve: list[tuple[int, float]] = Field(
+        [], description="Budgets between those of `curve`, 1% apart, and what each averts"
+    )
     jumps: list[Jump]
+    years: float | None = Field(None, description="The period, if any contact has a yearly rate")
+    ranges: list[AssumptionRange] = []
+    no_treatment_stages: Stages | None = None
+    averted_stages: Stages | None = Field(None, description="By the recommended plan")
+    usual_practice: list[UsualPractice] = []
+    tied_left_out: list[str] = Field(
+        [],
+        description="Ids of those tied with someone on the list, next in turn first",
+    )
+    is_exact: bool = Field(False, description="Whether every mean is free of simulation error")
     breakdowns: list[Breakdown]
     completion: Completion | None
     selection_worlds: int
@@ -157,27 +207,31 @@ class Figures(BaseModel):
     @property
     def headline(self) -> Headline:
         plan = self.recommended_plan
+        ends = [end for one in self.ranges for end in (one.averted_at_low, one.averted_at_high)]
+        figures = [plan.averted.mean, *ends]
         return Headline(
             size=plan.size,
             unsuppressed=self.unsuppressed,
             averted=plan.averted,
             no_treatment=self.no_treatment,
+            years=self.years,
+            averted_range=(min(figures), max(figures)) if ends else None,
         )
 
+    @property
+    def averted_by_budget(self) -> list[tuple[int, float]]:
+        """The curve and the fine curve together, from the least budget."""
+        return sorted([*((p.budget, p.averted.mean) for p in self.curve), *self.fine_curve])
+
     def budget_to_avert(self, share: float) -> int | None:
-        """The least budget on the curve that averts this share, from 0 to 1, of new infections.
+        """The least budget found that averts this share, from 0 to 1, of new infections.
 
         None if even supporting everyone does not, as happens when support sometimes fails.
         """
         if not 0 <= share <= 1:
             raise ValueError("The share must be from 0 to 1.")
-        needed = share * self.no_treatment.mean
-        enough = (
-            p
-            for p in self.curve
-            if p.averted.mean >= needed or math.isclose(p.averted.mean, needed)
-        )
-        return next((point.budget for point in enough), None)
+        needed = share * self.no_treatment.mean * (1 - _ROUNDING)
+        return next((b for b, averted in self.averted_by_budget if averted >= needed), None)
 
 
 class Record(Figures):

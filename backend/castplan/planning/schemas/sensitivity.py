@@ -1,24 +1,14 @@
 """The other assumptions under which a plan is checked, and what the check finds."""
 
 from statistics import fmean
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
 from castplan.planning.schemas.result import Estimate
 
-# A name, a kind of change, and how much.
-CASES: list[tuple[str, str, float]] = [
-    ("Probabilities halved", "scale", 0.5),
-    ("Probabilities a quarter lower", "scale", 0.75),
-    ("Probabilities a quarter higher", "scale", 1.25),
-    ("Probabilities half as high again", "scale", 1.5),
-    ("Probabilities redrawn, first draw", "redraw", 1),
-    ("Probabilities redrawn, second draw", "redraw", 1),
-    ("One contact in five has ended", "remove", 0.2),
-    ("A tenth more contacts, unrecorded", "add", 0.1),
-    ("A quarter more contacts, unrecorded", "add", 0.25),
-]
+# A check is shared among this many jobs, one for each of the cases that every network has.
+PARTS = 9
 
 
 class CaseResult(BaseModel):
@@ -30,7 +20,18 @@ class CaseResult(BaseModel):
     chosen: Estimate = Field(description="By the scenario's recommended plan")
     loss: Estimate = Field(description="The difference between those two, in the same worlds")
     robust: Estimate = Field(description="By the plan that does best across all cases")
+    setting: str | None = Field(None, description="If the case puts one at an end of its range")
+    value: float | None = None
     people_kept: int | None = Field(description="In both the recommended plan and this case's plan")
+
+
+class Swing(NamedTuple):
+    """How far one assumption moves what the recommended plan averts."""
+
+    setting: str
+    ends: list[CaseResult]
+    least: float
+    most: float
 
 
 class Frequency(BaseModel):
@@ -49,6 +50,21 @@ class Sensitivity(BaseModel):
     cases: list[CaseResult]
     frequencies: list[Frequency]
     robust: RobustPlan
+    as_planned: Estimate | None = Field(
+        None, description="What the recommended plan averts under the scenario's own assumptions"
+    )
+
+    @property
+    def swings(self) -> list[Swing]:
+        """Each assumption that was varied over its range, from the one that matters most."""
+        if self.as_planned is None:
+            return []
+        swings = []
+        for setting in dict.fromkeys(case.setting for case in self.cases if case.setting):
+            ends = [case for case in self.cases if case.setting == setting]
+            figures = [self.as_planned.mean, *(case.chosen.mean for case in ends)]
+            swings.append(Swing(setting, ends, min(figures), max(figures)))
+        return sorted(swings, key=lambda swing: swing.least - swing.most)
 
     def shares_of_best(self, plan: Literal["chosen", "robust"]) -> tuple[float, float]:
         """What a plan averts as a share of the most that is known: on average, and at worst."""

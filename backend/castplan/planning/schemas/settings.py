@@ -3,6 +3,7 @@
 import math
 import re
 from fractions import Fraction
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -17,10 +18,13 @@ from pydantic import (
 )
 
 from castplan.errors import InputError
+from castplan.planning.schemas.defaults import DEFAULTS, MODELS, STAND_IN_PROBABILITY, Basis
 from castplan.planning.schemas.methods import METHODS, Method
 
 MOST_WORLDS = 100_000_000
 
+_MOST_KINDS = 10_000
+_MOST_PEOPLE = 2_000_000
 _PERCENTAGE = r"^\d{1,4}(\.\d{1,6})?%$"
 
 
@@ -38,6 +42,8 @@ Value = Annotated[
 Ids = Annotated[list[Value], Field(max_length=100_000)]
 HeadCount = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e12)]
+Rate = Annotated[float, Field(ge=0, le=1000)]
+SharesById = Annotated[dict[Value, Share], Field(max_length=_MOST_PEOPLE)]
 
 
 class _Choices(BaseModel):
@@ -47,19 +53,47 @@ class _Choices(BaseModel):
 class Transmission(_Choices):
     """Where the probability of each contact comes from."""
 
-    model: Literal["file", "constant", "uniform", "normal"] = "file"
+    model: Literal["file", "constant", "uniform", "normal", "rates"] = "file"
     scale: float = Field(1, ge=0, le=1000, description="Multiplies every probability")
     value: Share = Field(
-        0.2, description="The constant, the normal's mean, or what stands in for a missing value"
+        STAND_IN_PROBABILITY,
+        description="The constant, the normal's mean, or what stands in for a missing value",
     )
     low: Share = Field(0, description="The lower end of the uniform range")
     high: Share = Field(1, description="The upper end of the uniform range")
     sd: Share = Field(0.2, description="The normal's standard deviation, before clipping")
     kind_weights: dict[Text, Annotated[float, Field(ge=0, le=1000)]] = Field(
-        {}, description="Multiplies the probabilities of a kind of contact; 0 leaves it out"
+        {},
+        max_length=_MOST_KINDS,
+        description="Multiplies the probabilities of a kind of contact; 0 leaves it out",
     )
     unknown: Literal["negative", "left_out"] = Field(
         "negative", description="How people of unknown status are counted"
+    )
+    rate: Rate = Field(
+        DEFAULTS["transmission.rate"].paper,
+        description="With the model `rates`: infections a year in a contact with no probability "
+        "and no acts",
+    )
+    kind_rates: dict[Text, Rate] = Field(
+        {}, max_length=_MOST_KINDS, description="Replaces `rate` for a kind of contact"
+    )
+    years: float = Field(
+        DEFAULTS["transmission.years"].paper, gt=0, le=100, description="How long a contact lasts"
+    )
+    viral_load_factor: float = Field(
+        DEFAULTS["transmission.viral_load_factor"].paper,
+        ge=1,
+        le=100,
+        description="Multiplies a hazard from rates or acts, for each tenfold rise in viral load",
+    )
+    unknown_positive: Share = Field(
+        DEFAULTS["transmission.unknown_positive"].paper,
+        description="The chance that an untested person has HIV already, and so takes no part",
+    )
+    outside_rate: Rate = Field(
+        DEFAULTS["transmission.outside_rate"].paper,
+        description="Infections a year from outside the network, for each person at risk",
     )
 
     @model_validator(mode="after")
@@ -67,6 +101,16 @@ class Transmission(_Choices):
         if self.low > self.high:
             raise ValueError("low must not be above high")
         return self
+
+
+class Prep(_Choices):
+    """Pre-exposure prophylaxis."""
+
+    protection: Share | None = Field(
+        None,
+        description="The chance that someone on PrEP cannot acquire HIV. On the basis `paper`, the "
+        "default is the network's own `risks.prep_protection`",
+    )
 
 
 class Floor(_Choices):
@@ -89,6 +133,11 @@ class Settings(_Choices):
     """Only a budget is required: of people, of money, or both."""
 
     name: Text = ""
+    basis: Basis = Field(
+        "paper",
+        description="Fills in the assumptions that are left out: with the paper's values, which "
+        "are the defaults shown here, or with published ones",
+    )
     money_budget: Money | None = None
     budget: HeadCount | Annotated[str, Field(pattern=_PERCENTAGE)] | None = Field(
         None,
@@ -96,12 +145,13 @@ class Settings(_Choices):
         examples=[16, "20%"],
         validate_default=True,
     )
-    methods: list[Method] = Field(list(METHODS), min_length=1)
+    methods: list[Method] = Field(list(METHODS), min_length=1, max_length=1_000)
     samples: int | None = Field(
         None,
         ge=1,
         le=MOST_WORLDS,
-        description="Worlds to choose on; by default, as many as is quick",
+        description="Worlds to choose on. By default small clusters are worked out exactly, and "
+        "the rest gets as many as is quick",
     )
     projection_samples: int | None = Field(
         None, ge=2, le=1_000_000, description="Fresh worlds to project on; by default, 10,240"
@@ -112,9 +162,15 @@ class Settings(_Choices):
     delta: float | None = Field(None, ge=1e-300, lt=1)
     seed: int = Field(0, ge=0, le=2**53)
     transmission: Transmission = Transmission()
-    success_rate: Share | dict[Value, Share] = Field(
-        1.0, description="The chance that support works: for all whose file gives none, or by id"
+    success_rate: Share | SharesById = Field(
+        float(DEFAULTS["success_rate"].paper),
+        description="The chance of suppression with support: for all with none on file, or by id",
     )
+    suppressed_anyway: Share = Field(
+        DEFAULTS["suppressed_anyway"].paper,
+        description="The chance of suppression without support; at most `success_rate`",
+    )
+    prep: Prep = Prep()
     cost_per_person: Money | None = Field(None, description="For all whose file gives no cost")
     include: Ids = []
     exclude: Ids = []
@@ -126,6 +182,36 @@ class Settings(_Choices):
     own_plans: dict[Text, Ids] = Field({}, max_length=10, description="Lists to score, by name")
     complete_forest: bool = Field(False, description="Predict the contacts that referrals miss")
     completion_threshold: Share = Field(0.25, description="The least likely contact to predict")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_from_the_evidence(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("basis") != "evidence":
+            return given
+        fields = dict(given)
+        values = {setting: default.evidence for setting, default in DEFAULTS.items()}
+        for setting, value in {**values, "transmission.model": MODELS["evidence"]}.items():
+            group, _, name = setting.rpartition(".")
+            if not group:
+                fields.setdefault(name, value)
+                continue
+            part = fields.get(group, {})
+            if isinstance(part, BaseModel):
+                part = part.model_dump(exclude_unset=True)
+            if isinstance(part, dict):
+                fields[group] = {name: value} | part
+        return fields
+
+    @field_validator("suppressed_anyway")
+    @classmethod
+    def _support_never_harms(cls, anyway: float, info: ValidationInfo) -> float:
+        success = info.data.get("success_rate")
+        if isinstance(success, float) and anyway > success:
+            raise ValueError(
+                f"{100 * anyway:g}% suppressed without support is more than the {100 * success:g}% "
+                "suppressed with it (success_rate). Lower the first, or raise the second"
+            )
+        return anyway
 
     @field_validator("budget", mode="wrap")
     @classmethod
@@ -175,6 +261,31 @@ class Settings(_Choices):
         if isinstance(self.success_rate, dict):
             named.append("success_rate")
         return named
+
+    def without_people(self) -> Self:
+        """With each setting that names individuals back at its default."""
+        defaults = type(self)(budget=0, basis=self.basis)
+        unnamed = {name: getattr(defaults, name) for name in self.naming_people}
+        return self.model_copy(update=unnamed)
+
+    @property
+    def samples_everything(self) -> bool:
+        """As the paper does, with no cluster worked out exactly."""
+        return self.samples is not None or self.epsilon is not None
+
+    def value_of(self, setting: str) -> Any:
+        """
+        >>> Settings(budget=1, basis="evidence").value_of("transmission.unknown_positive")
+        0.25
+        """
+        return attrgetter(setting)(self)
+
+    def with_value(self, setting: str, value: object) -> Self:
+        """A copy that differs in one setting, which is not checked."""
+        group, _, name = setting.rpartition(".")
+        if group:
+            name, value = group, getattr(self, group).model_copy(update={name: value})
+        return self.model_copy(update={name: value})
 
     def places(self, unsuppressed: int) -> int:
         """The head count asked for, which may be more people than there are.

@@ -34,6 +34,16 @@ class Note(Wording):
         "Prediction learns from another network that is marked as complete, and that has at least "
         "{fewest} contacts beyond those of a referral forest."
     )
+    RESTS_ON_THE_STAND_IN = (
+        "These figures rest on a stand-in probability of {value:g} for "
+        "{contacts:contact/contacts}, several times the published yearly risk between couples, so "
+        'they may be far too high. For published figures, plan on the basis "evidence".'
+    )
+    KINDS_NEED_A_RATE = (
+        "Contacts of kind {kinds:listed} were given the usual rate, but anal sex and shared "
+        "needles carry more risk. Our assumptions are {anal:g} and {needle:g} a year: give them in "
+        "transmission.kind_rates."
+    )
     SOMEONE_ERASED = (
         "Someone has since been erased from this network and from any list here. The figures were "
         "worked out before that; run the scenario again to bring them up to date."
@@ -47,6 +57,15 @@ class Assumption(Wording):
     STAND_IN_PROBABILITY = (
         "The files give no probability for {contacts:contact/contacts}, so {value:g} is assumed."
     )
+    YEARLY_RATE = (
+        "The files give no probability for {contacts:contact/contacts}. Each is taken to last "
+        "{years:year/years}, at {per_100:g} infections per 100 years."
+    )
+    RATE_OF_KIND = "Contacts of kind {kind:quoted} have {per_100:g} infections per 100 years."
+    VIRAL_LOAD_FACTOR = (
+        "Each tenfold rise in viral load, up to {cap:,} copies/mL, multiplies the risk from rates "
+        "or acts by {factor:g}. Someone with no load counts as having {centre:,.0f}."
+    )
     CONSTANT_PROBABILITY = "Every contact has a probability of {value:g} of passing on HIV."
     UNIFORM_PROBABILITIES = "Probabilities are drawn once, evenly between {low:g} and {high:g}."
     NORMAL_PROBABILITIES = (
@@ -59,6 +78,14 @@ class Assumption(Wording):
     )
     KIND_LEFT_OUT = "Contacts of kind {kind:quoted} are left out."
     UNKNOWN_AS_NEGATIVE = "Counted as HIV-negative: {people:person/people} of unknown status."
+    UNKNOWN_PARTLY_POSITIVE = (
+        "Untested: {people:person/people}. Each has a {percent:g}% chance of having HIV already, "
+        "and then neither acquires it nor is counted as passing it on."
+    )
+    FROM_OUTSIDE = (
+        "People at risk also acquire HIV from outside the network, at {per_100:g} per 100 years "
+        "for {years:year/years}, and may pass it on. Support cannot avert those infections."
+    )
     UNKNOWN_LEFT_OUT = "Left out: {people:person/people} of unknown status."
     NOBODY_UNKNOWN = "Nobody's status is unknown."
     THRESHOLD = "A viral load of {copies:,g} copies/mL or less is suppressed."
@@ -84,6 +111,19 @@ class Assumption(Wording):
     SUPPORT_DIFFERS_BY_PERSON = (
         "The chance that support works differs by person, and is {mean:.0%} on average. "
         "A suppressed person passes nothing on."
+    )
+    SUPPORT_ADDS = (
+        "Of 100 unsuppressed people, {anyway:g} become suppressed without support, and "
+        "{percent:g} with it. A suppressed person passes nothing on."
+    )
+    SUPPRESSED_ANYWAY = (
+        "Of 100 unsuppressed people, {anyway:g} become suppressed without support. Nobody does "
+        "worse with it."
+    )
+    CASCADE_WITH_A_PERIOD = (
+        "Each contact has one chance to pass on HIV, and a new infection can be passed on in turn. "
+        "Direct infections fall within {years:year/years}, and onward ones may come later. The "
+        "figures cover only the people in this network."
     )
     CASCADE = (
         "Each contact has one chance to pass on HIV, and a new infection can be passed on in turn. "

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from castplan.network.profile import Band
+from castplan.planning.schemas.defaults import title_of_range
 from castplan.planning.schemas.methods import title_of
-from castplan.planning.schemas.result import CurvePoint, Estimate, Plan, Result
+from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, Plan, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
 from castplan.services.comparisons import Compared
@@ -32,8 +33,9 @@ def best_first(result: Result) -> list[Plan]:
 
 
 def shares_by_budget(result: Result) -> list[tuple[int, float]]:
-    """The share of new infections that each budget of the curve averts."""
-    return [(point.budget, point.averted.mean / result.no_treatment.mean) for point in result.curve]
+    """The share of new infections that each budget averts."""
+    whole = result.no_treatment.mean
+    return [(budget, round(averted / whole, 6)) for budget, averted in result.averted_by_budget]
 
 
 def methods(result: Result) -> Figure:
@@ -54,19 +56,7 @@ def budget_curve(result: Result) -> Figure:
     figure = _curves(
         [_curve(result.curve, "Best plan found", 0), _point(plan.size, plan.averted, 0)]
     )
-    figure["layout"]["shapes"] = [
-        {
-            "type": "rect",
-            "x0": jump.from_budget,
-            "x1": jump.to_budget,
-            "yref": "paper",
-            "y0": 0,
-            "y1": 1,
-        }
-        | {"fillcolor": WARM, "opacity": 0.12, "line": {"width": 0}, "layer": "below"}
-        | {"label": {"text": "jump", "textposition": "bottom center"}}
-        for jump in result.jumps
-    ]
+    figure["layout"]["shapes"] = [_shaded(jump) for jump in result.jumps]
     return figure
 
 
@@ -87,20 +77,53 @@ def cases(sensitivity: Sensitivity) -> Figure:
         ("robust", "Robust plan", "diamond-open", WARM),
     ]
     data = [
-        {"type": "scatter", "mode": "markers", "name": name, "y": rows}
-        | {"x": [getattr(case, plan).mean for case in sensitivity.cases], "hoverinfo": "x+name"}
-        | {
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [getattr(case, plan).mean for case in sensitivity.cases],
+            "y": rows,
+            "hoverinfo": "x+name",
             "marker": {
                 "symbol": symbol,
                 "color": colour,
                 "size": 12,
                 "line": {"width": 2, "color": colour},
-            }
+            },
         }
         for plan, name, symbol, colour in plans
     ]
     layout = _by_row([case.name for case in sensitivity.cases])
     return {"data": data, "layout": layout | {"showlegend": True, "height": layout["height"] + 70}}
+
+
+def swings(sensitivity: Sensitivity, as_planned: Estimate) -> Figure:
+    """A bar for each assumption, across all that the list averts over its range."""
+    found = sensitivity.swings
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(range(len(found))),
+        "base": [swing.least for swing in found],
+        "x": [swing.most - swing.least for swing in found],
+        "marker": {"color": [ACCENT, *[QUIET] * (len(found) - 1)]},
+        "hoverinfo": "text",
+        "hovertext": [
+            f"{sentences.rounded(swing.least)} to {sentences.rounded(swing.most)} averted"
+            for swing in found
+        ],
+    }
+    line = {
+        "type": "line",
+        "x0": as_planned.mean,
+        "x1": as_planned.mean,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": "#1c2530", "width": 1.5, "dash": "dot"},
+    }
+    layout = _by_row([title_of_range(swing.setting) for swing in found])
+    return {"data": [bars], "layout": layout | {"shapes": [line]}}
 
 
 def histogram(bands: Sequence[Band], x_title: str, y_title: str) -> Figure:
@@ -117,6 +140,22 @@ def histogram(bands: Sequence[Band], x_title: str, y_title: str) -> Figure:
             },
             "yaxis": {"title": {"text": y_title}},
         },
+    }
+
+
+def _shaded(jump: Jump) -> Figure:
+    return {
+        "type": "rect",
+        "x0": jump.from_budget,
+        "x1": jump.to_budget,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": WARM,
+        "opacity": 0.12,
+        "line": {"width": 0},
+        "layer": "below",
+        "label": {"text": "jump", "textposition": "bottom center"},
     }
 
 
@@ -142,7 +181,7 @@ def _bars(names: list[str], estimates: list[Estimate], colours: list[str]) -> Fi
 
 
 def _by_row(names: list[str]) -> Figure:
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [as_text(name, 24) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [as_text(name, 26) for name in names]}
     return {
         "height": 70 + 36 * len(names),
         "xaxis": {"title": {"text": _AVERTED}, "rangemode": "tozero"},

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
+from castplan.planning.schemas import defaults
 from castplan.web.authentication import PageCaller
 from castplan.web.pages.rendering import render
 
@@ -10,7 +11,7 @@ router = APIRouter(include_in_schema=False)
 
 @router.get("/guide")
 def guide(request: Request, _caller: PageCaller) -> Response:
-    return render(request, "guide.html")
+    return render(request, "guide.html", defaults=defaults)
 
 
 @router.get("/docs")

@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
+from castplan.planning.schemas import defaults
+from castplan.planning.schemas.methods import PRACTICES
 from castplan.planning.schemas.result import Priority
 from castplan.reporting.network_map import NetworkMap
 from castplan.services import networks, scenarios, sensitivity
@@ -40,6 +42,8 @@ def result_page(
         newest_version=newest,
         page=page,
         sort=sort,
+        defaults=defaults,
+        practices=PRACTICES,
     )
 
 
@@ -63,7 +67,9 @@ def brief(request: Request, caller: PageCaller, scenario_id: str) -> Response:
             scenarios.state(context, scenario_id),
             scenarios.aggregates(context, scenario_id),
         )
-    return render(request, "scenarios/brief.html", scenario=scenario, result=result)
+    return render(
+        request, "scenarios/brief.html", scenario=scenario, result=result, defaults=defaults
+    )
 
 
 @router.get("/export.json")
@@ -103,6 +109,7 @@ def check_page(
         "scenarios/sensitivity.html",
         scenario=scenario,
         check=check,
+        defaults=defaults,
         page=page,
     )
 

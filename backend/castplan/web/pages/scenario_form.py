@@ -8,18 +8,32 @@ from typing import Any
 from starlette.datastructures import FormData
 
 from castplan.errors import InputError
-from castplan.network.kinds import is_family_tie
-from castplan.planning.schemas.settings import Settings, Transmission
+from castplan.network.kinds import act_of, is_family_tie
+from castplan.planning.schemas.defaults import BASES, DEFAULTS, fitting_rate
+from castplan.planning.schemas.settings import Settings
+from castplan.web.bounds import refuse_early
 
 _PLAIN = ["name", "budget", "samples", "projection_samples", "epsilon", "delta", "seed"]
-_PLAIN += ["money_budget", "cost_per_person", "completion_threshold"]
+_PLAIN += ["money_budget", "cost_per_person", "completion_threshold", "basis"]
 _TICKED = ["complete_forest", "require_viral_load"]
-_OF_TRANSMISSION = [name for name in Transmission.model_fields if name != "kind_weights"]
+_OF_TRANSMISSION = ["model", "scale", "value", "low", "high", "sd", "unknown"]
+# The box for each assumption in the table of defaults. Shares and rates are typed per 100.
+ASSUMPTIONS = {
+    "success_percent": "success_rate",
+    "anyway_percent": "suppressed_anyway",
+    "rate": "transmission.rate",
+    "years": "transmission.years",
+    "viral_load_factor": "transmission.viral_load_factor",
+    "unknown_percent": "transmission.unknown_positive",
+    "outside_rate": "transmission.outside_rate",
+    "prep_percent": "prep.protection",
+}
 _REPEATED = {
     "equity": ("floor_group", "floor_share"),
     "caps": ("cap_group", "cap_people"),
     "own_plans": ("own_name", "own_people"),
     "kind_weights": ("kind", "kind_weight"),
+    "kind_rates": ("rate_kind", "kind_rate"),
 }
 
 
@@ -39,7 +53,8 @@ class ScenarioForm:
         boxes |= {name: "on" if getattr(settings, name) else "" for name in _TICKED}
         rate = settings.success_rate
         boxes["success_by_person"] = json.dumps(rate) if isinstance(rate, dict) else ""
-        boxes["success_percent"] = "" if isinstance(rate, dict) else _text(100 * rate)
+        boxes |= {box: _assumption_text(settings, name) for box, name in ASSUMPTIONS.items()}
+        kind_rates = settings.transmission.kind_rates
         rows = {
             "equity": [
                 (group(f.attribute, f.value), _text(100 * f.min_share)) for f in settings.equity
@@ -49,6 +64,7 @@ class ScenarioForm:
             ],
             "own_plans": [(name, _lines(ids)) for name, ids in settings.own_plans.items()],
             "kind_weights": [(k, _text(w)) for k, w in settings.transmission.kind_weights.items()],
+            "kind_rates": [(kind.lower(), _text(100.0 * r)) for kind, r in kind_rates.items()],
         }
         return cls(boxes, list(settings.methods), rows)
 
@@ -67,35 +83,57 @@ class ScenarioForm:
     def add_own_plan(self, name: str, ids: list[str]) -> None:
         self.rows["own_plans"].append((name, _lines(ids)))
 
+    def suggest_rates(self, kinds: list[str]) -> None:
+        """Give each kind that is anal or injecting its fitting rate."""
+        rates = {kind: fitting_rate(act_of(kind)) for kind in kinds}
+        self.rows["kind_rates"] = [(kind, _text(100 * r)) for kind, r in rates.items() if r]
+
     def settings(self) -> Settings:
         given = {name: text.strip() for name, text in self.boxes.items() if text.strip()}
-        transmission: dict[str, Any] = {
-            name: given[name] for name in _OF_TRANSMISSION if name in given
+        fields: dict[str, Any] = {
+            **{name: given[name] for name in _PLAIN if name in given},
+            **{name: _ids(self.boxes[name]) for name in ("include", "exclude")},
+            **{name: name in given for name in _TICKED},
+            "methods": self.methods,
+            "transmission": self._transmission(given),
+            "prep": {},
+            "equity": [
+                _json(g) | {"min_share": _share(s, "equity")} for g, s in self.rows["equity"]
+            ],
+            "caps": [_json(g) | {"max_people": most} for g, most in self.rows["caps"]],
+            "own_plans": _own_plans(self.rows["own_plans"]),
         }
-        transmission["kind_weights"] = {
-            k: w
-            for k, w in self.rows["kind_weights"]
-            if w.strip() != ("0" if is_family_tie(k) else "1")
-        }
-        fields: dict[str, Any] = {name: given[name] for name in _PLAIN if name in given}
-        if "success_percent" in given:
-            fields["success_rate"] = _share(given["success_percent"], "success_rate")
-        elif "success_by_person" in given:
+        if "success_by_person" in given:
             fields["success_rate"] = _json(given["success_by_person"])
-        return Settings.from_fields(
-            fields
-            | {name: _ids(self.boxes[name]) for name in ("include", "exclude")}
-            | {name: name in given for name in _TICKED}
-            | {
-                "methods": self.methods,
-                "transmission": transmission,
-                "equity": [
-                    _json(g) | {"min_share": _share(s, "equity")} for g, s in self.rows["equity"]
-                ],
-                "caps": [_json(g) | {"max_people": most} for g, most in self.rows["caps"]],
-                "own_plans": _own_plans(self.rows["own_plans"]),
+        for box, setting in ASSUMPTIONS.items():
+            if box in given:
+                part, _, name = setting.rpartition(".")
+                (fields[part] if part else fields)[name] = _assumption(given[box], setting)
+        refuse_early(Settings, fields)
+        return Settings.from_fields(fields)
+
+    def _transmission(self, given: dict[str, str]) -> dict[str, Any]:
+        fields: dict[str, Any] = {name: given[name] for name in _OF_TRANSMISSION if name in given}
+        fields["kind_weights"] = {
+            kind: weight
+            for kind, weight in self.rows["kind_weights"]
+            if weight.strip() != ("0" if is_family_tie(kind) else "1")
+        }
+        if given.get("model") == "rates":
+            fields["kind_rates"] = {
+                kind: _rate(text, "transmission.kind_rates")
+                for kind, text in self.rows["kind_rates"]
             }
-        )
+        return fields
+
+
+def boxes_by_basis() -> dict[str, dict[str, str]]:
+    """What choosing a basis puts into each box that depends on it."""
+    forms = {basis: ScenarioForm.showing(Settings(budget=0, basis=basis)) for basis in BASES}
+    return {
+        basis: {box: form.boxes[box] for box in ("model", *ASSUMPTIONS)}
+        for basis, form in forms.items()
+    }
 
 
 def group(attribute: str, value: str | None) -> str:
@@ -112,6 +150,31 @@ def _own_plans(rows: list[tuple[str, str]]) -> dict[str, list[str]]:
 
 def _text(value: object) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _assumption_text(settings: Settings, setting: str) -> str:
+    value = settings.value_of(setting)
+    if value is None or isinstance(value, dict):
+        return ""
+    return _text(value * (100.0 if DEFAULTS[setting].unit in ("share", "rate") else 1.0))
+
+
+def _assumption(text: str, setting: str) -> float | str:
+    match DEFAULTS[setting].unit:
+        case "share":
+            return _share(text, setting)
+        case "rate":
+            return _rate(text, setting)
+    return text
+
+
+def _rate(per_100: str, setting: str) -> float:
+    try:
+        return round(float(per_100) / 100, 12)
+    except ValueError:
+        raise InputError(
+            f"{setting}: give a number of infections per 100 years.", setting
+        ) from None
 
 
 def _lines(ids: list[str]) -> str:

@@ -7,16 +7,18 @@ from fastapi.concurrency import run_in_threadpool
 
 from castplan.errors import InputError
 from castplan.intake.formats import Upload
+from castplan.network.kinds import act_of
+from castplan.planning.schemas import defaults
 from castplan.planning.schemas.settings import Settings
 from castplan.services import networks, scenarios
 from castplan.web.authentication import Caller, PageCaller
 from castplan.web.pages.rendering import PageNumber, go_to, render
-from castplan.web.pages.scenario_form import ScenarioForm, group
+from castplan.web.pages.scenario_form import ASSUMPTIONS, ScenarioForm, boxes_by_basis, group
 from castplan.web.uploads import files_in, receive_form
 
 router = APIRouter(include_in_schema=False)
 
-_USUAL = Settings(budget="20%")
+_USUAL = Settings(budget="20%", basis="evidence")
 
 
 @router.get("/scenarios")
@@ -30,6 +32,8 @@ def form_page(
 ) -> Response:
     settings = caller.do(scenarios.settings_to_copy, copy) if copy else _USUAL
     form = ScenarioForm.showing(settings.model_copy(update={"name": ""}))
+    if not copy or settings.transmission.model != "rates":
+        form.suggest_rates(caller.do(networks.profile, network_id).kinds)
     return _form(request, caller, network_id, form, is_copy=bool(copy))
 
 
@@ -93,6 +97,7 @@ def _form(
 ) -> Response:
     with caller.context() as context:
         network, profile = networks.get(context, network_id), networks.profile(context, network_id)
+    basis: defaults.Basis = "evidence" if form.boxes["basis"] == "evidence" else "paper"
     return render(
         request,
         "scenarios/plan.html",
@@ -100,7 +105,11 @@ def _form(
         network=network,
         profile=profile,
         form=form,
-        usual=ScenarioForm.showing(_USUAL),
+        usual=ScenarioForm.showing(Settings(budget=0, basis=basis)),
+        boxes_by_basis=boxes_by_basis(),
+        defaults=defaults,
+        assumptions=ASSUMPTIONS,
+        riskier_kinds=[kind for kind in profile.kinds if defaults.fitting_rate(act_of(kind))],
         group=group,
         problem=problem,
         is_copy=is_copy,

@@ -1,0 +1,13 @@
+// Choosing a basis puts its values into the boxes, so that what is shown is what is used.
+
+const card = document.querySelector("[data-bases]");
+const bases = JSON.parse(card.dataset.bases);
+const boxes = card.closest("form").elements;
+
+boxes.basis.addEventListener("change", () => {
+  for (const [name, value] of Object.entries(bases[boxes.basis.value])) {
+    if (name === "success_percent" && boxes.success_by_person.value) continue;
+    boxes[name].value = value;
+    boxes[name].dispatchEvent(new Event("change"));
+  }
+});

@@ -1,0 +1,53 @@
+import re
+
+import pytest
+from starlette.datastructures import FormData
+
+import castplan
+from castplan.planning.schemas.settings import Settings
+from castplan.web.pages.scenario_form import ScenarioForm, boxes_by_basis
+
+
+def resubmitted(form, **changes):
+    fields = [*(form.boxes | changes).items(), *(("methods", method) for method in form.methods)]
+    for kind, rate in form.rows["kind_rates"]:
+        fields += [("rate_kind", kind), ("kind_rate", rate)]
+    return ScenarioForm.submitted(FormData(fields)).settings()
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"basis": "evidence"},
+        {"basis": "evidence", "success_rate": {"a": 0.5}, "prep": {"protection": 0.93}},
+        {"transmission": {"model": "rates", "kind_rates": {"anal": 0.07}, "outside_rate": 0.018}},
+    ],
+)
+def test_settings_come_back_from_the_form_as_they_went_in(fields):
+    settings = Settings(budget=3, **fields)
+
+    assert resubmitted(ScenarioForm.showing(settings)) == settings
+
+
+def test_riskier_kinds_get_a_fitting_rate_until_the_papers_settings_are_chosen():
+    form = ScenarioForm.showing(Settings(budget=3, basis="evidence"))
+
+    form.suggest_rates(["spouse", "receptive anal", "shares needles"])
+
+    assert resubmitted(form).transmission.kind_rates == {
+        "receptive anal": 0.45,
+        "shares needles": 0.38,
+    }
+    assert resubmitted(form, basis="paper", **boxes_by_basis()["paper"]) == Settings(budget=3)
+
+
+@pytest.mark.parametrize(
+    ("box", "text", "message"),
+    [("anyway_percent", "50", "50% suppressed without"), ("rate", "lots", "per 100 years")],
+)
+def test_a_bad_box_is_refused_in_the_forms_own_units(box, text, message):
+    form = ScenarioForm.showing(Settings(budget=3, basis="evidence"))
+
+    with pytest.raises(castplan.InputError, match=re.escape(message)):
+        resubmitted(form, **{box: text})
