@@ -1,19 +1,26 @@
 """Run the benchmarks, and print the tables of docs/performance.md. They need Linux."""
 
+import time
 from pathlib import Path
 
 import click
 
-from benchmarks import load, quality, reading, scale, speed
-from benchmarks.measuring import networks_in
+from benchmarks import load, measuring, model, quality, reading, scale, speed
+from benchmarks.generated import stand_in_networks
 from castplan.planning.warm_up import warm_up
 
 ON_GIVEN_NETWORKS = {
     "quality": quality.quality,
     "kernels": speed.kernels,
     "scenarios": speed.scenarios,
+    "bases": model.bases,
 }
-ON_GENERATED_NETWORKS = {"scale": scale.scale, "reading": reading.reading, "load": load.load}
+ON_GENERATED_NETWORKS = {
+    "registers": model.registers,
+    "scale": scale.scale,
+    "reading": reading.reading,
+    "load": load.load,
+}
 PARTS = [*ON_GIVEN_NETWORKS, *ON_GENERATED_NETWORKS]
 
 
@@ -21,19 +28,23 @@ PARTS = [*ON_GIVEN_NETWORKS, *ON_GENERATED_NETWORKS]
 @click.option(
     "--networks",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of folders, each with a people.csv and a contacts.csv.",
+    help="A folder of folders, each with a people.csv and a contacts.csv. Without it, networks "
+    "are generated.",
 )
 @click.option("--only", type=click.Choice(PARTS), multiple=True)
-def main(networks: Path | None, only: tuple[str, ...]) -> None:
+@click.option(
+    "--cpu-time", is_flag=True, help="Count processor time, on a machine that has other work."
+)
+def main(networks: Path | None, only: tuple[str, ...], cpu_time: bool) -> None:
+    if cpu_time:
+        measuring.clock = time.process_time
     warm_up()
-    given = networks_in(networks) if networks else {}
+    given = measuring.networks_in(networks) if networks else stand_in_networks()
     for part in only or PARTS:
         if part in ON_GENERATED_NETWORKS:
             ON_GENERATED_NETWORKS[part]()
-        elif given:
-            ON_GIVEN_NETWORKS[part](given)
         else:
-            click.echo(f"\nLeft out, for want of --networks: {part}")
+            ON_GIVEN_NETWORKS[part](given)
 
 
 if __name__ == "__main__":

@@ -7,15 +7,17 @@ from pathlib import Path
 import castplan
 from castplan.network.model import Network
 
+clock = time.perf_counter
+
 
 def best_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
     """The least time of each. They take turns, so a busy moment cannot favour one of them."""
     times = [[] for _ in works]
     for _ in range(rounds):
         for work, taken in zip(works, times, strict=True):
-            started = time.perf_counter()
+            started = clock()
             work()
-            taken.append(time.perf_counter() - started)
+            taken.append(clock() - started)
     return [min(taken) for taken in times]
 
 

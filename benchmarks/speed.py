@@ -18,6 +18,11 @@ from castplan.planning.schemas.settings import Settings
 KEY = np.uint64(1)
 
 
+def whole_graph(network: Network) -> Graph:
+    """With no part worked out exactly, so that both sides simulate the same arcs."""
+    return Problem.of(network, Settings(budget=0, samples=1)).graph
+
+
 def rival(graph: Graph) -> IndependentCascadeModel:
     return IndependentCascadeModel(
         array("I", graph.first_arc[:-1]),
@@ -50,10 +55,7 @@ def kernel_ratios(graph: Graph) -> list[float]:
 
 
 def kernels(networks: dict[str, Network]) -> None:
-    ratios = {
-        name: kernel_ratios(Problem.of(network, Settings(budget=0)).graph)
-        for name, network in networks.items()
-    }
+    ratios = {name: kernel_ratios(whole_graph(network)) for name, network in networks.items()}
     ratios["geometric mean"] = list(map(geometric_mean, zip(*ratios.values(), strict=True)))
     print_table(
         "Worlds per second",
@@ -70,7 +72,7 @@ def kernels(networks: dict[str, Network]) -> None:
 
 def scenario_row(network: Network) -> list[str]:
     result = castplan.plan(network, "20%")
-    graph = Problem.of(network, Settings(budget=0)).graph
+    graph = whole_graph(network)
     model, everyone = rival(graph), set(range(graph.candidates))
     # One round of Greedy on a part of the worlds, multiplied up to all worlds and all rounds.
     trials = max(2, 100_000_000 // graph.steps // graph.candidates)
