@@ -177,7 +177,11 @@ def test_a_comparison_is_paired_and_says_when_it_is_not_like_for_like(planner):
         *(set(r["plans"][0]["people"]) for r in results[:3])
     )
     own = {"base": results[0]["plans"][0]["people"]}
-    expected = castplan.plan(read(example()), 9, own_plans=own, **settings[3]).plans[-1].averted
+    expected = (
+        castplan.plan(read(example()), 9, samples=256, own_plans=own, **settings[3])
+        .plans[-1]
+        .averted
+    )
     assert not unlike["like_for_like"]
     assert unlike["scores"]["rows"][1][0]["averted"] == expected.model_dump()
     problem(planner.get("/api/v1/comparisons", params={"scenario": [base, base]}), 422)

@@ -4,7 +4,6 @@ A dict would do, but once it outgrows the processor's cache each cell costs seve
 Sorting the texts as integers, eight bytes at a time, keeps the cost of a row steady.
 """
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -46,11 +45,12 @@ class Labels:
         values = [self.values[code] for code in np.flatnonzero(used).tolist()]
         return Labels(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
 
-    def blanking(self, text: str) -> "Labels":
-        """The same rows, with any that have this text left blank."""
-        kept = sorted({"" if value == text else value for value in self.values})
-        places = [bisect_left(kept, "" if value == text else value) for value in self.values]
-        return Labels(kept, np.array(places, np.int32)[self.codes])
+    def renamed(self, values: Sequence[str]) -> "Labels":
+        """With each text replaced by the one in the same place. The same object if none differs."""
+        if list(values) == list(self.values):
+            return self
+        merged = labels_of(values)
+        return Labels(merged.values, merged.codes[self.codes])
 
 
 class LabelsBuilder:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 ERASED = "[erased]"
 
@@ -59,11 +60,14 @@ class Mentions:
             text = text[:start] + ERASED + text[end:]
         return text
 
+    @cached_property
+    def _longest_first(self) -> list[int]:
+        return sorted({*self.lengths, *map(len, self.spared)}, reverse=True)
+
     def _places(self, text: str) -> Iterator[tuple[int, int]]:
         plain, done = caseless(text), 0
-        lengths = sorted({*self.lengths, *map(len, self.spared)}, reverse=True)
         for start in (found.start() for found in _WORD_START.finditer(text)):
-            for end in (start + length for length in lengths):
+            for end in (start + length for length in self._longest_first):
                 if start < done or end > len(text) or text[end : end + 1].isalnum():
                     continue
                 if text[start:end] in self.spared or text[start - 1 : end + 1] == ERASED:

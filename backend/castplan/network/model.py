@@ -41,12 +41,10 @@ class Network:
         return number if number < len(self.ids) and self.ids[number] == person else None
 
     def without(self, person: int) -> "Network":
-        """The network with no trace of this person or of their contacts."""
+        """The network without this person or their contacts."""
         others = np.arange(len(self.ids)) != person
         contacts = self.contacts.only(others[self.contacts.first] & others[self.contacts.second])
         attributes = {name: cells.only(others) for name, cells in self.attributes.items()}
-        if len(self.ids[person]) > 2:
-            attributes = {name: c.blanking(self.ids[person]) for name, c in attributes.items()}
         return replace(
             self,
             ids=[*self.ids[:person], *self.ids[person + 1 :]],

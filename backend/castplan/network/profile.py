@@ -5,7 +5,9 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel, Field
 
+from castplan.network.evidence import Status
 from castplan.network.loads import LoadTally
+from castplan.network.mentions import Mentions
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs, clusters_of
 from castplan.network.subgroups import groupings
@@ -21,6 +23,18 @@ class Band(BaseModel):
     count: int
 
 
+class GroupSize(BaseModel):
+    people: int
+    unsuppressed: int
+
+
+class Census(BaseModel):
+    """How many stand behind each text that could be shown. None of it mentions an id."""
+
+    groups: dict[str, dict[str, GroupSize]] = Field(description="By attribute, then by value")
+    kinds: dict[str, int] = Field(description="Contacts of each kind, or people in them if fewer")
+
+
 class Profile(BaseModel):
     clusters: int
     largest_cluster: int
@@ -32,12 +46,14 @@ class Profile(BaseModel):
     kinds: list[str]
     loads: LoadTally | None = None  # format 1 kept none
     changes: VersionChanges | None = None
+    census: Census | None = None  # format 1 kept none
 
 
 def profile_of(network: Network) -> Profile:
     people, contacts = len(network.ids), network.summary.contacts
     sizes = np.bincount(clusters_of(Pairs(*network.contacts.pairs), people))
     loops = contacts - (people - len(sizes))
+    census = census_of(network)
     return Profile(
         clusters=len(sizes),
         largest_cluster=sizes.max(initial=0),
@@ -45,11 +61,38 @@ def profile_of(network: Network) -> Profile:
         mean_contacts=2 * contacts / max(1, people),
         contacts_per_person=_bands(network.degrees),
         looks_like_a_forest=contacts > 0 and loops <= _MOST_LOOPS_IN_A_FOREST * contacts,
-        attributes={name: list(groups.values) for name, groups in groupings(network).items()},
+        attributes={name: list(groups) for name, groups in census.groups.items()},
         kinds=[kind for kind in network.contacts.kind.values if kind][:_MOST_KINDS],
         loads=network.loads,
         changes=network.changes,
+        census=census,
     )
+
+
+def census_of(network: Network) -> Census:
+    is_unsuppressed, groups = network.status == Status.UNSUPPRESSED, {}
+    for name, cells in groupings(network).items():
+        people = np.bincount(cells.codes, minlength=len(cells.values))
+        unsuppressed = np.bincount(cells.codes[is_unsuppressed], minlength=len(cells.values))
+        groups[name] = {
+            value: GroupSize(people=people[code], unsuppressed=unsuppressed[code])
+            for code, value in enumerate(cells.values)
+        }
+    return Census(groups=groups, kinds=_sizes_of_kinds(network))
+
+
+def _sizes_of_kinds(network: Network) -> dict[str, int]:
+    contacts, sizes = network.contacts, {}
+    rows = np.bincount(contacts.kind.codes, minlength=len(contacts.kind.values))
+    commonest = sorted(np.argsort(-rows, kind="stable")[:_MOST_KINDS].tolist())
+    named = [code for code in commonest if contacts.kind.values[code]]
+    ids = Mentions.of(network.ids if named else ())
+    for code in named:
+        if not ids.found_in_cell(kind := contacts.kind.values[code]):
+            of_kind = contacts.kind.codes == code
+            in_them = np.bincount(np.r_[contacts.first[of_kind], contacts.second[of_kind]])
+            sizes[kind] = min(int(rows[code]), int(np.count_nonzero(in_them)))
+    return sizes
 
 
 def _bands(values: np.typing.NDArray[np.integer]) -> list[Band]:

@@ -6,16 +6,18 @@ from castplan.arrays import Floats, Ints, Mask
 from castplan.errors import InputError
 from castplan.network.bands import band_names, holds_ages, in_band
 from castplan.network.labels import Labels
+from castplan.network.mentions import Mentions
 from castplan.network.model import Network
 from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
 from castplan.text.wording import listed, quoted
 
 NOT_RECORDED = "not recorded"
+ALL_OTHERS = "all others"
 
 _FIGURES = ("cost", "successrate")
 _MOST_NUMBERS = 12
 _MOST_GROUPS = 60
-_ALL_OTHERS = "all others"
+_MOST_VALUES_TO_SEARCH = 1_000
 
 
 def attribute_named(network: Network, name: str, field: str) -> Labels:
@@ -30,15 +32,18 @@ def attribute_named(network: Network, name: str, field: str) -> Labels:
     return cells
 
 
+def spelling_aside(value: str) -> str:
+    """A rule's value stands for all the values that are the same in this form."""
+    return folded(without_zero_decimals(value))
+
+
 def having(network: Network, attribute: str, value: str, field: str) -> Mask:
     """The people with this value, or in the group of this name, such as "25 to 34"."""
-
-    def plain(text: str) -> str:
-        return folded(without_zero_decimals(text))
-
     recorded = attribute_named(network, attribute, field)
     for cells in (recorded, _grouped(attribute, recorded)):
-        matches = np.array([plain(known) == plain(value) for known in cells.values])
+        matches = np.array(
+            [spelling_aside(known) == spelling_aside(value) for known in cells.values]
+        )
         if matches.any():
             return matches[cells.codes]
     figures = _figures(recorded)
@@ -69,20 +74,28 @@ def per_person_figures(network: Network, name: str, people: Ints, *, highest: fl
     return figures[cells.codes[people]]
 
 
+def holds_figures(attribute: str) -> bool:
+    return squeezed(attribute) in _FIGURES
+
+
 def groupings(network: Network) -> dict[str, Labels]:
     """Each attribute that describes people, with its values gathered into a few groups."""
+    ids = Mentions.of(network.ids if network.attributes else ())
     return {
         name: _grouped(name, cells)
         for name, cells in network.attributes.items()
-        if squeezed(name) not in _FIGURES and not _holds_ids(cells, network)
+        if not (holds_figures(name) or ids.found_in(name) or _names_people(cells, network, ids))
     }
 
 
-def _holds_ids(cells: Labels, network: Network) -> bool:
-    """A column such as "referred by" names people. Small numbers match ids only by accident."""
+def _names_people(cells: Labels, network: Network, ids: Mentions) -> bool:
+    """As "referred by" does. The commonest values are searched, and they are all that is shown."""
+    counts = np.bincount(cells.codes, minlength=len(cells.values))
+    commonest = np.argsort(-counts, kind="stable")[:_MOST_VALUES_TO_SEARCH]
     return any(
-        len(value) > (2 if value.isdecimal() else 1) and network.number_of(value) is not None
-        for value in cells.values[:1_000]
+        ids.found_in_cell(value)
+        or (len(value) == 2 and not value.isdecimal() and network.number_of(value) is not None)
+        for value in (cells.values[code] for code in commonest)
     )
 
 
@@ -104,7 +117,7 @@ def _grouped(attribute: str, cells: Labels) -> Labels:
     else:
         counts = np.bincount(cells.codes, minlength=len(names))
         for code in np.argsort(-counts, kind="stable")[_MOST_GROUPS:]:
-            names[code] = _ALL_OTHERS
-        order = sorted(set(names), key=lambda name: (name in (NOT_RECORDED, _ALL_OTHERS), name))
+            names[code] = ALL_OTHERS
+        order = sorted(set(names), key=lambda name: (name in (NOT_RECORDED, ALL_OTHERS), name))
     place = {name: code for code, name in enumerate(order)}
     return Labels(order, np.array([place[name] for name in names], np.int32)[cells.codes])

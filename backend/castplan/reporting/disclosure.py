@@ -1,131 +1,111 @@
 """What may be shown to someone who is to see aggregates only: no person, and no small count."""
 
-from collections.abc import Sequence
-
-from castplan.network.summary import LoadCounts, Summary
-from castplan.planning.schemas.result import Breakdown, Record, Result, Subgroup
+from castplan.network.profile import Profile
+from castplan.planning.schemas.methods import METHODS
+from castplan.planning.schemas.result import Breakdown, Record, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.audience import Audience, figures_by_kind
+from castplan.reporting.counts import aggregate_loads, part_of_whole
+from castplan.reporting.decisions import only_what_is_decided
+from castplan.reporting.differences import in_words
+from castplan.reporting.pooling import aggregate_breakdown
 from castplan.reporting.results import result_of
-from castplan.text.wording import counted
+from castplan.reporting.vetting import Vetting
+
+_ROUNDED = "The number of simulations is rounded down, as it would give away a hidden count."
 
 
-class PartialSummary(Summary):
-    """A Summary in which a count is null if it is hidden."""
-
-    people: int | None  # type: ignore[assignment]
-    contacts: int | None  # type: ignore[assignment]
-    unsuppressed: int | None  # type: ignore[assignment]
-    suppressed: int | None  # type: ignore[assignment]
-    negative: int | None  # type: ignore[assignment]
-    unknown: int | None  # type: ignore[assignment]
-    died: int | None = 0  # type: ignore[assignment]
-    left: int | None = 0  # type: ignore[assignment]
+def aggregate_profile(profile: Profile, audience: Audience) -> Profile:
+    offered = {"attributes": audience.groups, "kinds": audience.kinds}
+    return only_what_is_decided(profile.model_copy(update=offered))
 
 
-def cells_to_hide(counts: Sequence[int], sensitive: Sequence[bool], least: int) -> set[int]:
-    """The sensitive cells, and enough others that the total does not give any of them away.
-
-    >>> sorted(cells_to_hide([40, 2, 9], [False, True, False], 5))
-    [1, 2]
-    """
-    hidden = {cell for cell, is_sensitive in enumerate(sensitive) if is_sensitive}
-    # Others are taken by position. Taking the smallest would itself say how large it can be.
-    for cell in sorted(set(range(len(counts))) - hidden, reverse=True):
-        total = sum(counts[cell] for cell in hidden)
-        # A sum at either extreme has only one way of being made up.
-        if not hidden or (
-            len(hidden) > 1 and total >= least and total != (least - 1) * len(hidden)
-        ):
-            break
-        hidden.add(cell)
-    return hidden
-
-
-def aggregate_summary(summary: Summary, least: int) -> PartialSummary:
-    counts = summary.model_dump(exclude={"warnings", "viral_loads"})
-    hidden = {name for name, count in counts.items() if 0 < count < least}
-    # No result gives these two, so hiding them keeps the total from giving a small count away.
-    if hidden - {"contacts"}:
-        hidden |= {"negative", "suppressed"}
-        if sum(counts[name] for name in hidden - {"contacts"}) < least:
-            hidden.add("people")
-    warnings = [f"A planner can see {counted(len(summary.warnings), 'warning')}."]
-    shown = {name: None if name in hidden else count for name, count in counts.items()}
-    return PartialSummary(
-        **shown,
-        viral_loads=aggregate_loads(summary.viral_loads, summary.unsuppressed, least),
-        warnings=warnings if summary.warnings else [],
-    )
-
-
-def aggregate_loads(loads: LoadCounts | None, unsuppressed: int, least: int) -> LoadCounts | None:
-    """The counts are parts of one another, so if any part is small they are all hidden."""
-    if loads is None:
-        return None
-    with_load = unsuppressed - loads.missing
-    parts = [*loads.model_dump().values(), with_load - loads.high, with_load - loads.old]
-    return None if any(0 < part < least for part in parts) else loads
-
-
-def aggregate_settings(settings: Settings) -> Settings:
+def aggregate_settings(settings: Settings, audience: Audience) -> Settings:
     unnamed = {name: Settings.model_fields[name].default for name in settings.naming_people}
-    return settings.model_copy(update=unnamed)
+    shown = _without_small_groups(settings, audience).model_copy(update=unnamed)
+    if audience.hidden_counts:
+        shown = shown.model_copy(update={"epsilon": None, "delta": None})
+    return only_what_is_decided(shown)
 
 
-def aggregate_result(record: Record, least: int) -> Result:
-    shown = result_of(record, least).model_copy(deep=True)
-    shown.priorities, shown.settings = [], aggregate_settings(record.settings)
+def aggregate_words(settings: Settings, audience: Audience) -> dict[str, str]:
+    """Settings in words. The words count the people who are named, and name none."""
+    named = {name: getattr(settings, name) for name in settings.naming_people}
+    words = in_words(
+        aggregate_settings(settings, audience).model_copy(update=named), audience.least
+    )
+    has_more = _without_small_groups(settings, audience).model_dump() != settings.model_dump()
+    return words | {"Rules that only a planner may see": "some" if has_more else "none"}
+
+
+def aggregate_result(record: Record, audience: Audience) -> Result:
+    least = audience.least
+    shown = only_what_is_decided(result_of(_vetted(record, audience), least))
+    shown.settings = aggregate_settings(record.settings, audience)
     shown.unknown = None if 0 < (record.unknown or 0) < least else record.unknown
-    shown.viral_loads = aggregate_loads(record.viral_loads, record.unsuppressed, least)
-    shown.breakdowns = [_aggregate_breakdown(breakdown, least) for breakdown in record.breakdowns]
-    for plan in shown.plans:
-        plan.people = []
+    shown.viral_loads = aggregate_loads(
+        shown.viral_loads, record.unsuppressed, audience.summary.suppressed, least
+    )
+    shown.breakdowns = _aggregate_breakdowns(shown.breakdowns, audience)
     if shown.completion:
-        size = record.recommended_plan.size
-        shown.completion.people_changed = part_of_whole(
-            shown.completion.people_changed, size, least
-        )
+        changed, size = shown.completion.people_changed, record.recommended_plan.size
+        shown.completion.people_changed = part_of_whole(changed, size, least)
+    if record.settings.epsilon is not None and audience.hidden_counts:
+        # The paper's sample size is a formula in the number of people at risk.
+        shown.selection_worlds = 10 ** (len(str(record.selection_worlds)) - 1)
+        shown.notes.append(_ROUNDED)
     return shown
 
 
 def aggregate_sensitivity(sensitivity: Sensitivity, plan_size: int, least: int) -> Sensitivity:
-    shown = sensitivity.model_copy(deep=True)
-    shown.frequencies, shown.robust.people = [], []
-    shown.robust.people_changed = part_of_whole(
-        shown.robust.people_changed, shown.robust.size, least
-    )
+    shown = only_what_is_decided(sensitivity)
+    robust = shown.robust
+    robust.people_changed = part_of_whole(robust.people_changed, robust.size, least)
     for case in shown.cases:
         case.people_kept = part_of_whole(case.people_kept, plan_size, least)
     return shown
 
 
-def part_of_whole(part: int | None, whole: int, least: int) -> int | None:
-    """A count beside its total, unless it or the rest is small."""
-    return None if part is None or 0 < part < least or 0 < whole - part < least else part
+def _without_small_groups(settings: Settings, audience: Audience) -> Settings:
+    by_kind = {
+        name: {kind: figure for kind, figure in figures.items() if audience.may_name_kind(kind)}
+        for name, figures in figures_by_kind(settings.transmission).items()
+    }
+    kept = {
+        "equity": [f for f in settings.equity if audience.may_name(f.attribute, f.value)],
+        "caps": [cap for cap in settings.caps if audience.may_name(cap.attribute, cap.value)],
+        "transmission": settings.transmission.model_copy(update=by_kind),
+    }
+    return settings.model_copy(update=kept)
 
 
-def _aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown:
-    groups = [group.model_copy() for group in breakdown.groups]
-    within: list[int] | None = None
-    for measure in ("people", "unsuppressed", "selected"):
-        counts = [getattr(group, measure) for group in breakdown.groups]
-        # Here even a zero says something of everyone in the group, and so does a small remainder.
-        rests = (
-            [whole - count for whole, count in zip(within, counts, strict=True)]
-            if within
-            else counts
-        )
-        sensitive = [min(pair) < least for pair in zip(counts, rests, strict=True)]
-        for cell in cells_to_hide(counts, sensitive, least) | cells_to_hide(
-            rests, sensitive, least
-        ):
-            _hide(groups[cell], measure)
-        within = counts
-    return Breakdown(attribute=breakdown.attribute, groups=groups)
+def _vetted(record: Record, audience: Audience) -> Record:
+    vetting = Vetting(audience, record.settings)
+
+    def titled(method: str) -> str:
+        return method if method in METHODS else vetting.plan_names.get(method, "Own list")
+
+    parts = {
+        "plans": [
+            plan.model_copy(
+                update={"method": titled(plan.method), "breaks": [*map(vetting.rule, plan.breaks)]}
+            )
+            for plan in record.plans
+        ],
+        "rule_prices": [
+            price.model_copy(update={"rule": vetting.rule(price.rule)})
+            for price in record.rule_prices
+        ],
+        "notes": vetting.statements(record.notes),
+        "assumptions": vetting.statements(record.assumptions),
+    }
+    return record.model_copy(update=parts)
 
 
-def _hide(group: Subgroup, measure: str) -> None:
-    setattr(group, measure, None)
-    if measure == "people":
-        group.new_infections = group.averted = None
+def _aggregate_breakdowns(breakdowns: list[Breakdown], audience: Audience) -> list[Breakdown]:
+    """The census lacks any column that mentions ids, which an old result may have broken down."""
+    if "people" in audience.hidden_counts:
+        return []  # The groups would add up to it.
+    described = (one for one in breakdowns if one.attribute in audience.census.groups)
+    return [shown for one in described if (shown := aggregate_breakdown(one, audience.least))]

@@ -14,10 +14,12 @@ from castplan.planning.schemas.result import (
     Record,
     Subgroup,
 )
+from castplan.reporting.counts import part_of_whole
+from castplan.reporting.decisions import only_what_is_decided
 from castplan.reporting.differences import in_words, same_assumptions
-from castplan.reporting.disclosure import part_of_whole
+from castplan.reporting.disclosure import aggregate_words
 from castplan.reporting.sentences import about
-from castplan.services import job_queue, scenarios
+from castplan.services import job_queue, networks, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
 from castplan.services.job_states import shown_state
@@ -139,7 +141,7 @@ def compare(context: Context, scenario_ids: list[str]) -> Comparison:
 
 
 def _compared(context: Context, row: Scenario, record: Record, only_here: list[str]) -> Compared:
-    result = scenarios.shown(context, record)
+    result = scenarios.shown(context, row, record)
     plan = result.recommended_plan
     return Compared(
         **plan.model_dump(include={"size", "averted", "cost", "cost_per_infection_averted"}),
@@ -156,27 +158,32 @@ def _compared(context: Context, row: Scenario, record: Record, only_here: list[s
 def _differing_settings(
     context: Context, rows: list[Scenario], records: list[Record]
 ) -> dict[str, list[str]]:
-    least = 0 if context.actor.sees_people else context.config.small_count
-    described = [in_words(record.settings, least) for record in records]
+    described = [
+        in_words(record.settings)
+        if context.actor.sees_people
+        else aggregate_words(record.settings, networks.audience(context, row.network))
+        for row, record in zip(rows, records, strict=True)
+    ]
     differing = {label: [words[label] for words in described] for label in described[0]}
     differing = {label: values for label, values in differing.items() if len(set(values)) > 1}
     for label, field in (("Must include", "include"), ("Must exclude", "exclude")):
         if len({frozenset(getattr(record.settings, field)) for record in records}) > 1:
             differing[label] = [words[label] for words in described]
     if len({row.network_id for row in rows}) > 1:
-        networks = [f"{row.network.name}, version {row.network.version}" for row in rows]
-        differing = {"Network": networks, **differing}
+        versions = [f"{row.network.name}, version {row.network.version}" for row in rows]
+        differing = {"Network": versions, **differing}
     return differing
 
 
 def _hide_people(comparison: Comparison, least: int) -> None:
     """The counts add up to the sizes of the plans, so if one is small they are all hidden."""
-    shown = all(
-        part_of_whole(count, one.size, least) is not None
-        and not 0 < one.size - (one.only_here or 0) - (comparison.in_all or 0) < least
-        for one in comparison.scenarios
-        for count in (one.only_here, comparison.in_all)
-    )
+    parts = []
+    for one in comparison.scenarios:
+        only_here, in_all = one.only_here or 0, comparison.in_all or 0
+        in_some = one.size - only_here - in_all
+        parts += [part_of_whole(part, one.size, least) for part in (only_here, in_all, in_some)]
+    shown = None not in parts
+    comparison.scores = comparison.scores and only_what_is_decided(comparison.scores)
     comparison.people_in_all, comparison.in_all = [], comparison.in_all if shown else None
     for one in comparison.scenarios:
         one.people_only_here, one.only_here = [], one.only_here if shown else None

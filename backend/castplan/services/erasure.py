@@ -1,51 +1,68 @@
 """Erase someone who withdraws consent, and delete what has outlived the retention period."""
 
-import re
 from datetime import timedelta
 from functools import partial
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
+from castplan.network.mentions import Mentions
 from castplan.planning.schemas.result import Record
-from castplan.planning.schemas.settings import Settings
-from castplan.planning.schemas.statements import Note, worded
-from castplan.services import job_queue, network_tasks, networks, scenarios
+from castplan.services import erased_people, mappings, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
+from castplan.services.erased_people import ErasedCounts
+from castplan.services.erasing_versions import erase_from_version, restart
 from castplan.store.columns import now
 from castplan.store.records import decode_record
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.base import Workspace
-from castplan.store.tables.jobs import UNFINISHED, Job, JobKind, Scenario
+from castplan.store.tables.jobs import Scenario
 from castplan.store.tables.networks import StoredNetwork
+from castplan.store.upgrade_copies import remove_upgrade_copies
+from castplan.text.cells import cleaned
 
 
-def erase_person(context: Context, network_id: str, person: str) -> int:
-    """From every version of a network and every result on them. Returns how many versions."""
+def erase_person(
+    context: Context, network_id: str, person: str, *, even_if_absent: bool = False
+) -> int:
+    """From every version of a network and all that was made from them. Returns how many held them.
+
+    Each version is committed by itself, so that nobody waits long for the database. If that is cut
+    short, the erasure stays marked as unfinished, and sending it again finishes it.
+    """
     context.actor.require(AccessRole.PLANNER)
-    series, person = networks.find(context, network_id).series, person.strip()
-    # This takes the rows' locks first, and makes any upload that read them before now start again.
-    bump = (
-        update(StoredNetwork).filter_by(series=series).values(erasures=StoredNetwork.erasures + 1)
-    )
-    context.session.execute(bump)
-    erased_from = 0
-    for network in context.session.scalars(
-        context.all(StoredNetwork).filter_by(series=series)
-    ).all():
-        if erased := context.children.call(partial(network_tasks.erase, network.content, person)):
-            packed, number = erased
-            packed.put_in(network)
-            for scenario_id in context.session.scalars(
-                select(Scenario.id).filter_by(network_id=network.id)
-            ).all():
-                _erase_from_scenario(context, scenario_id, person, number)
-            erased_from += 1
-    if not erased_from:
-        raise InputError("Nobody in any version of this network has that id.", "person")
+    series, person = networks.find(context, network_id).series, _checked_id(person)
+    namesakes = _namesakes(context, series, person, even_if_absent=even_if_absent)
+    erased_people.remember(context, series, person)
     context.audit("erased a person", network_id)
-    return erased_from
+    context.session.commit()
+
+    held_them: dict[str, bool] = {}
+    # An upload that was under way may add a version, so look again until there is no new one.
+    while waiting := [one for one in _versions(context, series) if one not in held_them]:
+        for version in waiting:
+            held_them[version] = erase_from_version(context, version, person, namesakes)
+    _erase_from_what_learned(context, series, Mentions.of([person]))
+    _finish(context, series, person, namesakes)
+    return sum(held_them.values())
+
+
+def readmit_person(context: Context, network_id: str, person: str) -> None:
+    """Let later updates bring someone in again. Nothing that was erased comes back."""
+    context.actor.require(AccessRole.PLANNER)
+    series = networks.find(context, network_id).series
+    rows = erased_people.rows_for(context, series, _checked_id(person))
+    if not rows:
+        raise InputError("Nobody with that id is being left out of this network.", "person")
+    for row in rows:
+        context.session.delete(row)
+    context.audit("let an erased person back in", network_id)
+
+
+def counts(context: Context, network_id: str) -> ErasedCounts:
+    context.actor.require(AccessRole.PLANNER)
+    return erased_people.counts(context, networks.find(context, network_id).series)
 
 
 def apply_retention(session: Session) -> None:
@@ -68,63 +85,74 @@ def apply_retention(session: Session) -> None:
             )
 
 
-def _erase_from_scenario(context: Context, scenario_id: str, person: str, number: int) -> None:
-    """Work in hand starts again, on the network as it now is. What can be redone is deleted."""
-    session, ours = context.session, Job.scenario_id == scenario_id
-    job_queue.forget_comparisons(session, [scenario_id])
-    session.execute(delete(Job).where(ours, Job.kind != JobKind.SCENARIO))
-    restart = update(Job).where(ours, Job.status.in_(UNFINISHED))
-    session.execute(restart.values(job_queue.BACK_IN_THE_QUEUE | {"attempts": 0}))
-    context.queued_work = True
+def _finish(context: Context, series: str, person: str, namesakes: frozenset[str]) -> None:
+    """The last transaction. Whatever else holds ids, apart from the versions, is cleared here."""
+    mappings.erase_mentions(context, Mentions.of([person], spared=namesakes))
+    remove_upgrade_copies(context.session)
+    for row in erased_people.rows_for(context, series, person):
+        row.is_finished = True
 
-    scenario = scenarios.find(context, scenario_id)
-    scenario.name = _unmentioned(scenario.name, person)
-    scenario.note = _unmentioned(scenario.note, person)
-    settings = _settings_without(scenarios.stored_settings(scenario), person)
-    scenario.settings = settings.model_dump_json()
-    job = scenario.job
-    if job.output is not None and job.detail is not None:
-        job.output = _record_without(decode_record(job.output), settings, person)
-        job.detail = context.children.call(
-            partial(network_tasks.erase_from_detail, job.detail, number)
+
+def _checked_id(person: str) -> str:
+    """As it would be read from a cell."""
+    (person,) = cleaned([person])
+    if not person:
+        raise InputError("Give the person's id.", "person")
+    return person
+
+
+def _versions(context: Context, series: str) -> list[str]:
+    """The newest first, since updates start from it."""
+    ours = select(StoredNetwork.id).filter_by(series=series)
+    return list(context.session.scalars(ours.order_by(StoredNetwork.version.desc())))
+
+
+def _namesakes(
+    context: Context, series: str, person: str, *, even_if_absent: bool
+) -> frozenset[str]:
+    """Other people, whose ids differ from this one only in letter case. Refuses an unknown id."""
+    earlier = erased_people.rows_for(context, series, person)
+    is_gone_already = any(row.is_finished for row in earlier)
+    seen, namesakes = set[str](), set[str]()
+    for version in _versions(context, series):
+        if content := context.session.scalar(select(StoredNetwork.content).filter_by(id=version)):
+            spellings = context.children.call(partial(network_tasks.spellings_in, content, person))
+            seen |= spellings
+            if len(spellings) > 1 or is_gone_already:
+                namesakes |= spellings - {person}
+    if seen and seen == namesakes and not earlier:
+        raise InputError(
+            "Several people have that id but for letter case. Write it as theirs is written.",
+            "person",
         )
+    if not (seen or earlier or even_if_absent):
+        raise InputError("Nobody in any version of this network has that id.", "person")
+    return frozenset(namesakes)
 
 
-def _unmentioned(text: str, person: str) -> str:
-    """A bare small number in a sentence is far more likely to be a budget than this person."""
-    if person.isdecimal() and len(person) < 4:
-        return text
-    return re.sub(rf"(?<!\w){re.escape(person)}(?!\w)", "[erased]", text)
-
-
-def _others(ids: list[str], person: str) -> list[str]:
-    return [other for other in ids if other != person]
-
-
-def _settings_without(settings: Settings, person: str) -> Settings:
-    rate = settings.success_rate
-    changes = {
-        "name": _unmentioned(settings.name, person)[:200],
-        "include": _others(settings.include, person),
-        "exclude": _others(settings.exclude, person),
-        "own_plans": {name: _others(ids, person) for name, ids in settings.own_plans.items()},
-        "success_rate": {p: r for p, r in rate.items() if p != person}
-        if isinstance(rate, dict)
-        else rate,
+def _erase_from_what_learned(context: Context, series: str, mentions: Mentions) -> None:
+    """A result on another network holds the names of the networks that it learned from."""
+    others = context.all(Scenario).where(Scenario.network.has(StoredNetwork.series != series))
+    learners = {
+        scenario.id: scenario.network_id
+        for scenario in context.session.scalars(others)
+        if scenarios.stored_settings(scenario).complete_forest
     }
-    return settings.model_copy(update=changes)
+    for scenario_id, network_id in learners.items():
+        if network := context.session.get(StoredNetwork, network_id):
+            networks.locked(context, network.id)
+            restart(context, [scenario_id])
+            context.session.expire_all()
+            scenario = context.session.get(Scenario, scenario_id)
+            if scenario and scenario.job.output:
+                result = decode_record(scenario.job.output)
+                if _clear_teachers(result, mentions):
+                    scenario.job.output = result.model_dump_json()
+            context.session.commit()
 
 
-def _record_without(record: Record, settings: Settings, person: str) -> str:
-    record.settings = settings
-    record.priorities = [one for one in record.priorities if one.person != person]
-    for one in record.priorities:
-        one.together_with = _others(one.together_with, person)
-        if one.stand_in == person:
-            one.stand_in = one.loss_with_stand_in = None
-    for plan in record.plans:
-        plan.people = _others(plan.people, person)
-    erased = Note.SOMEONE_ERASED.fact()
-    if worded(erased) not in map(worded, record.notes):
-        record.notes.append(erased)
-    return record.model_dump_json()
+def _clear_teachers(result: Record, mentions: Mentions) -> bool:
+    if not result.completion or not any(map(mentions.found_in, result.completion.trained_on)):
+        return False
+    result.completion.trained_on = list(map(mentions.removed_from, result.completion.trained_on))
+    return True

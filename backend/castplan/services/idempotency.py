@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import timedelta
 
+from sqlalchemy import update
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import ConflictError, InputError
@@ -11,6 +12,8 @@ from castplan.services.context import Context
 from castplan.store.tables.accounts import IdempotencyKey
 
 KEY_LIFETIME = timedelta(days=7)
+
+_FORGOTTEN = ""
 
 
 def once(context: Context, key: str | None, fingerprint: str, make: Callable[[], str]) -> str:
@@ -32,8 +35,14 @@ def once(context: Context, key: str | None, fingerprint: str, make: Callable[[],
             context.session.rollback()
             if (used := context.session.scalar(earlier)) is None:
                 raise
-    if used.fingerprint != fingerprint:
+    if used.fingerprint not in (fingerprint, _FORGOTTEN):
         raise InputError(
             "This Idempotency-Key was used for a different request.", "Idempotency-Key"
         )
     return used.made
+
+
+def forget_requests(context: Context, made: list[str]) -> None:
+    """A fingerprint could confirm a guess at an erased id. The key stays, for a late retry."""
+    theirs = update(IdempotencyKey).where(IdempotencyKey.made.in_(made))
+    context.session.execute(theirs.values(fingerprint=_FORGOTTEN))

@@ -1,9 +1,14 @@
 """Mappings saved by name, for the next export from the same system."""
 
+import json
+
 from sqlalchemy import delete
 
 from castplan.errors import InputError, NotFoundError
 from castplan.intake.mapping import Mapping
+from castplan.network.forgetting import options_without
+from castplan.network.mentions import Mentions
+from castplan.reporting.redaction import new_names
 from castplan.services.context import Context, checked_name
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.networks import SavedMapping
@@ -36,6 +41,16 @@ def remove(context: Context, name: str) -> None:
     if name not in saved(context):
         raise NotFoundError("There is no such mapping in this workspace.")
     _delete(context, name)
+
+
+def erase_mentions(context: Context, mentions: Mentions) -> None:
+    rows = context.session.scalars(context.all(SavedMapping)).all()
+    names = new_names([row.name for row in rows], mentions.removed_from)
+    for row in rows:
+        options = json.loads(row.body)
+        row.name = names[row.name]
+        if (cleared := options_without(options, mentions)) != options:
+            row.body = json.dumps(cleared)
 
 
 def _delete(context: Context, name: str) -> None:

@@ -2,11 +2,12 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from castplan.errors import InputError
 from castplan.intake.columns.assignment import assign_roles
+from castplan.intake.erased import Sieve
 from castplan.intake.export import as_csv_zip, as_graphml
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.mapping import Mapping, Role
@@ -14,15 +15,22 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.remembering import with_choices
 from castplan.intake.report import Report
+from castplan.network.digests import ErasedIds
+from castplan.network.forgetting import Traces, without_mentions
+from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
-from castplan.network.profile import profile_of
+from castplan.network.profile import Census, census_of, profile_of
 from castplan.network.summary import Summary, VersionChanges
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.audience import Audience
+from castplan.reporting.manager_rules import check_for_manager
 from castplan.reporting.network_map import NetworkMap, draw_map
+from castplan.reporting.redaction import Redaction
 from castplan.store.blobs import (
     decode_detail,
+    decode_ids,
     decode_network,
     encode_detail,
     encode_network,
@@ -59,9 +67,24 @@ class Reading:
     mapping: Mapping
     earlier: bytes | None = None
     replaces_all: bool = False
+    erased: ErasedIds = field(default_factory=ErasedIds)
 
-    def update(self) -> Update | None:
-        return Update(decode_network(self.earlier), self.replaces_all) if self.earlier else None
+    def network(self, earlier: Network | None, report: Report) -> Network:
+        if earlier is None:
+            return network_from_uploads(self.uploads, self.mapping, report)
+        sieve = Sieve(self.erased, earlier.ids, report)
+        update = Update(earlier, self.replaces_all, sift=sieve.sift)
+        return sieve.finish(network_from_uploads(self.uploads, self.mapping, report, update))
+
+    def earlier_network(self) -> Network | None:
+        return decode_network(self.earlier) if self.earlier else None
+
+
+@dataclass(frozen=True)
+class ErasedVersion:
+    packed: Packed | None  # None if the version had no trace of the person
+    number: int | None  # the one that they had in it
+    redaction: Redaction
 
 
 @dataclass(frozen=True)
@@ -74,19 +97,17 @@ class Review:
 
 
 def review(reading: Reading) -> Review:
-    report, update = Report(), reading.update()
-    mapping = with_choices(reading.mapping, update.earlier.choices) if update else reading.mapping
+    report, earlier = Report(), reading.earlier_network()
+    mapping = with_choices(reading.mapping, earlier.choices) if earlier else reading.mapping
     try:
-        network = network_from_uploads(reading.uploads, reading.mapping, report, update)
+        network = reading.network(earlier, report)
     except InputError as problem:
         return Review(report, mapping, problem=problem)
     return Review(report, with_choices(mapping, network.choices), network.summary, network.changes)
 
 
 def read(reading: Reading) -> Packed:
-    return Packed.of(
-        network_from_uploads(reading.uploads, reading.mapping, Report(), reading.update())
-    )
+    return Packed.of(reading.network(reading.earlier_network(), Report()))
 
 
 def options_in(body: bytes) -> dict[str, str]:
@@ -115,8 +136,16 @@ def export(content: bytes, form: NetworkFormat) -> bytes:
     return (as_csv_zip if form == "zip" else as_graphml)(decode_network(content))
 
 
+def census(content: bytes) -> Census:
+    return census_of(decode_network(content))
+
+
 def check_terms(content: bytes, settings: Settings) -> None:
     terms_for(decode_network(content), settings)
+
+
+def check_a_managers_terms(content: bytes, settings: Settings, audience: Audience) -> None:
+    check_for_manager(decode_network(content), settings, audience)
 
 
 def map_of(content: bytes, detail: bytes, plan: list[str], centre: str | None) -> NetworkMap:
@@ -124,11 +153,29 @@ def map_of(content: bytes, detail: bytes, plan: list[str], centre: str | None) -
     return draw_map(decode_network(content), plan, risks, Pairs(first, second), centre)
 
 
-def erase(content: bytes, person: str) -> tuple[Packed, int] | None:
-    """The network without this person, and the number that they had. None if they are not in it."""
-    network = decode_network(content)
-    number = network.number_of(person)
-    return None if number is None else (Packed.of(network.without(number)), number)
+def spellings_in(content: bytes, person: str) -> set[str]:
+    """The ids in a network that are this one, in any letter case."""
+    plain = caseless(person)
+    return {other for other in decode_ids(content) if caseless(other) == plain}
+
+
+def erase(content: bytes, person: str, namesakes: frozenset[str]) -> ErasedVersion:
+    network, plain = decode_network(content), caseless(person)
+    alike = [other for other in network.ids if plain in caseless(other)]
+    spellings = {other for other in alike if caseless(other) == plain} - namesakes
+    spelling = person if person in spellings else min(spellings, default=person)
+    lookalikes = set(filter(Mentions.of([person]).found_in_cell, alike)) - {spelling}
+    mentions = Mentions.of([person], spared=lookalikes | namesakes)
+
+    number = network.number_of(spelling)
+    cleared = without_mentions(network if number is None else network.without(number), mentions)
+    redaction = Redaction(
+        frozenset([person, spelling]),
+        mentions,
+        Traces.between(network, cleared),
+        was_in_the_network=number is not None,
+    )
+    return ErasedVersion(None if cleared is network else Packed.of(cleared), number, redaction)
 
 
 def erase_from_detail(detail: bytes, number: int) -> bytes:

@@ -1,6 +1,7 @@
 """Review, store, update, export and delete networks."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
@@ -15,15 +16,18 @@ from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.network.profile import Profile
 from castplan.network.summary import LoadCounts, Summary, VersionChanges
-from castplan.reporting.disclosure import PartialSummary, aggregate_summary
-from castplan.services import network_tasks
+from castplan.reporting.audience import Audience
+from castplan.reporting.counts import PartialSummary, aggregate_summary
+from castplan.reporting.disclosure import aggregate_profile
+from castplan.services import erased_people, network_tasks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import forget_comparisons
 from castplan.services.paging import Page, Window, page_of
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.base import new_id
 from castplan.store.tables.jobs import Scenario
-from castplan.store.tables.networks import RemovedVersion, StoredNetwork
+from castplan.store.tables.networks import ErasedPerson, RemovedVersion, StoredNetwork
+from castplan.store.upgrade_copies import remove_upgrade_copies
 
 
 class NetworkView(BaseModel):
@@ -65,11 +69,9 @@ def create(context: Context, submission: Submission) -> str:
     if latest:
         network.series, network.version = latest.series, latest.version + 1
         # Were someone erased while the files were being read, this version would bring them back.
-        unchanged = update(StoredNetwork).filter_by(id=latest.id, erasures=latest.erasures)
-        if not context.session.scalar(
-            unchanged.values(erasures=latest.erasures).returning(StoredNetwork.id)
-        ):
+        if not lock_if_unchanged(context, latest):
             raise _changed_meanwhile()
+        network.name = erased_people.clearer(context, latest.series)(name)
     try:
         context.add(network)
     except IntegrityError:
@@ -89,6 +91,28 @@ def find(context: Context, network_id: str) -> StoredNetwork:
     except NotFoundError:
         series = context.one(RemovedVersion, network_id, "network").series
         return _newest_in(context, series)
+
+
+def locked(
+    context: Context, network_id: str, check: Callable[[StoredNetwork], object] = bool
+) -> StoredNetwork:
+    """A version that no erasure can change until this transaction ends.
+
+    `check` may be slow, so it runs before the lock is taken, and again if an erasure came between.
+    """
+    while True:
+        network = find(context, network_id)
+        check(network)
+        if lock_if_unchanged(context, network):
+            return network
+        context.session.expire_all()
+
+
+def lock_if_unchanged(context: Context, network: StoredNetwork) -> bool:
+    """A write that changes nothing, since SQLite has no other way to lock a row."""
+    as_read = update(StoredNetwork).filter_by(id=network.id, erasures=network.erasures)
+    locking = as_read.values(erasures=network.erasures).returning(StoredNetwork.id)
+    return bool(context.session.scalar(locking.execution_options(synchronize_session=False)))
 
 
 def get(context: Context, network_id: str) -> NetworkView:
@@ -117,11 +141,20 @@ def view(context: Context, network: StoredNetwork) -> NetworkView:
 
 def profile(context: Context, network_id: str) -> Profile:
     """For a manager, only what the scenario form needs and no counts."""
-    found = Profile.model_validate_json(find(context, network_id).profile)
-    if not context.actor.sees_people:
-        found.cluster_sizes, found.contacts_per_person = [], []
-        found.loads = found.changes = None
-    return found
+    network = find(context, network_id)
+    found = Profile.model_validate_json(network.profile)
+    if context.actor.sees_people:
+        return found
+    return aggregate_profile(found, audience(context, network))
+
+
+def audience(context: Context, network: StoredNetwork) -> Audience:
+    """What of this version may be told to someone who sees aggregates only."""
+    census = Profile.model_validate_json(network.profile).census
+    if census is None:
+        census = context.children.call(partial(network_tasks.census, network.content))
+    summary = Summary.model_validate_json(network.summary)
+    return Audience(context.config.small_count, summary, census)
 
 
 def newest(context: Context, window: Window) -> Page[NetworkView]:
@@ -150,8 +183,9 @@ def latest_version(context: Context, network_id: str) -> StoredNetwork:
 
 def edit(context: Context, network_id: str, *, name: str | None, is_complete: bool | None) -> None:
     context.actor.require(AccessRole.PLANNER)
-    network = find(context, network_id)
-    network.name = network.name if name is None else checked_name(name)
+    network = locked(context, network_id)
+    if name is not None:
+        network.name = erased_people.clearer(context, network.series)(checked_name(name))
     network.is_complete = network.is_complete if is_complete is None else is_complete
 
 
@@ -184,8 +218,9 @@ def delete_versions(session: Session, network_ids: list[str]) -> None:
     # A clinic's system keeps the id that it was given, so that id lasts as long as any version.
     session.add_all(RemovedVersion(**row._asdict()) for row in session.execute(removed).all())
     session.flush()
-    has_a_version = exists().where(StoredNetwork.series == RemovedVersion.series)
-    session.execute(delete(RemovedVersion).where(~has_a_version))
+    for table in (RemovedVersion, ErasedPerson):
+        session.execute(delete(table).where(~exists().where(StoredNetwork.series == table.series)))
+    remove_upgrade_copies(session)
 
 
 def _newest_in(context: Context, series: str) -> StoredNetwork:
@@ -198,9 +233,14 @@ def _starting_point(
 ) -> tuple[StoredNetwork | None, network_tasks.Reading]:
     context.actor.require(AccessRole.PLANNER)
     latest = None if submission.updates is None else latest_version(context, submission.updates)
-    earlier = latest.content if latest else None
-    return latest, network_tasks.Reading(
-        submission.uploads, submission.mapping, earlier, submission.replaces_all
+    reading = network_tasks.Reading(submission.uploads, submission.mapping)
+    if latest is None:
+        return None, reading
+    return latest, replace(
+        reading,
+        earlier=latest.content,
+        replaces_all=submission.replaces_all,
+        erased=erased_people.ids(context, latest.series),
     )
 
 

@@ -9,16 +9,15 @@ from sqlalchemy import delete
 
 from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.formats import Upload
-from castplan.network.summary import Summary
-from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.result import Record, Result
 from castplan.planning.schemas.settings import Settings
 from castplan.reporting import exports, sentences
 from castplan.reporting.differences import in_words
 from castplan.reporting.disclosure import aggregate_result, aggregate_settings
 from castplan.reporting.network_map import NetworkMap
+from castplan.reporting.redaction import with_names
 from castplan.reporting.results import result_of
-from castplan.services import job_queue, network_tasks, networks
+from castplan.services import admission, erased_people, job_queue, network_tasks, networks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import JobState
 from castplan.services.job_states import shown_state
@@ -64,15 +63,8 @@ def create(
     context: Context, network_id: str, settings: Settings, *, rerun_of: str | None = None
 ) -> str:
     """Whatever can be refused is refused now, and not later by a worker."""
-    network = networks.find(context, network_id)
-    _check_large_enough(context, network)
-    if settings.naming_people and not context.actor.sees_people:
-        raise ForbiddenError(
-            f"Only a planner may name people, as {settings.naming_people[0]} does."
-        )
-    job_queue.check_room(context)
-    requested_worlds(Summary.model_validate_json(network.summary), settings)
-    context.children.call(partial(network_tasks.check_terms, network.content, settings))
+    network = networks.locked(context, network_id, partial(admission.check, context, settings))
+    settings = with_names(settings, erased_people.clearer(context, network.series))
     scenario = Scenario(
         network_id=network.id,
         rerun_of=rerun_of,
@@ -134,7 +126,7 @@ def newest(
 def get(context: Context, scenario_id: str) -> ScenarioView:
     scenario, result, changes = find(context, scenario_id), None, None
     if scenario.job.status is JobStatus.DONE:
-        result = shown(context, stored_record(context, scenario))
+        result = shown(context, scenario, stored_record(context, scenario))
         if context.actor.sees_people:
             changes = _changes(context, scenario, result)
             context.audit("viewed a list of people", scenario.id)
@@ -143,15 +135,16 @@ def get(context: Context, scenario_id: str) -> ScenarioView:
 
 def aggregates(context: Context, scenario_id: str) -> Result:
     """The result as a manager sees it, whoever asks: for what may be passed on."""
-    record = stored_record(context, find(context, scenario_id))
+    scenario = find(context, scenario_id)
     context.audit("exported a brief", scenario_id)
-    return aggregate_result(record, context.config.small_count)
+    return _aggregated(context, scenario, stored_record(context, scenario))
 
 
 def settings_to_copy(context: Context, scenario_id: str) -> Settings:
-    settings = stored_settings(find(context, scenario_id))
+    scenario = find(context, scenario_id)
+    settings = stored_settings(scenario)
     if not context.actor.sees_people:
-        return aggregate_settings(settings)
+        return aggregate_settings(settings, networks.audience(context, scenario.network))
     if settings.naming_people:
         context.audit("viewed a list of people", scenario_id)
     return settings
@@ -170,9 +163,9 @@ def export_list(context: Context, scenario_id: str, form: ListFormat) -> bytes:
 
 
 def export_result(context: Context, scenario_id: str) -> Result:
-    record = stored_record(context, find(context, scenario_id))
+    scenario = find(context, scenario_id)
     context.audit("exported a result", scenario_id)
-    return shown(context, record)
+    return shown(context, scenario, stored_record(context, scenario))
 
 
 def network_map(context: Context, scenario_id: str, *, centre: str | None) -> NetworkMap:
@@ -188,20 +181,11 @@ def network_map(context: Context, scenario_id: str, *, centre: str | None) -> Ne
 
 def edit(context: Context, scenario_id: str, *, name: str | None, note: str | None) -> None:
     scenario = _changeable(context, scenario_id)
-    scenario.name = scenario.name if name is None else checked_name(name)
-    hidden_from_them = scenario.note_is_restricted and not context.actor.sees_people
-    if note is not None and note.strip() != scenario.note and (note or not hidden_from_them):
-        if hidden_from_them:
-            raise ForbiddenError(
-                "This scenario has a planner's note, which only a planner may replace."
-            )
-        if len(note) > _LONGEST_NOTE or not "".join(note.split()).isprintable():
-            raise InputError(
-                f"A note may have up to {_LONGEST_NOTE:,} printable characters.", "note"
-            )
-        # A planner's note may well say who declined.
-        scenario.note_is_restricted = bool(note) and context.actor.sees_people
-        scenario.note = note.strip()
+    cleared = erased_people.clearer(context, scenario.network.series)
+    if name is not None:
+        scenario.name = cleared(checked_name(name))
+    if note is not None:
+        _annotate(context, scenario, cleared(note.strip()))
 
 
 def cancel(context: Context, scenario_id: str) -> None:
@@ -221,21 +205,44 @@ def stored_settings(scenario: Scenario) -> Settings:
 
 def stored_record(context: Context, scenario: Scenario) -> Record:
     """The whole result, people and all. The caller decides what of it is shown."""
-    _check_large_enough(context, scenario.network)
+    admission.check_large_enough(context, scenario.network)
     if scenario.job.status is not JobStatus.DONE or scenario.job.output is None:
         raise ConflictError(f"This scenario has no result: it is {scenario.job.status}.")
     return decode_record(scenario.job.output)
 
 
-def shown(context: Context, record: Record) -> Result:
+def shown(context: Context, scenario: Scenario, record: Record) -> Result:
     """A result in words, with as much of it as the caller may see."""
     if context.actor.sees_people:
         return result_of(record)
-    return aggregate_result(record, context.config.small_count)
+    return _aggregated(context, scenario, record)
+
+
+def _aggregated(context: Context, scenario: Scenario, record: Record) -> Result:
+    result = aggregate_result(record, networks.audience(context, scenario.network))
+    if result.settings.name:
+        # Settings keep the first name, and a planner may have changed it because of what it said.
+        result.settings = result.settings.model_copy(update={"name": scenario.name})
+    return result
+
+
+def _annotate(context: Context, scenario: Scenario, note: str) -> None:
+    if scenario.note_is_restricted and not context.actor.sees_people:
+        if note:
+            raise ForbiddenError(
+                "This scenario has a planner's note, which only a planner may replace."
+            )
+        return  # A manager's form shows the note as empty, and sends it back so.
+    if len(note) > _LONGEST_NOTE or not "".join(note.split()).isprintable():
+        raise InputError(f"A note may have up to {_LONGEST_NOTE:,} printable characters.", "note")
+    if note != scenario.note:
+        # A planner's note may well say who declined.
+        scenario.note_is_restricted = bool(note) and context.actor.sees_people
+        scenario.note = note
 
 
 def _headline(context: Context, scenario: Scenario) -> str | None:
-    if scenario.job.headline is None or not _is_large_enough(context, scenario.network):
+    if scenario.job.headline is None or not admission.is_large_enough(context, scenario.network):
         return None
     headline = decode_headline(scenario.job.headline)
     return headline if isinstance(headline, str) else sentences.headline(headline)
@@ -260,22 +267,9 @@ def _changeable(context: Context, scenario_id: str) -> Scenario:
     scenario = find(context, scenario_id)
     if not _may_change(context, scenario):
         raise ForbiddenError("A manager may change only the scenarios that they made.")
-    return scenario
-
-
-def _is_large_enough(context: Context, network: StoredNetwork) -> bool:
-    if context.actor.sees_people:
-        return True
-    return (
-        not 0
-        < Summary.model_validate_json(network.summary).unsuppressed
-        < context.config.small_count
-    )
-
-
-def _check_large_enough(context: Context, network: StoredNetwork) -> None:
-    if not _is_large_enough(context, network):
-        raise ForbiddenError("This network is too small for its results to be shown as aggregates.")
+    networks.locked(context, scenario.network_id)
+    context.session.expire_all()
+    return find(context, scenario_id)
 
 
 def _name_for(settings: Settings) -> str:

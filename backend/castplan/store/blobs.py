@@ -88,6 +88,12 @@ def decode_network(blob: bytes) -> Network:
     )
 
 
+def decode_ids(blob: bytes) -> list[str]:
+    """A network's ids, without unpacking the rest of it."""
+    with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
+        return json.loads(archive["header"].tobytes())["ids"]
+
+
 def encode_detail(detail: Detail) -> bytes:
     return _packed({}, detail._asdict() | {"risks": detail.risks.astype(np.float32)})
 

@@ -35,3 +35,16 @@ class RemovedVersion(InWorkspace):
 
     __tablename__ = "removed_versions"
     series: Mapped[str] = mapped_column(String(24), index=True)
+
+
+class ErasedPerson(InWorkspace):
+    """Enough to know an erased id when it is sent again, without holding it.
+
+    The digest's key is stored and encrypted like any value, so it outlives a new encryption key.
+    """
+
+    __tablename__ = "erased_people"
+    series: Mapped[str] = mapped_column(String(24), index=True)
+    digest_key: Mapped[Secret]
+    digest: Mapped[Secret]
+    is_finished: Mapped[bool] = mapped_column(default=False)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from castplan.intake.report import Report
 from castplan.network.summary import Summary, VersionChanges
 from castplan.services import erasure, networks
+from castplan.services.erased_people import ErasedCounts
 from castplan.services.idempotency import once
 from castplan.services.network_tasks import NetworkFormat
 from castplan.services.networks import NetworkView
@@ -48,8 +49,14 @@ class NetworkEdit(BaseModel):
     is_complete: bool | None = None
 
 
-class Erasure(BaseModel):
+class Person(BaseModel):
     person: str = Field(max_length=200, examples=["a"])
+
+
+class Erasure(Person):
+    even_if_absent: bool = Field(
+        False, description="Erase mentions of an id that no version holds, and keep it out"
+    )
 
 
 class Erased(BaseModel):
@@ -140,7 +147,25 @@ def export_network(caller: ApiCaller, network_id: Id, form: NetworkFormat) -> Re
 
 @router.post("/{network_id}/erasures", summary="Erase a person from every version and result")
 def erase_person(caller: ApiCaller, network_id: Id, body: Erasure) -> Erased:
-    return Erased(versions=caller.do(erasure.erase_person, network_id, body.person))
+    versions = caller.do(
+        erasure.erase_person, network_id, body.person, even_if_absent=body.even_if_absent
+    )
+    return Erased(versions=versions)
+
+
+@router.get("/{network_id}/erasures", summary="Count the erased people whom updates leave out")
+def count_erasures(caller: ApiCaller, network_id: Id) -> ErasedCounts:
+    return caller.do(erasure.counts, network_id)
+
+
+@router.post(
+    "/{network_id}/readmissions",
+    status_code=204,
+    response_class=Response,
+    summary="Let later updates bring an erased person in again",
+)
+def readmit_person(caller: ApiCaller, network_id: Id, body: Person) -> None:
+    caller.do(erasure.readmit_person, network_id, body.person)
 
 
 def _preview(

@@ -13,6 +13,8 @@ from castplan.web.pages.rendering import PageNumber, go_to, render
 
 router = APIRouter(include_in_schema=False)
 
+PersonId = Annotated[str, Form(max_length=200)]
+
 
 @router.get("/")
 def home(request: Request, caller: PageCaller, window: PageNumber) -> Response:
@@ -21,7 +23,12 @@ def home(request: Request, caller: PageCaller, window: PageNumber) -> Response:
 
 @router.get("/networks/{network_id}")
 def network_page(
-    request: Request, caller: PageCaller, network_id: str, window: PageNumber, erased: bool = False
+    request: Request,
+    caller: PageCaller,
+    network_id: str,
+    window: PageNumber,
+    erased: bool = False,
+    readmitted: bool = False,
 ) -> Response:
     with caller.context() as context:
         return render(
@@ -31,7 +38,9 @@ def network_page(
             profile=networks.profile(context, network_id),
             versions=networks.versions(context, network_id, Window(limit=20)),
             page=scenarios.newest(context, window, network_id=network_id),
+            erasures=erasure.counts(context, network_id) if caller.actor.sees_people else None,
             erased=erased,
+            readmitted=readmitted,
         )
 
 
@@ -47,9 +56,20 @@ def edit(
 
 
 @router.post("/networks/{network_id}/erase")
-def erase(caller: PageCaller, network_id: str, person: Annotated[str, Form()]) -> Response:
-    caller.do(erasure.erase_person, network_id, person)
+def erase(
+    caller: PageCaller,
+    network_id: str,
+    person: PersonId,
+    even_if_absent: Annotated[bool, Form()] = False,
+) -> Response:
+    caller.do(erasure.erase_person, network_id, person, even_if_absent=even_if_absent)
     return go_to(f"/networks/{network_id}?erased=true")
+
+
+@router.post("/networks/{network_id}/readmit")
+def readmit(caller: PageCaller, network_id: str, person: PersonId) -> Response:
+    caller.do(erasure.readmit_person, network_id, person)
+    return go_to(f"/networks/{network_id}?readmitted=true")
 
 
 @router.post("/networks/{network_id}/delete")

@@ -1,0 +1,74 @@
+"""Leave people who were erased out of an update, before anything is made of their rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from castplan.intake.layouts.lists import ContactList, Lists
+from castplan.intake.mapping import Role
+from castplan.intake.report import Report
+from castplan.network.digests import ErasedIds
+from castplan.network.forgetting import without_mentions
+from castplan.network.mentions import caseless
+from castplan.network.model import Network
+from castplan.text.cells import without_zero_decimals
+from castplan.text.wording import people
+
+
+class Sieve:
+    """For one upload. Someone whom the network holds stays, even if only letter case differs."""
+
+    def __init__(self, erased: ErasedIds, held: Sequence[str], report: Report) -> None:
+        self._erased, self._held, self._report = erased, held, report
+        self._left_out = 0
+
+    def sift(self, lists: Lists) -> Lists:
+        if not self._erased:
+            return lists
+        written = self._written_for_the_erased(lists)
+        if not written:
+            return lists
+        self._report.warn(
+            f"Left out, as they were erased: {people(self._left_out)}. If they have consented "
+            "again, let them back in on the network's page."
+        )
+        return replace(
+            lists,
+            people=[rows.take(~rows.ids.among(written)) for rows in lists.people],
+            contacts=[_contacts_without(rows, written) for rows in lists.contacts],
+        )
+
+    def finish(self, network: Network) -> Network:
+        """With the count of those left out, and no mention of them in anyone else's cells."""
+        if not self._erased or network.changes is None:
+            return network
+        changes = network.changes.model_copy(update={"erased_left_out": self._left_out})
+        mentions = self._erased.mentions()
+        # Only a network with something to clear pays for a search of all its ids.
+        if without_mentions(network, mentions) is not network:
+            lookalikes = frozenset(filter(mentions.found_in, network.ids))
+            network = without_mentions(network, self._erased.mentions(lookalikes))
+        return replace(network, changes=changes)
+
+    def _written_for_the_erased(self, lists: Lists) -> set[str]:
+        """What stands for them in the columns of ids: a graph may keep the real id in a label."""
+        columns = [rows.ids for rows in lists.people]
+        columns += [end for rows in lists.contacts for end in (rows.source, rows.target)]
+        shown_as = {written: written for column in columns for written in column.values}
+        for rows in lists.people:
+            if labels := rows.facts.get(Role.LABEL):
+                pairs = zip(rows.ids.tolist(), labels.tolist(), strict=True)
+                shown_as |= {written: label for written, label in pairs if label}
+        strangers = set(shown_as.values()).difference(self._held)
+        erased = {person for person in strangers if person in self._erased}
+        self._left_out = len({caseless(without_zero_decimals(person)) for person in erased})
+        return {written for written, person in shown_as.items() if person in erased}
+
+
+def _contacts_without(rows: ContactList, ids: set[str]) -> ContactList:
+    kept = ~(rows.source.among(ids) | rows.target.among(ids))
+    return replace(
+        rows,
+        source=rows.source.take(kept),
+        target=rows.target.take(kept),
+        facts={role: column.take(kept) for role, column in rows.facts.items()},
+    )

@@ -1,0 +1,87 @@
+"""Clear a network of what others' cells say about someone, and find what went with them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from castplan.network.choices import Choices
+from castplan.network.contacts import Contacts
+from castplan.network.labels import Labels
+from castplan.network.mentions import Mentions
+from castplan.network.model import Network
+from castplan.network.subgroups import holds_figures
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Text that a network no longer holds, such as a clinic number. Old results may still."""
+
+    attributes: set[str] = field(default_factory=set)
+    values: set[tuple[str, str]] = field(default_factory=set)  # each with its attribute
+    kinds: set[str] = field(default_factory=set)
+
+    @classmethod
+    def between(cls, before: Network, after: Network) -> "Traces":
+        return cls(
+            attributes=set(before.attributes) - set(after.attributes),
+            values={
+                (name, value)
+                for name, cells in after.attributes.items()
+                for value in set(before.attributes[name].values) - {"", *cells.values}
+            },
+            kinds=set(before.contacts.kind.values) - {"", *after.contacts.kind.values},
+        )
+
+
+def without_mentions(network: Network, mentions: Mentions) -> Network:
+    """The same object if there are none. A cell such as "wife of P019" is left wholly blank."""
+    attributes = {
+        name: cells if holds_figures(name) else _blanked(cells, mentions)
+        for name, cells in network.attributes.items()
+        if not mentions.found_in(name)
+    }
+    choices = network.choices.model_dump(mode="json", exclude_unset=True)
+    cleared = {
+        "attributes": attributes,
+        "contacts": _with_kinds_cleared(network.contacts, mentions),
+        "choices": Choices.model_validate(_choices_without(choices, mentions)),
+        "warnings": [mentions.removed_from(warning) for warning in network.warnings],
+    }
+    changed: dict[str, Any] = {
+        name: part for name, part in cleared.items() if part != getattr(network, name)
+    }
+    return replace(network, **changed) if changed else network
+
+
+def options_without(options: dict[str, Any], mentions: Mentions) -> dict[str, Any]:
+    """A mapping's options, in which headers, values and names of files are the user's text."""
+    cleared = dict(options)
+    for name, option in options.items():
+        if isinstance(option, list):
+            cleared[name] = [text for text in option if not mentions.found_in(text)]
+        elif isinstance(option, dict) and name == "acts":
+            cleared[name] = {mentions.removed_from(kind): act for kind, act in option.items()}
+        elif isinstance(option, dict) and name != "risks":
+            cleared[name] = {key: one for key, one in option.items() if not mentions.found_in(key)}
+    return cleared
+
+
+def _choices_without(choices: dict[str, Any], mentions: Mentions) -> dict[str, Any]:
+    cleared = options_without(choices, mentions)
+    if "reading" in choices:
+        cleared["reading"] = options_without(choices["reading"], mentions)
+    return cleared
+
+
+def _blanked(cells: Labels, mentions: Mentions) -> Labels:
+    return cells.renamed(["" if mentions.found_in_cell(value) else value for value in cells.values])
+
+
+def _with_kinds_cleared(contacts: Contacts, mentions: Mentions) -> Contacts:
+    """The rest of a kind's name stays, since it may say which act or family tie it is."""
+    kinds = contacts.kind.renamed([mentions.removed_from(kind) for kind in contacts.kind.values])
+    if kinds is contacts.kind:
+        return contacts
+    order = np.lexsort([kinds.codes, contacts.second, contacts.first])
+    return replace(contacts, kind=kinds).only(order)

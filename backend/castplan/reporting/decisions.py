@@ -1,0 +1,79 @@
+"""For each field of a result, whether someone who sees aggregates only may have it.
+
+A field that is in neither table is withheld, and a test fails until it has been put in one. A field
+that is shown may still be pooled or hidden by `disclosure`.
+"""
+
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+Model = TypeVar("Model", bound=BaseModel)
+
+SHOWN = {
+    "Result": """budget unsuppressed unknown viral_loads no_treatment recommended share_of_bound
+        curve fine_curve jumps years ranges no_treatment_stages averted_stages usual_practice
+        is_exact breakdowns completion selection_worlds projection_worlds settings version plans
+        rule_prices notes assumptions""",
+    "Plan": "method new_infections averted size cost cost_per_infection_averted ignores breaks",
+    "Estimate": "mean low high p5 p95",
+    "LoadCounts": "high missing old old_suppressed",
+    "CurvePoint": "budget averted",
+    "Jump": "from_budget to_budget averted",
+    "AssumptionRange": "setting low used high averted_at_low averted_at_high",
+    "Stages": "direct onward",
+    "UsualPractice": "practice size averted gain",
+    "RulePrice": "rule averted_lost",
+    "Breakdown": "attribute groups",
+    "Subgroup": "value people unsuppressed selected new_infections averted",
+    "Completion": "predicted_contacts trained_on accuracy people_changed averted_without",
+    "Accuracy": "held_out pairs contacts auc precision recall",
+    "Settings": """name basis money_budget budget methods samples projection_samples epsilon delta
+        seed transmission success_rate suppressed_anyway prep cost_per_person require_viral_load
+        equity caps complete_forest completion_threshold""",
+    "Transmission": """model scale value low high sd kind_weights unknown rate kind_rates years
+        viral_load_factor unknown_positive outside_rate""",
+    "Prep": "protection",
+    "Floor": "attribute value min_share",
+    "Cap": "attribute value max_people",
+    "Sensitivity": "cases robust as_planned",
+    "CaseResult": "name no_treatment best chosen loss robust people_kept setting value",
+    "RobustPlan": "size people_changed",
+    "Scores": "rows",
+    "Score": "averted difference too_small_to_tell all_people_apply",
+    "Profile": "attributes kinds looks_like_a_forest",
+}
+WITHHELD = {
+    "Result": "priorities tied_left_out",
+    "Plan": "people",
+    "Settings": "include exclude own_plans",
+    "Sensitivity": "frequencies",
+    "RobustPlan": "people",
+    "Profile": """clusters largest_cluster cluster_sizes mean_contacts contacts_per_person loads
+        changes census""",
+}
+
+
+def only_what_is_decided(model: Model) -> Model:
+    """A deep copy, in which every field that is not shown is at its default, or else empty."""
+    shown, fields = SHOWN.get(type(model).__name__, "").split(), {}
+    for name, about in type(model).model_fields.items():
+        value = getattr(model, name)
+        if name in shown:
+            fields[name] = _within(value)
+        elif not about.is_required():
+            fields[name] = about.get_default(call_default_factory=True)
+        else:
+            fields[name] = type(value)() if isinstance(value, list | dict | int | float) else None
+    return model.model_copy(update=fields)
+
+
+def _within(value: Any) -> Any:
+    match value:
+        case BaseModel():
+            return only_what_is_decided(value)
+        case list() | tuple():
+            return type(value)(map(_within, value))
+        case dict():
+            return {key: _within(part) for key, part in value.items()}
+    return value

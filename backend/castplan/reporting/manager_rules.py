@@ -1,0 +1,87 @@
+"""Check a manager's scenario, so that neither its refusal nor its result turns on a few people."""
+
+import numpy as np
+
+from castplan.arrays import Ints
+from castplan.errors import InputError
+from castplan.network.evidence import Status
+from castplan.network.model import Network
+from castplan.network.subgroups import attribute_named, having, spelling_aside
+from castplan.planning.problem.rules import terms_for
+from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.schemas.settings import Cap, Floor, Settings
+from castplan.reporting.audience import Audience, figures_by_kind
+from castplan.reporting.pooling import is_telling
+
+_CONFLICT = "These rules are in conflict, as no plan can meet them all. Relax one."
+_TOO_MANY = "That is more simulations than the limit for a network of this size."
+# A planner's refusals quote cells and counts, so a manager gets these instead, by the field.
+_REFUSALS = {
+    **dict.fromkeys(["budget", "money_budget", "require_viral_load", "equity", "caps"], _CONFLICT),
+    **dict.fromkeys(["samples", "projection_samples"], f"{_TOO_MANY} Ask for fewer."),
+    "epsilon": f"{_TOO_MANY} Raise epsilon, or leave out epsilon and delta.",
+    "cost_per_person": "A money budget needs a cost for everyone. Set cost_per_person.",
+}
+_ANY_OTHER = "These settings cannot be used with this network. A planner can see why."
+# The same whether a group is small or absent, and whatever its members' statuses are.
+_TOO_SMALL = (
+    "A manager's rules may name only the groups and kinds of contact that the form offers, and may "
+    "not cut them into small parts. Use fewer rules, or ask a planner."
+)
+
+
+def check_for_manager(network: Network, settings: Settings, audience: Audience) -> None:
+    _check_groups(network, settings, audience)
+    if settings.epsilon is not None and audience.hidden_counts:
+        raise InputError(
+            "On this network only a planner may give epsilon and delta, as the number of "
+            "simulations would give away a hidden count.",
+            "epsilon",
+        )
+    try:
+        requested_worlds(network.summary, settings)
+        terms_for(network, settings)
+    except InputError as error:
+        raise InputError(_REFUSALS.get(error.field or "", _ANY_OTHER), error.field) from None
+
+
+def _check_groups(network: Network, settings: Settings, audience: Audience) -> None:
+    rules: list[Floor | Cap] = [*settings.equity, *settings.caps]
+    kinds = [kind for named in figures_by_kind(settings.transmission).values() for kind in named]
+    if not all(map(audience.may_name_kind, kinds)):
+        raise InputError(_TOO_SMALL)
+    if not all(audience.may_name(rule.attribute, rule.value) for rule in rules):
+        raise InputError(_TOO_SMALL)
+
+    # Large groups can overlap in one person. A part is all those whom every rule treats alike.
+    parts = np.zeros(len(network.ids), np.intp)
+    for rule in rules:
+        sides = _sides(network, rule, audience)
+        _, parts = np.unique(parts * (sides.max() + 1) + sides, return_inverse=True)
+    is_unsuppressed, people = network.status == Status.UNSUPPRESSED, np.bincount(parts)
+    unsuppressed = np.bincount(parts[is_unsuppressed], minlength=len(people))
+    sizes = zip(unsuppressed.tolist(), people.tolist(), strict=True)
+    if rules and any(is_telling(part, whole, audience.least) for part, whole in sizes):
+        raise InputError(_TOO_SMALL)
+    if settings.require_viral_load:
+        tested = parts[is_unsuppressed & network.evidence.has_load]
+        with_load = np.bincount(tested, minlength=len(people))
+        if any(0 < count < audience.least for count in (*with_load, *(unsuppressed - with_load))):
+            raise InputError(_TOO_SMALL)
+
+
+def _sides(network: Network, rule: Floor | Cap, audience: Audience) -> Ints:
+    """For each person, a number that is the same for all whom this rule treats alike."""
+    if rule.value is None:
+        return attribute_named(network, rule.attribute, "caps").codes.astype(np.intp)
+    members = having(network, rule.attribute, rule.value, "equity")
+    attribute = audience.attribute_called(rule.attribute)
+    shown = sum(
+        audience.census.groups[attribute][value].people
+        for value in audience.groups[attribute]
+        if spelling_aside(value) == spelling_aside(rule.value)
+    )
+    # A rule also takes in rare spellings of its value, which the breakdown has pooled.
+    if members.sum() != shown:
+        raise InputError(_TOO_SMALL)
+    return members.astype(np.intp)
