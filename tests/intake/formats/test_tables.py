@@ -194,13 +194,6 @@ def test_another_code_page_is_assumed_aloud_or_asked_for():
     assert "Юлия" in read(files, encoding="cp1251").ids
 
 
-def far_off_cell():
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["ALL1000000"] = "id", "x"
-    book.save(out)
-    return out.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -222,9 +215,9 @@ def far_off_cell():
         (b"PK\x03\x04junk", "damaged"),
         (b"\xd0\xcf\x11\xe0junk", "damaged"),
         (zipped({"a": zipped({"b": zipped({"c": "x"})})}), "archives inside each other"),
-        (zipped({f"{n}.csv": "x" for n in range(201)}), "more than 200 files"),
+        (zipped({f"{n}.csv": "x" for n in range(5_001)}), "more than 5,000 files"),
         (xlsx({"S": [["source", "target"], ["zoé", "=A1"]]}), "never saved"),
-        (far_off_cell(), "more than 100,000,000 cells"),
+        (zipped({"xl/workbook.bin": ""}), "Save it as XLSX"),
         ("," * 2_100_000 + "x", "line of over"),
         ("[" * 100_000, "nested too deeply"),
         ("<graphml>" + "<a>" * 100, "levels of nesting"),

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from castplan.intake import limits
 from castplan.intake.columns.vocabulary import looks_like_headers
+from castplan.intake.formats.graphs import matrix
+from castplan.intake.formats.reading import Reading
 from castplan.intake.mapping import Mapping, ask
-from castplan.intake.report import Report
 from castplan.intake.table import Column, Table
 from castplan.network.labels import LabelsBuilder
 from castplan.text.cells import cleaned, number, squeezed
@@ -27,26 +28,38 @@ _COMMENT = re.compile(r"(#|//)([ #].*)?", re.DOTALL)
 _ROW_NUMBER_HEADER = re.compile(r"|unnamed: ?0|\.\.\.1|#")
 
 
-def table_from_rows(
-    name: str, key: str, rows: Iterator[Sequence[str]], mapping: Mapping, report: Report
-) -> Table:
+def tables_from_rows(
+    name: str, key: str, rows: Iterator[Sequence[str]], reading: Reading
+) -> list[Table]:
     head = list(islice(rows, HEAD_ROWS))
+    if (start := matrix.start_in(head)) is not None:
+        return matrix.read(name, key, enumerate(chain(head[start:], rows), start + 1), reading)
+    return [_table(name, key, head, rows, reading)]
+
+
+def header_row_in(head: Sequence[Sequence[str]], key: str, mapping: Mapping) -> int:
+    return mapping.header_rows.get(key) or _find_header(list(map(cleaned, head)), mapping)
+
+
+def _table(
+    name: str, key: str, head: list[Sequence[str]], rows: Iterator[Sequence[str]], reading: Reading
+) -> Table:
     limits.check(max(map(len, head), default=0), limits.COLUMNS, "columns", name)
-    header_row = mapping.header_rows.get(key) or _find_header(list(map(cleaned, head)), mapping)
+    header_row = header_row_in(head, key, reading.mapping)
     header = cleaned(head[header_row - 1]) if header_row <= len(head) else []
     if not any(header):
         raise ask(f"{name}: row {header_row} holds no headers.", "header_rows", f'{{"{key}": 1}}')
     if count := sum(any(map(str.strip, row)) for row in head[: header_row - 1]):
-        report.warn(f"Skipped in {name}: {counted(count, 'row')} above the headers.")
+        reading.note(f"Skipped in {name}: {counted(count, 'row')} above the headers.")
 
     raw, lengths = _columns(name, chain(head[header_row:], rows), header, header_row + 1)
     columns = [column.rewritten(cleaned(column.values)) for column in raw]
-    data = _data_rows(raw[0], columns, report)
+    data = _data_rows(raw[0], columns, reading)
     if not data.all():
         columns = [column.take(data) for column in columns]
     width = max(index for index, cell in enumerate(header, start=1) if cell)
     if count := int(np.sum(lengths[data] < width)):
-        report.warn(f"In {name}, {counted(count, 'row')} ended early; the rest was read as empty.")
+        reading.warn(f"In {name}, {counted(count, 'row')} ended early; the rest was read as empty.")
     for column in columns[len(header) :]:
         if not column.blank.all():
             raise _too_many_cells(column, len(header))
@@ -69,11 +82,14 @@ def _columns(
     """The cells by column, with as many columns as the longest row, and each row's length."""
     builders = [LabelsBuilder() for _ in header]
     lengths: list[int] = []
+    written = 0
     while chunk := list(islice(rows, _ROWS_AT_A_TIME)):
         sizes = list(map(len, chunk))
         width = max(len(builders), *sizes)
         limits.check(width, limits.COLUMNS, "columns", name)
-        limits.check(width * (len(lengths) + len(chunk)), limits.CELLS, "cells", name)
+        written += sum(sizes)
+        cause = "Look for a row with far more separators than the others."
+        limits.check_spread(width * (len(lengths) + len(chunk)), written, name, cause)
         while len(builders) < width:
             builders.append(LabelsBuilder())
             builders[-1].extend([""] * len(lengths))
@@ -92,7 +108,7 @@ def _columns(
     return columns, np.array(lengths, np.int32)
 
 
-def _data_rows(raw_first: Column, columns: list[Column], report: Report) -> NDArray[np.bool_]:
+def _data_rows(raw_first: Column, columns: list[Column], reading: Reading) -> NDArray[np.bool_]:
     """All but the empty rows, comments, repeats of the header, and notes or totals at the foot."""
     filled = np.array([~column.blank for column in columns]).sum(axis=0, dtype=np.int32)
     aside = np.zeros(len(filled), np.bool_)
@@ -112,7 +128,7 @@ def _data_rows(raw_first: Column, columns: list[Column], report: Report) -> NDAr
             break
         aside[row] = True
     if count := int(aside.sum()):
-        report.warn(
+        reading.note(
             f"Skipped in {raw_first.table}: {counted(count, 'row')} of comments, totals or "
             f"repeated headers, from row {raw_first.row_numbers[aside.argmax()]}."
         )

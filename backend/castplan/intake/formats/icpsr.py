@@ -7,6 +7,7 @@ statuses are known, and take a person as positive if any kept row says so.
 from collections.abc import Iterator
 
 from castplan.errors import InputError
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Disease, Mapping, Role, ask
 from castplan.intake.report import Report
@@ -26,6 +27,10 @@ _COVARIATES = """LOCAL RACE ETHN SEX ORIENT BEHAV PRO PIMP JOHN DEALER DRUGMAN T
 _SEXUAL = "3"
 _MISSING = ("", "-8", "-9")
 _NAME = "ICPSR study 22140"
+
+
+def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
+    return rewrite_study_tables(tables, reading.mapping, reading.report)
 
 
 def rewrite_study_tables(tables: list[Table], mapping: Mapping, report: Report) -> list[Table]:

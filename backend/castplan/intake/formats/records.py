@@ -1,6 +1,6 @@
 """Make a table from records, for the formats that have no rows of their own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from collections.abc import Mapping as Record
 
 import numpy as np
@@ -25,7 +25,7 @@ class TableBuilder:
         self._name, self._key, self._roles = f"{file}, {part}", part, roles
         self._columns = {field: LabelsBuilder() for field in roles}
         self._waiting: list[Record[str, object]] = []
-        self._rows = 0
+        self._rows = self._filled = 0
 
     def add(self, record: Record[str, object]) -> None:
         self._waiting.append(record)
@@ -56,7 +56,9 @@ class TableBuilder:
                 self._columns[field].extend([""] * self._rows)
         self._rows += len(self._waiting)
         limits.check(self._rows, limits.ROWS, "entries", self._name)
-        limits.check(self._rows * len(self._columns), limits.CELLS, "values", self._name)
+        self._filled += sum(map(len, self._waiting))
+        cause = "Its entries have hardly any fields in common."
+        limits.check_spread(self._rows * len(self._columns), self._filled, self._name, cause)
         for field, builder in self._columns.items():
             builder.extend([text_of(record.get(field)) for record in self._waiting])
         self._waiting.clear()
@@ -75,3 +77,15 @@ def table_from_records(
     for record in records:
         builder.add(record)
     return builder.finish(directed=directed, also=also)
+
+
+def records_of(table: Table) -> Iterator[dict[str, str]]:
+    names = [column.name for column in table.columns]
+    for cells in zip(*(column.tolist() for column in table.columns), strict=True):
+        yield dict(zip(names, cells, strict=True))
+
+
+def column_called(table: Table, *names: str) -> Column | None:
+    """The column with the first of these headers that the table has, in any letter case."""
+    columns = {column.name.lower(): column for column in table.columns}
+    return next((columns[name.lower()] for name in names if name.lower() in columns), None)

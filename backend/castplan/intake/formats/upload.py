@@ -28,20 +28,21 @@ class Upload:
 
 
 def uploads_from_paths(paths: list[Path]) -> list[Upload]:
-    """Read these files. A folder stands for the files in it, apart from hidden ones."""
+    """Read these files. A folder stands for the files in it."""
     try:
-        files = [file for path in paths for file in _files_at(path)]
+        files = [path for path in paths if not path.is_dir()]
+        inner = [entry for path in paths if path.is_dir() for entry in path.iterdir()]
+        files += [entry for entry in inner if entry.is_file() and not entry.name.startswith(".")]
         size = sum(file.stat().st_size for file in files)
         limits.check_bytes(size, limits.UPLOAD_BYTES, "The files hold")
-        return [Upload.named(file.name, _bounded_read(file)) for file in files]
+        # An inner folder is not opened, but it is listed so that the report can say so.
+        folders = [entry for entry in inner if entry.is_dir() and not entry.name.startswith(".")]
+        return [
+            *(Upload.named(file.name, _bounded_read(file)) for file in files),
+            *(Upload(Upload.named(folder.name, b"").key + "/", b"") for folder in folders),
+        ]
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from None
-
-
-def _files_at(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    return [file for file in path.iterdir() if file.is_file() and not file.name.startswith(".")]
 
 
 def _bounded_read(path: Path) -> bytes:

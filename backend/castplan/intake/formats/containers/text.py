@@ -20,9 +20,9 @@ _MARKS = {
 _WESTERN_WINDOWS = "cp1252"
 # Four accented letters in a row mean another alphabet, and these pairs mean damaged UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
-_NOT_TEXT = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"$FL2": "an SPSS file"}
-_NOT_TEXT |= {
-    b"<stata_dta>": "a Stata file",
+_NOT_TEXT = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a gzip archive",
     b"SQLite format": "a database",
     b"\x89PNG": "a picture",
 }

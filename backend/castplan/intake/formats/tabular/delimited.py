@@ -11,10 +11,9 @@ from itertools import islice
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.columns.vocabulary import looks_like_headers
-from castplan.intake.formats.grid import HEAD_ROWS, table_from_rows
+from castplan.intake.formats.grid import HEAD_ROWS, tables_from_rows
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
-from castplan.intake.mapping import Mapping
-from castplan.intake.report import Report
 from castplan.intake.table import Table
 
 _DECLARATION = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -23,7 +22,12 @@ _HEAD_CHARACTERS = 200_000
 _LONGEST_LINE = 1_000_000
 
 
-def read(upload: Upload, text: str, mapping: Mapping, report: Report) -> Table:
+def fits(_text: str) -> bool:
+    """Any text may be a table, so this format is tried last."""
+    return True
+
+
+def read(upload: Upload, text: str, reading: Reading) -> list[Table]:
     limits.check(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows", upload.name)
     _check_line_lengths(upload, text)
     declared = _DECLARATION.match(text)
@@ -31,10 +35,11 @@ def read(upload: Upload, text: str, mapping: Mapping, report: Report) -> Table:
         text = text[declared.end() :]
     if "#" in text and '"' in text:
         text = _COMMENT_WITH_A_QUOTE.sub("# ", text)
-    separator = mapping.separator or (declared[1] if declared else _likeliest_separator(text))
+    separator = reading.mapping.separator or (declared and declared[1])
+    separator = separator or _likeliest_separator(text)
     rows = _rows(text, separator, strict=True)
     try:
-        return table_from_rows(upload.name, upload.key, rows, mapping, report)
+        return tables_from_rows(upload.name, upload.key, rows, reading)
     except csv.Error as error:
         raise InputError(
             f"{upload.name}, row {_first_bad_row(text, separator)}: the cells cannot be told apart "
@@ -70,7 +75,8 @@ def _likeliest_separator(text: str) -> str:
         rows: list[list[str]] = []
         with suppress(csv.Error):
             rows += islice(_rows(text[:_HEAD_CHARACTERS], separator, strict=False), HEAD_ROWS)
-        split = [row for row in rows if 1 < len(row) <= limits.COLUMNS]
+        # A row that is too wide still shows the separator, and is then refused for its width.
+        split = [row[: limits.COLUMNS] for row in rows if len(row) > 1]
         familiar = any(map(looks_like_headers, split))
         return familiar, max(Counter(map(len, split)).values(), default=0)
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 from castplan.errors import InputError
 from castplan.intake import limits
+from castplan.intake.formats.containers import strays
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
-from castplan.intake.report import Report
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_NOT_DATA = (".pdf", ".doc", ".docx", ".html", ".md", ".png", ".jpg", "readme.txt", "manifest.txt")
 _MOST_PARTS_OF_A_WORKBOOK = 5_000
 
 
@@ -28,11 +28,13 @@ def is_zip(upload: Upload) -> bool:
     return upload.content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def unpack(uploads: list[Upload], report: Report) -> Iterator[Upload]:
-    """The files, with each archive replaced by what it holds."""
+def unpack(uploads: list[Upload], reading: Reading) -> Iterator[Upload]:
+    """The files, with each archive replaced by what it holds, and without strays."""
     tally = _Tally()
-    for upload in uploads:
-        yield from _unpack(upload, tally, report, depth=0)
+    # If nothing else was given, reading a stray file says best what is wrong with it.
+    are_all_stray = all(map(strays.is_stray, uploads))
+    for upload in uploads if are_all_stray else strays.without_strays(uploads, reading):
+        yield from _unpack(upload, tally, reading, depth=0)
 
 
 def members(upload: Upload) -> Iterator[tuple[str, bytes]]:
@@ -52,7 +54,7 @@ def members(upload: Upload) -> Iterator[tuple[str, bytes]]:
                 yield entry.filename, content
 
 
-def _unpack(upload: Upload, tally: _Tally, report: Report, depth: int) -> Iterator[Upload]:
+def _unpack(upload: Upload, tally: _Tally, reading: Reading, depth: int) -> Iterator[Upload]:
     if not is_zip(upload):
         yield upload
         return
@@ -67,16 +69,11 @@ def _unpack(upload: Upload, tally: _Tally, report: Report, depth: int) -> Iterat
     if "word/document.xml" in names:
         raise InputError(f"{upload.name} is a Word document. Save its tables as CSV or XLSX.")
     tally.files += len(entries)
-    limits.check(tally.files, limits.FILES, "files", upload.name)
+    limits.check(tally.files, limits.UNPACKED_FILES, "files", upload.name)
     limits.check(depth + 1, limits.ARCHIVE_DEPTH, "archives inside each other", upload.name)
-    for path, content in members(upload):
-        member = Upload.named(path, content, inside=upload.name)
-        if "__MACOSX/" in path or member.key.startswith((".", "~$", "Thumbs.db", "desktop.ini")):
-            continue
-        if member.key.lower().endswith(_NOT_DATA):
-            report.warn(f"{member.name} was not read: it is not a data file.")
-        else:
-            yield from _unpack(member, tally, report, depth + 1)
+    inner = (Upload.named(path, content, inside=upload.name) for path, content in members(upload))
+    for member in strays.without_strays(inner, reading):
+        yield from _unpack(member, tally, reading, depth + 1)
 
 
 def _opened(upload: Upload) -> zipfile.ZipFile:

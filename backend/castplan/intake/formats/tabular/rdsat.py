@@ -5,21 +5,21 @@ from dataclasses import replace
 
 from castplan.errors import InputError
 from castplan.intake import limits
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import TableBuilder
 from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role
-from castplan.intake.report import Report
 from castplan.intake.table import Table
 from castplan.text.wording import counted
 
 _FIRST_LINE = re.compile(r"\s*RDS[ \t,;]*[\r\n]", re.IGNORECASE)
 
 
-def is_rdsat(text: str) -> bool:
+def fits(text: str) -> bool:
     return bool(_FIRST_LINE.match(text))
 
 
-def read(upload: Upload, text: str, report: Report) -> Table:
+def read(upload: Upload, text: str, reading: Reading) -> list[Table]:
     """Line 2 gives the sample size, the coupons each, the missing-value code and extra columns."""
     lines = [(n, line) for n, line in enumerate(text.splitlines(), start=1) if line.strip()][1:]
     settings = _cells(lines[0][1]) if lines else []
@@ -47,13 +47,13 @@ def read(upload: Upload, text: str, report: Report) -> Table:
     table = builder.finish()
 
     if len(table) != size:
-        report.warn(f"{upload.name} says that it holds {size:,} people, but has {len(table):,}.")
+        reading.warn(f"{upload.name} says that it holds {size:,} people, but has {len(table):,}.")
     if missing in ("0", "1"):
-        report.warn(
+        reading.warn(
             f"In {upload.name} the code {missing} marks a missing value, so a status of {missing} "
             "is read as unknown."
         )
-    return replace(table, key=upload.key)
+    return [replace(table, key=upload.key)]
 
 
 def _cells(line: str) -> list[str]:

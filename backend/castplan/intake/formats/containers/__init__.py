@@ -1,0 +1,1 @@
+"""What holds the data: archives, text encodings, Markdown and JSON."""

@@ -1,0 +1,65 @@
+"""FHIR R4, by the convention that docs/formats.md publishes. All the files are one body of data."""
+
+from collections import Counter
+from typing import Any
+
+from castplan.intake.formats.containers.json_text import Document, first_object, name_of
+from castplan.intake.formats.fhir.bundles import current_entries
+from castplan.intake.formats.fhir.people import People
+from castplan.intake.formats.fhir.relationships import kinds_of
+from castplan.intake.formats.fhir.results import result_tables
+from castplan.intake.formats.reading import Reading
+from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
+from castplan.intake.mapping import Role
+from castplan.intake.table import Table
+
+_OF_PEOPLE = {"gender": Role.ATTRIBUTE, "deceased": Role.DIED, "inactive": Role.OUTCOME}
+_OF_CONTACTS = {"relationship": Role.KIND, "ended": Role.ENDED}
+
+
+def fits(content: Any) -> bool:
+    return "resourceType" in first_object(content)
+
+
+def read(documents: list[Document], reading: Reading) -> list[Table]:
+    name, left_out = name_of(documents), Counter[str]()
+    entries = current_entries(documents, reading, left_out)
+    people = People(entries, reading)
+
+    contacts, named = [], []
+    for entry in entries:
+        related = entry.resource
+        if related.resource_type != "RelatedPerson":
+            continue
+        index_client, contact = people.find(related.patient, entry), people.of(entry)
+        kinds = kinds_of(related.relationship)
+        if index_client is None:
+            left_out["contacts whose Patient is not in the Bundle"] += 1
+        elif not kinds:
+            left_out["next of kin, guardians and other administrative contacts"] += 1
+        else:
+            named.append(entry)
+            ended = "yes" if related.active is False else related.period.end
+            contacts += [
+                _given(source=index_client, target=contact, relationship=kind, ended=ended)
+                for kind in kinds
+            ]
+
+    results = result_tables(name, entries, people, reading, left_out)
+    persons = [_given(**record) for record in people.records(named)]
+    if count := sum("inactive" in person for person in persons):
+        reading.warn(
+            f"In {name}, Patients whose record is not active were taken to have left ({count:,}). "
+            'To keep them in the plan, give the column "inactive" the role "ignore".'
+        )
+    reading.left_out(name, left_out)
+    return [
+        table_from_records(name, "people", persons, NODE_ROLES, also=_OF_PEOPLE),
+        *results,
+        table_from_records(name, "contacts", contacts, EDGE_ROLES, also=_OF_CONTACTS),
+    ]
+
+
+def _given(**fields: str) -> dict[str, str]:
+    """So that a table has no column that is empty throughout."""
+    return {name: value for name, value in fields.items() if value}

@@ -1,0 +1,117 @@
+"""A saved MicrobeTrace session, and its exported lists.
+
+MicrobeTrace saves the links that its threshold hides, and the files that were loaded into it.
+Only what was on view is read.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.formats.containers.json_text import Document, Record, first_object, objects
+from castplan.intake.formats.graphs.builder import NODES
+from castplan.intake.formats.graphs.node_link import flat_records
+from castplan.intake.formats.reading import Reading
+from castplan.intake.formats.records import (
+    EDGE_ROLES,
+    NODE_ROLES,
+    column_called,
+    table_from_records,
+)
+from castplan.intake.mapping import Role
+from castplan.intake.table import Table
+from castplan.text.cells import text_of, yes_or_no
+
+# With those that start with an underscore, these are the program's own fields.
+_OWN_FIELDS = frozenset(
+    """id index selected visible degree origin originAll hasDistance distance distanceOrigin
+    directed bidirectional nn seq data x y fx fy vx vy foci nodeSize""".split()  # noqa: SIM905
+)
+_HIDDEN_LINKS = "links that MicrobeTrace hid"
+
+
+def fits(content: Any) -> bool:
+    data = _data_in(content)
+    first = first_object(data.get("links")) or first_object(data.get("nodes"))
+    return "nodes" in data and "links" in data and ("visible" in first or "origin" in first)
+
+
+def read(documents: list[Document], reading: Reading) -> list[Table]:
+    return [table for document in documents for table in _session(document, reading)]
+
+
+def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
+    return [_visible_links(table, reading) for table in tables]
+
+
+def _data_in(content: Any) -> Record:
+    for wrapper in ("session", "data"):
+        if isinstance(content, dict) and isinstance(content.get(wrapper), dict):
+            content = content[wrapper]
+    return content if isinstance(content, dict) else {}
+
+
+def _session(document: Document, reading: Reading) -> list[Table]:
+    file, data, left_out = document.name, _data_in(document.content), Counter[str]()
+    people, hidden = [], set()
+    for node in objects(data["nodes"], file, "nodes"):
+        if _is_hidden(node):
+            hidden.add(_id_of(node))
+        else:
+            people.append({"id": _id_of(node)} | _given_fields(node))
+
+    named, genetic = [], []
+    for link in objects(data["links"], file, "links"):
+        ends = {end: _id_of(link.get(end)) for end in EDGE_ROLES}
+        if _is_hidden(link) or hidden.intersection(ends.values()):
+            left_out[_HIDDEN_LINKS] += 1
+        elif _is_only_genetic(link):
+            genetic.append(ends | {"type": "genetic"})
+        else:
+            named.append({k: v for k, v in _given_fields(link).items() if k != "cluster"} | ends)
+    left_out["people whom MicrobeTrace hid"] = len(hidden)
+    reading.left_out(file, left_out)
+
+    people, named = (flat_records(rows, file, "the lists", reading) for rows in (people, named))
+    links = [
+        table_from_records(file, "edges", named, EDGE_ROLES),
+        table_from_records(file, "genetic links", genetic, EDGE_ROLES),
+    ]
+    return [
+        table_from_records(file, NODES, people, NODE_ROLES),
+        *(list(filter(len, links)) or links[:1]),
+    ]
+
+
+def _is_hidden(item: Record) -> bool:
+    return yes_or_no(text_of(item.get("visible"))) is False
+
+
+def _id_of(node: object) -> str:
+    return text_of(node.get("_id", node.get("id")) if isinstance(node, dict) else node)
+
+
+def _given_fields(item: Record) -> Record:
+    return {k: v for k, v in item.items() if k not in _OWN_FIELDS and not k.startswith("_")}
+
+
+def _is_only_genetic(link: Record) -> bool:
+    """Every link has a distance, if only 0. One that a list of contacts gave is not genetic."""
+    if any(Role.KIND in roles_for(field) and value for field, value in link.items()):
+        return False
+    origins = link.get("origin")
+    origins = origins if isinstance(origins, list) else [origins] if origins else []
+    from_lists = [o for o in origins if o not in ("Genetic Distance", link.get("distanceOrigin"))]
+    return not from_lists and bool(origins or link.get("hasDistance", "distance" in link))
+
+
+def _visible_links(table: Table, reading: Reading) -> Table:
+    visible = column_called(table, "visible")
+    if visible is None or any(column_called(table, end) is None for end in EDGE_ROLES):
+        return table
+    hidden = visible.parsed(lambda cell: yes_or_no(cell) is False, np.bool_)
+    reading.left_out(table.name, Counter({_HIDDEN_LINKS: int(hidden.sum())}))
+    return replace(table, columns=[c for c in table.columns if c is not visible]).take(~hidden)

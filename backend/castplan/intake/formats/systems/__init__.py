@@ -1,0 +1,1 @@
+"""Exports of the systems in which programmes keep their records."""

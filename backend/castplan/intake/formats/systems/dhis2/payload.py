@@ -1,0 +1,80 @@
+"""The parts of a Tracker export that are read, under their present names and their earlier ones."""
+
+from typing import Any
+
+from pydantic import AliasChoices, Field, field_validator
+
+from castplan.intake.formats.containers.json_text import Part
+
+
+def _called(*names: str, default: Any = "") -> Any:
+    return Field(default, validation_alias=AliasChoices(*names))
+
+
+class Value(Part):
+    uid: str = _called("attribute", "dataElement")
+    code: str = ""
+    display_name: str = ""
+    value: bool | str = ""
+
+
+class End(Part):
+    """One of the three is given."""
+
+    tracked_entity: str = _called("trackedEntity", "trackedEntityInstance")
+    enrollment: str = ""
+    event: str = ""
+
+    @field_validator("tracked_entity", "enrollment", "event", mode="before")
+    @classmethod
+    def _uid_of(cls, given: object, about: Any) -> object:
+        """It may be a uid, or the object that has it."""
+        if not isinstance(given, dict):
+            return given
+        names = {"tracked_entity": ("trackedEntity", "trackedEntityInstance")}
+        return next(
+            (given[n] for n in names.get(about.field_name, [about.field_name]) if n in given), ""
+        )
+
+
+class Relationship(Part):
+    relationship: str = ""
+    relationship_name: str = ""
+    relationship_type: str = ""
+    one: End = _called("from", default=End())
+    other: End = _called("to", default=End())
+    deleted: bool = False
+
+
+class Item(Part):
+    """A tracked entity, an enrollment or an event. Each names itself and what it belongs to."""
+
+    tracked_entity: str = _called("trackedEntity", "trackedEntityInstance")
+    enrollment: str = ""
+    event: str = ""
+    tracked_entity_type: str = ""
+    org_unit: str = _called("orgUnitName", "orgUnit")
+    occurred_at: str = _called("occurredAt", "eventDate")
+    deleted: bool = False
+    inactive: bool = False
+    attributes: list[Value] = Field([])
+    data_values: list[Value] = Field([])
+    enrollments: list["Item"] = Field([])
+    events: list["Item"] = Field([])
+    relationships: list[Relationship] = Field([])
+
+
+class Pager(Part):
+    page: int = 1
+    page_size: int = 0
+    page_count: int = 0
+    total: int = 0
+    next_page: str = ""
+
+
+class Payload(Part):
+    tracked_entities: list[Item] = _called("trackedEntities", "trackedEntityInstances", default=[])
+    enrollments: list[Item] = Field([])
+    events: list[Item] = Field([])
+    relationships: list[Relationship] = Field([])
+    pager: Pager | None = None

@@ -1,0 +1,53 @@
+"""Put the true/false columns of a categorical variable back together."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.formats.reading import Reading
+from castplan.intake.formats.systems.choices import as_one_column, is_ticks
+from castplan.intake.table import Column, Table
+from castplan.intake.values.status_words import meaning_of
+from castplan.text.cells import yes_or_no
+
+
+def with_categories_joined(table: Table, reading: Reading) -> Iterator[Column]:
+    """A category is written as Variable_option, with one true/false column for each option."""
+
+    def variable(column: Column) -> str | None:
+        is_option = "_" in column.name and is_ticks(column)
+        is_chosen = reading.chosen(table.key, column.name)
+        return column.name.partition("_")[0] if is_option and not is_chosen else None
+
+    for first_word, group in groupby(table.columns, variable):
+        columns = list(group)
+        if not first_word:
+            yield from columns
+            continue
+        # "hiv_status_positive" is an option of a status, and "hiv_tested" beside it is not.
+        results: defaultdict[str, dict[str, Column]] = defaultdict(dict)
+        others = []
+        for column in columns:
+            if split := _as_result(column.name):
+                results[split[0]][split[1]] = column
+            else:
+                others.append(column)
+        for name, options in results.items():
+            yield from options.values() if len(options) == 1 else [as_one_column(name, options)]
+        if len(others) > 1 and not any(roles_for(column.name) for column in others):
+            options = {column.name.partition("_")[2]: column for column in others}
+            yield as_one_column(f"{first_word} (other)" if results else first_word, options)
+        else:
+            yield from others
+
+
+def _as_result(header: str) -> tuple[str, str] | None:
+    """The variable and the option, if the option is a word for a status."""
+    parts = header.split("_")
+    for cut in range(len(parts) - 1, 0, -1):
+        variable, option = "_".join(parts[:cut]), " ".join(parts[cut:])
+        is_negated = parts[cut - 1].lower() in ("non", "not")
+        if meaning_of(option) and yes_or_no(option) is None and not is_negated:
+            return variable, option
+    return None
