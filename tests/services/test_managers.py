@@ -154,6 +154,29 @@ def test_the_sample_size_gives_no_hidden_count_away(site, planner, manager):
     )
 
 
+def test_infections_from_outside_cannot_be_used_to_count_those_at_risk(planner, manager):
+    everyone = {"transmission": {"outside_rate": 1000}}
+    network = marked()
+    open_id = network.store(planner)
+    network.people[3]["status"] = "suppressed"
+
+    assert ask(manager, network.store(planner), **everyone)[::2] == (
+        422,
+        "transmission.outside_rate",
+    )
+    shown = result(manager, queue(manager, open_id, **QUICK | everyone))
+    assert {group["new_infections"] for group in rows(shown, "work").values()} == {None}
+
+
+def test_settings_keep_their_basis_when_rates_by_person_are_withheld(planner, manager):
+    network = marked()
+    by_person = {"basis": "evidence", "success_rate": {network.person: 0.9}}
+
+    shown = result(manager, queue(planner, network.store(planner), **QUICK | by_person))
+
+    assert shown["settings"]["success_rate"] == 0.46
+
+
 def test_no_job_tells_a_manager_its_error_or_its_number_of_simulations(site, planner, manager):
     _, scenarios = furnished(planner, marked())
     with site.holding_jobs():

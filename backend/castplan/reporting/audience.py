@@ -25,6 +25,15 @@ class Audience:
     def hidden_counts(self) -> set[str]:
         return hidden_counts(self.summary, self.least)
 
+    @property
+    def must_hide_number_at_risk(self) -> bool:
+        """Whether a hidden count would follow from it, and from the counts that are shown."""
+        counts = self.summary
+        is_small = (
+            min(counts.negative, counts.suppressed, counts.unknown or self.least) < self.least
+        )
+        return is_small and "negative" in self.hidden_counts
+
     @cached_property
     def groups(self) -> dict[str, list[str]]:
         """Those whose number of unsuppressed a breakdown shows. A rule can tell nothing more."""

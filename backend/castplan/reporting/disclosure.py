@@ -22,9 +22,8 @@ def aggregate_profile(profile: Profile, audience: Audience) -> Profile:
 
 
 def aggregate_settings(settings: Settings, audience: Audience) -> Settings:
-    unnamed = {name: Settings.model_fields[name].default for name in settings.naming_people}
-    shown = _without_small_groups(settings, audience).model_copy(update=unnamed)
-    if audience.hidden_counts:
+    shown = _without_small_groups(settings, audience).without_people()
+    if audience.must_hide_number_at_risk:
         shown = shown.model_copy(update={"epsilon": None, "delta": None})
     return only_what_is_decided(shown)
 
@@ -48,10 +47,14 @@ def aggregate_result(record: Record, audience: Audience) -> Result:
         shown.viral_loads, record.unsuppressed, audience.summary.suppressed, least
     )
     shown.breakdowns = _aggregate_breakdowns(shown.breakdowns, audience)
+    for group in (group for breakdown in shown.breakdowns for group in breakdown.groups):
+        # These can be made to count a group's people at risk, and so its people with HIV.
+        if group.unsuppressed is None or record.settings.transmission.outside_rate:
+            group.new_infections = None
     if shown.completion:
         changed, size = shown.completion.people_changed, record.recommended_plan.size
         shown.completion.people_changed = part_of_whole(changed, size, least)
-    if record.settings.epsilon is not None and audience.hidden_counts:
+    if record.settings.epsilon is not None and audience.must_hide_number_at_risk:
         # The paper's sample size is a formula in the number of people at risk.
         shown.selection_worlds = 10 ** (len(str(record.selection_worlds)) - 1)
         shown.notes.append(_ROUNDED)

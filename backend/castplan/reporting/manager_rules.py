@@ -26,18 +26,21 @@ _ANY_OTHER = "These settings cannot be used with this network. A planner can see
 # The same whether a group is small or absent, and whatever its members' statuses are.
 _TOO_SMALL = (
     "A manager's rules may name only the groups and kinds of contact that the form offers, and may "
-    "not cut them into small parts. Use fewer rules, or ask a planner."
+    "not, alone or together, set a few people apart. Use fewer rules, or ask a planner."
 )
 
 
 def check_for_manager(network: Network, settings: Settings, audience: Audience) -> None:
     _check_groups(network, settings, audience)
-    if settings.epsilon is not None and audience.hidden_counts:
-        raise InputError(
-            "On this network only a planner may give epsilon and delta, as the number of "
-            "simulations would give away a hidden count.",
-            "epsilon",
-        )
+    if audience.must_hide_number_at_risk:
+        # Each gives a figure that is a plain formula in that number.
+        for field in ("epsilon", "transmission.outside_rate"):
+            if settings.value_of(field):
+                raise InputError(
+                    f"{field}: on this network only a planner may set this, as the result would "
+                    "give away a hidden count.",
+                    field,
+                )
     try:
         requested_worlds(network.summary, settings)
         terms_for(network, settings)
