@@ -42,7 +42,7 @@ class Default(NamedTuple):
         return {
             "share": f"{100 * value:.3g}%",
             "rate": f"{100 * value:.4g}{_PER_100}",
-            "factor": f"\u00d7 {value:.3g}",
+            "factor": f"\u00d7{value:.3g}",
             "years": f"{value:g} year{'' if value == 1 else 's'}",
         }[self.unit]
 
@@ -170,7 +170,7 @@ def title_of_range(setting: str) -> str:
 
 
 def end_in_words(setting: str, value: float) -> str:
-    return f"\u00d7 {value:.2g}" if setting == RISK else DEFAULTS[setting].shown(value)
+    return f"\u00d7{value:.2g}" if setting == RISK else DEFAULTS[setting].shown(value)
 
 
 def fitting_rate(act: Act) -> float | None:

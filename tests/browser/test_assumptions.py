@@ -1,0 +1,36 @@
+from playwright.sync_api import expect
+
+from tests.support.browsing import choose_files, run_scenario, save_network
+
+PEOPLE = "id,status,vl\na,positive,90000\nb,positive,2000\nx,negative,\ny,negative,\nz,unknown,"
+CONTACTS = "source,target,type\na,x,spouse\nb,y,anal\nb,z,spouse"
+
+
+def test_the_form_starts_on_the_evidence_and_how_sure_shows_what_matters_most(page):
+    texts = {"people.csv": PEOPLE, "contacts.csv": CONTACTS}
+    choose_files(
+        page,
+        [{"name": n, "mimeType": "text/csv", "buffer": text.encode()} for n, text in texts.items()],
+    )
+    save_network(page, "Invented")
+    page.get_by_role("link", name="Plan support").click()
+    without, anal = (
+        page.get_by_label("without this support"),
+        page.get_by_label("years of “anal”"),
+    )
+
+    expect(without).to_have_value("37")
+    page.get_by_label("Start the assumptions from").select_option("paper")
+    expect(without).to_have_value("0")
+    expect(anal).to_be_hidden()
+    page.get_by_label("Start the assumptions from").select_option("evidence")
+    expect(anal).to_have_value("45")
+    anal.fill("50")
+    page.get_by_label("How many people").fill("1")
+    run_scenario(page)
+
+    expect(page.locator("main")).to_contain_text("from 1 year of contact")
+    expect(page.locator("main")).to_contain_text('"anal" have 50 infections per 100 years')
+    page.get_by_role("button", name="How sure is this list?").click()
+    expect(page.locator(".answer")).to_contain_text("Suppressed without support")
+    expect(page.locator(".chart").first.locator(".barlayer .point")).to_have_count(6)
