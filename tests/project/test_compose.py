@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
+from castplan.config import PREFIX, Config
 from castplan.store.keys import new_key
 from tests.support.calling import queue, result, upload
 from tests.support.needs import program
@@ -16,6 +18,39 @@ from tests.support.running import Process, Server, environment, eventually, free
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]
+SECRETS = {
+    "POSTGRES_PASSWORD": "one",
+    "REDIS_PASSWORD": "two",
+    "CASTPLAN_ENCRYPTION_KEYS": new_key(),
+}
+
+
+def resolved(folder, variables):
+    """The file as a real Compose reads it, given a .env. That needs no container engine."""
+    (folder / "docker-compose.yml").write_text(TEXT)
+    (folder / ".env").write_text("".join(f"{name}={value}\n" for name, value in variables.items()))
+    command = [sys.executable, "-m", "podman_compose", "--dry-run", "config"]
+    done = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, text=True)
+    if done.returncode:
+        raise LookupError(done.stderr.splitlines()[-1])
+    return done.stdout
+
+
+def test_every_setting_in_the_env_file_reaches_every_castplan_service(tmp_path):
+    set_by_the_file = {"data_dir", "database_url", "broker_url"}
+    names = [PREFIX + name.upper() for name in Config.model_fields.keys() - set_by_the_file]
+    given = {name: f"value-of-{name}" for name in (*names, "FORWARDED_ALLOW_IPS")}
+
+    services = yaml.safe_load(resolved(tmp_path, SECRETS | given))["services"]
+
+    for name in ("migrate", "web", "worker"):
+        assert given.items() <= services[name]["environment"].items()
+
+
+@pytest.mark.parametrize("missing", SECRETS)
+def test_compose_stops_without_a_secret(tmp_path, missing):
+    with pytest.raises(LookupError, match=missing):
+        resolved(tmp_path, {name: "set" for name in SECRETS if name != missing})
 
 
 def test_only_the_web_port_is_published_and_no_secret_has_a_default():
@@ -23,7 +58,7 @@ def test_only_the_web_port_is_published_and_no_secret_has_a_default():
     assert {name for name, service in SERVICES.items() if "healthcheck" not in service} == {
         "migrate"
     }
-    assert set(re.findall(r"\$\{\w+(?:PASSWORD|KEYS)([^}]*)}", TEXT)) == {":?"}
+    assert set(re.findall(r"\$\{\w+(?:PASSWORD|KEYS)(:[^}]*)?}", TEXT)) == {":?"}
     assert all(re.search(r":\d+\.\d+", s["image"]) for s in SERVICES.values() if "image" in s)
     assert all(set(service.get("depends_on", ())) <= set(SERVICES) for service in SERVICES.values())
 
@@ -45,22 +80,17 @@ def test_the_image_copies_what_exists_and_does_not_run_as_root():
 def test_the_services_own_commands_and_environment_do_the_main_job(postgresql, started, tmp_path):
     program("redis-server")
     server, redis_port = Server(tmp_path), str(free_port())
-    secrets = {
-        "POSTGRES_PASSWORD": "one",
-        "REDIS_PASSWORD": "two",
-        "CASTPLAN_ENCRYPTION_KEYS": new_key(),
-    }
-    local = re.sub(r"\$\{(\w+):[?-]}", lambda found: secrets.get(found[1], '""'), TEXT)
+    local = resolved(tmp_path, SECRETS)
     for theirs, ours in {
         "postgres:5432/castplan": postgresql.new_database().partition("@")[2],
         "@redis:": "@127.0.0.1:",
-        "redis-server,": "redis-server, --bind, 127.0.0.1,",
         "6379": redis_port,
         "0.0.0.0": "127.0.0.1",
         "8000": str(server.port),
     }.items():
         local = local.replace(theirs, ours)
     services = yaml.safe_load(local)["services"]
+    services["redis"]["command"] += ["--bind", "127.0.0.1"]
 
     def options(name):
         env = environment() | services[name]["environment"]
