@@ -1,0 +1,147 @@
+"""Follow every link, load every asset and send every form, through a proxy with a sub-path."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browsing import PASSWORD, join, run_scenario, save_network, watched_page
+from tests.support.calling import member, ok, queue, result, upload
+from tests.support.gate import HELD
+from tests.support.proxy import running_proxy
+from tests.support.running import Server, eventually, free_port
+from tests.support.shortcuts import example
+
+PREFIX = "/health/castplan"
+ADDRESSES = """() => {
+    const names = ["href", "src", "formaction", "action"];
+    return [...document.querySelectorAll("[href], [src], [formaction], form")].map((one) => {
+        const address = names.map((name) => one.getAttribute(name)).find(Boolean);
+        return [one.localName, new URL(address ?? "", location).href];
+    });
+}"""
+SEND = """(form) => {
+    for (const box of form.querySelectorAll("input[required], textarea[required]"))
+        box.value ||= box.type === "number" ? "1" : "X211";
+    for (const tick of [...form.querySelectorAll("[name=scenario]")].slice(-2)) tick.checked = true;
+    form.noValidate = true;
+    setTimeout(() => form.requestSubmit());
+}"""
+# The order in which to send the forms that take away what the others need.
+LAST = ["/cancel", "/erase", "/remove", "/scenarios/ID/delete", "/delete", "/sign-out"]
+SENT_BY_SCRIPT = ("/upload", "/map")
+
+
+def kind_of(address):
+    """Addresses that differ only in their ids and values lead to the same template."""
+    parts = urlsplit(address)
+    return re.sub(r"[0-9a-f]{24}", "ID", parts.path), *sorted(parse_qs(parts.query))
+
+
+class Crawl:
+    def __init__(self, page, root):
+        self.page, self.root, self.seen, self.forms = page, root, set(), {}
+
+    def visit(self, address):
+        self.seen.add(kind_of(address))
+        reply = self.page.request.get(address)
+        assert reply.ok, address
+        if reply.headers["content-type"].startswith("text/html"):
+            self.page.goto(address)
+            self.follow_links()
+
+    def follow_links(self):
+        here, found = self.page.url, self.page.evaluate(ADDRESSES)
+        for tag, address in found:
+            if tag != "a" or urlsplit(address).hostname == "127.0.0.1":
+                assert address.startswith((f"{self.root}/", "data:", "blob:")), (here, address)
+        for place, address in enumerate(address for tag, address in found if tag == "form"):
+            self.forms.setdefault(kind_of(address)[0], (here, place))
+        for tag, address in found:
+            if tag == "a" and address.startswith(self.root) and kind_of(address) not in self.seen:
+                self.visit(address)
+
+    def send_forms(self):
+        def turn(path):
+            return next((n for n, end in enumerate(LAST) if path.endswith(end)), -1)
+
+        sent = []
+        for path in sorted(self.forms, key=turn):
+            if not path.endswith(SENT_BY_SCRIPT):
+                address, place = self.forms[path]
+                self.page.goto(self.root + "/" if path.endswith("/sign-out") else address)
+                with self.page.expect_navigation() as navigation:
+                    self.page.locator("form").nth(place).evaluate(SEND)
+                assert navigation.value.status in (200, 400, 422), path
+                assert self.page.url.startswith(f"{self.root}/"), path
+                sent.append(path.removeprefix(PREFIX))
+        return sent
+
+
+@pytest.fixture
+def proxied(started, tmp_path):
+    with running_proxy(PREFIX, port := free_port()) as proxy:
+        yield proxy, started(Server(tmp_path / "web", port=port, public_url=proxy.url, workers=2))
+
+
+def upload_and_plan(page, root):
+    """The steps whose requests scripts make."""
+    page.goto(f"{root}/upload")
+    page.locator("#files").set_input_files(
+        [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in example().items()]
+    )
+    save_network(page, "Invented district")
+    page.get_by_role("link", name="Plan support").first.click()
+    run_scenario(page)
+    page.get_by_role("textbox", name="Find an id").fill("X000")
+    page.get_by_role("button", name="Find", exact=True).click()
+    expect(page.locator("#map .detail")).to_contain_text("X000")
+
+
+def furnish(server):
+    """Things in each state that has a page of its own. Returns the addresses of some."""
+    client = server.client()
+    network_id = upload(client)
+    done = [queue(client, network_id, budget=budget) for budget in (3, 4)]
+    assert all(result(client, scenario_id) for scenario_id in done)
+    check = f"/scenarios/{done[0]}/sensitivity"
+    ok(client.post(f"/api/v1{check}"))
+    eventually(lambda: ok(client.get(f"/api/v1{check}?wait=5"))["result"])
+    member(server, "colleague", "manager")
+    server.run("member", "invite", "--role", "manager")
+    return [
+        f"/scenarios/{done[1]}",
+        f"/scenarios/{queue(client, network_id, **HELD)}",
+        f"/compare?scenario={done[0]}&scenario={done[1]}",
+        check,
+    ]
+
+
+def test_nothing_leads_out_of_the_sub_path(browser, proxied):
+    (proxy, server), faults = proxied, []
+    page = watched_page(browser, proxy.url, faults)
+    assert server.first_link.startswith(f"{proxy.url}/welcome/")
+    join(page, server.first_link, "admin")
+    assert [cookie["path"] for cookie in page.context.cookies()] == [PREFIX]
+    upload_and_plan(page, proxy.url)
+
+    crawl, addresses = Crawl(page, proxy.url), furnish(server)
+    for address in [*addresses, "/"]:
+        crawl.visit(proxy.url + address)
+    with page.expect_response(re.compile("/progress$")) as polled:
+        page.goto(proxy.url + addresses[1])
+    page.goto(f"{proxy.url}/docs")
+    expect(page.locator(".servers select")).to_have_value(PREFIX)
+    assert (polled.value.ok, faults) == (True, [])
+    sent = crawl.send_forms()
+
+    page.goto(f"{proxy.url}/guide")
+    page.get_by_label("User name").fill("admin")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    expect(page).to_have_url(f"{proxy.url}/guide")
+    assert proxy.strays == []
+    assert {"/admin/members/ID/role", "/networks/ID/delete", "/compare", "/sign-out"} < set(sent)
+    assert {(f"{PREFIX}/admin/audit.csv",), (f"{PREFIX}/scenarios/ID/brief",)} < crawl.seen
+    print(len(crawl.seen), len(sent), sent)
