@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import PASSWORD, join, run_scenario, save_network, watched_page
-from tests.support.calling import member, ok, queue, result, upload
+from tests.support.calling import as_files, member, ok, queue, result, upload
 from tests.support.gate import HELD
 from tests.support.proxy import running_proxy
 from tests.support.running import Server, eventually, free_port
@@ -15,10 +15,11 @@ from tests.support.shortcuts import example
 
 PREFIX = "/health/castplan"
 ADDRESSES = """() => {
-    const names = ["href", "src", "formaction", "action"];
-    return [...document.querySelectorAll("[href], [src], [formaction], form")].map((one) => {
+    const names = ["href", "src", "formaction", "action", "data-progress"];
+    const holders = names.map((name) => `[${name}]`).join();
+    return [...document.querySelectorAll(holders)].map((one) => {
         const address = names.map((name) => one.getAttribute(name)).find(Boolean);
-        return [one.localName, new URL(address ?? "", location).href];
+        return [one.localName, new URL(address, location).href];
     });
 }"""
 SEND = """(form) => {
@@ -28,9 +29,13 @@ SEND = """(form) => {
     form.noValidate = true;
     setTimeout(() => form.requestSubmit());
 }"""
+# A page that waits for a job would reload itself when that ends, in the middle of the next step.
+STOP_POLLING = """{
+    const ask = fetch;
+    fetch = (to, how) => (`${to}`.includes("/progress") ? new Promise(() => {}) : ask(to, how));
+}"""
 # The order in which to send the forms that take away what the others need.
 LAST = ["/cancel", "/erase", "/remove", "/scenarios/ID/delete", "/delete", "/sign-out"]
-SENT_BY_SCRIPT = ("/upload", "/map")
 
 
 def kind_of(address):
@@ -42,6 +47,7 @@ def kind_of(address):
 class Crawl:
     def __init__(self, page, root):
         self.page, self.root, self.seen, self.forms = page, root, set(), {}
+        page.add_init_script(STOP_POLLING)
 
     def visit(self, address):
         self.seen.add(kind_of(address))
@@ -56,8 +62,10 @@ class Crawl:
         for tag, address in found:
             if tag != "a" or urlsplit(address).hostname == "127.0.0.1":
                 assert address.startswith((f"{self.root}/", "data:", "blob:")), (here, address)
-        for place, address in enumerate(address for tag, address in found if tag == "form"):
-            self.forms.setdefault(kind_of(address)[0], (here, place))
+            if tag == "form":
+                self.forms.setdefault(
+                    kind_of(address)[0], (here, PREFIX + address.removeprefix(self.root))
+                )
         for tag, address in found:
             if tag == "a" and address.startswith(self.root) and kind_of(address) not in self.seen:
                 self.visit(address)
@@ -66,17 +74,14 @@ class Crawl:
         def turn(path):
             return next((n for n, end in enumerate(LAST) if path.endswith(end)), -1)
 
-        sent = []
         for path in sorted(self.forms, key=turn):
-            if not path.endswith(SENT_BY_SCRIPT):
-                address, place = self.forms[path]
-                self.page.goto(self.root + "/" if path.endswith("/sign-out") else address)
-                with self.page.expect_navigation() as navigation:
-                    self.page.locator("form").nth(place).evaluate(SEND)
-                assert navigation.value.status in (200, 400, 422), path
-                assert self.page.url.startswith(f"{self.root}/"), path
-                sent.append(path.removeprefix(PREFIX))
-        return sent
+            address, action = self.forms[path]
+            self.page.goto(f"{self.root}/" if path.endswith("/sign-out") else address)
+            with self.page.expect_navigation() as navigation:
+                self.page.locator(f'form[action="{action}"]').first.evaluate(SEND)
+            assert navigation.value.status in (200, 400, 422), path
+            assert self.page.url.startswith(f"{self.root}/"), path
+        return [path.removeprefix(PREFIX) for path in self.forms]
 
 
 @pytest.fixture
@@ -108,6 +113,7 @@ def furnish(server):
     check = f"/scenarios/{done[0]}/sensitivity"
     ok(client.post(f"/api/v1{check}"))
     eventually(lambda: ok(client.get(f"/api/v1{check}?wait=5"))["result"])
+    ok(client.post(f"/api/v1/networks/{network_id}/versions", files=as_files(example())))
     member(server, "colleague", "manager")
     server.run("member", "invite", "--role", "manager")
     return [
@@ -129,11 +135,9 @@ def test_nothing_leads_out_of_the_sub_path(browser, proxied):
     crawl, addresses = Crawl(page, proxy.url), furnish(server)
     for address in [*addresses, "/"]:
         crawl.visit(proxy.url + address)
-    with page.expect_response(re.compile("/progress$")) as polled:
-        page.goto(proxy.url + addresses[1])
     page.goto(f"{proxy.url}/docs")
     expect(page.locator(".servers select")).to_have_value(PREFIX)
-    assert (polled.value.ok, faults) == (True, [])
+    assert faults == []
     sent = crawl.send_forms()
 
     page.goto(f"{proxy.url}/guide")
@@ -142,6 +146,5 @@ def test_nothing_leads_out_of_the_sub_path(browser, proxied):
     page.get_by_role("button", name="Sign in").click()
     expect(page).to_have_url(f"{proxy.url}/guide")
     assert proxy.strays == []
-    assert {"/admin/members/ID/role", "/networks/ID/delete", "/compare", "/sign-out"} < set(sent)
+    assert {"/admin/members/ID/role", "/scenarios/ID/rerun", "/compare", "/sign-out"} < set(sent)
     assert {(f"{PREFIX}/admin/audit.csv",), (f"{PREFIX}/scenarios/ID/brief",)} < crawl.seen
-    print(len(crawl.seen), len(sent), sent)
