@@ -1,8 +1,9 @@
 """How the service is set up, from environment variables. docs/operations.md lists them."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -98,8 +99,9 @@ class Config(BaseSettings):
         try:
             return cls()
         except ValidationError as error:
-            faults = (
-                "".join(f"{PREFIX}{str(name).upper()}: " for name in fault["loc"]) + fault["msg"]
-                for fault in error.errors()
-            )
-            raise SetupError("; ".join(faults).replace("Value error, ", "")) from None
+            raise SetupError("; ".join(map(_worded, error.errors()))) from None
+
+
+def _worded(fault: Mapping[str, Any]) -> str:
+    cause = fault["msg"].removeprefix("Value error, ")
+    return f"{PREFIX}{fault['loc'][0].upper()}: {cause}" if fault["loc"] else cause

@@ -14,7 +14,7 @@ from castplan.jobs import claims, runner
 from castplan.jobs.runner import Runner
 from castplan.store.keys import new_key
 from castplan.store.tables.jobs import JobStatus
-from tests.support.calling import as_files, ok, queue, state, upload, when
+from tests.support.calling import as_files, member, ok, queue, state, upload, when
 from tests.support.disks import room_for
 from tests.support.shortcuts import example
 
@@ -122,6 +122,7 @@ def test_a_server_that_cannot_run_jobs_is_not_ready_until_it_can(
         pool.warm_up()
         assert "Jobs cannot be run" in ok(client.get("/readyz"), 503)["detail"]
         assert caplog.records[0].fields["failure"].startswith("FileNotFoundError")
+        assert "Jobs cannot be run" in ok(member(site, "admin", "admin").get("/admin/queue"))
 
         needed.touch()
         pool.warm_up()

@@ -150,7 +150,7 @@ class Server(Process, Reachable):
     def as_operator(self, action, workspace="default", **arguments):
         """What the operator's commands do, without waiting for a command to load."""
         settings = {
-            name[9:].lower(): value
+            name.removeprefix("CASTPLAN_").lower(): value
             for name, value in self.env.items()
             if name.startswith("CASTPLAN_") and value
         }

@@ -138,3 +138,5 @@ def test_behind_tls_cookies_are_secure_and_the_idle_are_signed_out(new_site):
     assert is_signed_in(client)
     stay_idle(11)
     assert not is_signed_in(client)
+    stay_idle(-60)  # as it seems once the clock has been set back
+    assert not is_signed_in(client)

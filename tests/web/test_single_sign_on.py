@@ -17,7 +17,7 @@ from tests.support.calling import member, ok, visitor
 from tests.support.provider import MOCKS_WARNINGS, running_provider, unpadded
 from tests.support.running import invoke
 
-pytestmark = MOCKS_WARNINGS
+pytestmark = [pytest.mark.slow, MOCKS_WARNINGS]
 
 PUBLIC = "http://localhost"
 
@@ -64,7 +64,7 @@ def column(site, which):
         return list(session.scalars(select(which)))
 
 
-@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_an_invited_person_joins_and_is_known_afterwards(database, request, new_site, provider):
     settings = provider.settings(PUBLIC)
     if database == "postgresql":

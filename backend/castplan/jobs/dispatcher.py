@@ -28,7 +28,11 @@ class Dispatcher:
         self._database, self._config = database, config
         self._heartbeats = claims.HeartbeatWatch(config)
         self._sweeper = Routine(self._sweep, every=_SWEEP_SECONDS)
-        self._routines = [self._sweeper, Routine(self._tidy, every=_TIDY_SECONDS)]
+        self._routines = [
+            self._sweeper,
+            Routine(self._tidy, every=_TIDY_SECONDS),
+            Routine(self._remove_old_copies, every=_TIDY_SECONDS),
+        ]
         self._pool: list[Routine] = []
         self._runner = self._broker = None
         if config.broker_url:
@@ -86,7 +90,6 @@ class Dispatcher:
 
     def _tidy(self) -> None:
         with self._database.transaction() as session:
-            remove_expired_upgrade_copies(session)
             apply_retention(session)
             session.execute(delete(Link).where(Link.expires_at < now()))
             session.execute(delete(SignIn).where(SignIn.created_at < now() - LONGEST_SIGN_IN))
@@ -94,3 +97,7 @@ class Dispatcher:
                 delete(IdempotencyKey).where(IdempotencyKey.created_at < now() - KEY_LIFETIME)
             )
             session.execute(delete(Worker).where(Worker.seen_at < now() - timedelta(days=1)))
+
+    def _remove_old_copies(self) -> None:
+        with self._database.transaction() as session:
+            remove_expired_upgrade_copies(session)

@@ -3,7 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
-from sqlalchemy import select, update
+from sqlalchemy import Connection, Table, select, update
 
 from castplan.config import Config
 from castplan.store.columns import SecretBytes, SecretText, now
@@ -17,13 +17,7 @@ def re_encrypt(database: Database) -> None:
     """Write every encrypted value again, under the first key. All of it happens, or none."""
     with database.engine.begin() as connection:
         for table in Base.metadata.sorted_tables:
-            secret = [c for c in table.columns if isinstance(c.type, SecretBytes | SecretText)]
-            for row_id in connection.scalars(select(table.c.id)).all() if secret else ():
-                this_row = table.c.id == row_id
-                if row := connection.execute(
-                    select(*secret).where(this_row).with_for_update()
-                ).first():
-                    connection.execute(update(table).where(this_row).values(row._asdict()))
+            _rewrite_secrets(connection, table)
     with database.transaction() as session:
         remove_upgrade_copies(session)  # They are under the old key.
 
@@ -38,3 +32,15 @@ def replace_key_file(database: Database, config: Config) -> Path:
         re_encrypt(under_both)
     write_keys(path, [key])
     return retired
+
+
+def _rewrite_secrets(connection: Connection, table: Table) -> None:
+    """A row at a time, since one may hold a whole network."""
+    secrets = [c for c in table.columns if isinstance(c.type, SecretBytes | SecretText)]
+    if not secrets:
+        return
+    for row_id in connection.scalars(select(table.c.id)).all():
+        this_row = table.c.id == row_id
+        row = connection.execute(select(*secrets).where(this_row).with_for_update()).first()
+        if row is not None:  # It may have been deleted meanwhile.
+            connection.execute(update(table).where(this_row).values(row._asdict()))

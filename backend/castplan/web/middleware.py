@@ -37,13 +37,16 @@ _HEADERS = {
 
 class Guard:
     def __init__(self, app: ASGIApp, config: Config) -> None:
-        self._app, self._sub_path, public = app, config.sub_path, config.public_url
+        self._app, self._sub_path = app, config.sub_path
         self._hosts = {"localhost", *config.allowed_hosts.lower().replace(",", " ").split()}
-        self._hosts |= {public.host or ""} if public else set()
-        self._public_origin = public and "/".join(str(public).split("/")[:3])
+        self._public_origin: str | None = None
         self._headers = dict(_HEADERS)
-        if public and public.scheme == "https":
-            self._headers["Strict-Transport-Security"] = "max-age=31536000"
+        if config.public_url:
+            public = urlsplit(str(config.public_url))
+            self._hosts.add(public.hostname or "")
+            self._public_origin = f"{public.scheme}://{public.netloc}"
+            if public.scheme == "https":
+                self._headers["Strict-Transport-Security"] = "max-age=31536000"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":

@@ -89,9 +89,13 @@ def export_audit_log(caller: PageCaller) -> Response:
 
 @router.get("/queue")
 def queue_page(request: Request, caller: PageCaller) -> Response:
-    reaches_broker = caller.server.dispatcher.reaches_broker
+    dispatcher = caller.server.dispatcher
     return render(
-        request, "admin/queue.html", queue=caller.do(job_queue.queue), reaches_broker=reaches_broker
+        request,
+        "admin/queue.html",
+        queue=caller.do(job_queue.queue),
+        reaches_broker=dispatcher.reaches_broker,
+        cannot_run_jobs=dispatcher.cannot_run_jobs,
     )
 
 
