@@ -1,6 +1,7 @@
 """A full disk, as SQLite sees one."""
 
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 
 from sqlalchemy import Engine, event
 
@@ -9,6 +10,9 @@ from sqlalchemy import Engine, event
 def room_for(pages, *, where):
     """Databases under a folder cannot grow past so many pages, or past the size that they have."""
     limited = []
+    for path in where.glob("*.sqlite3"):
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("VACUUM")  # Migrations leave free pages, which would be room.
 
     def limit(connection):
         if str(connection.engine.url.database).startswith(str(where)):
