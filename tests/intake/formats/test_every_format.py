@@ -20,7 +20,7 @@ from tests.intake.formats.test_graphs import OPTIMISED, PEOPLE
 from tests.intake.formats.test_spreadsheets import as_libreoffice_writes, with_xlsxwriter
 from tests.intake.formats.test_systems import ODK
 from tests.intake.formats.test_tables import zipped
-from tests.support.shortcuts import read
+from tests.support.shortcuts import contents, read
 
 MAPPING = {"columns": {"deViralLoad": "viral_load"}}
 SPLINTERS = [
@@ -71,6 +71,8 @@ FORMATS = {
     "spss": lambda: {"s": invented.statistical("sav")},
     "fhir": lambda: {"b": fhir()},
 }
+IN_A_PROCESS = ("stata", "spss")
+EVERY_KIND = [pytest.param(k, marks=pytest.mark.slow) if k in IN_A_PROCESS else k for k in FORMATS]
 IN_JSON = ["dhis2", "godata", "microbetrace", "hivtrace", "compact hivtrace", "fhir"]
 
 
@@ -87,7 +89,7 @@ def is_refused(files):
     return False
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("kind", EVERY_KIND)
 def test_no_name_is_kept_or_shown(kind):
     network, report = reported(original(kind), **MAPPING)
 
@@ -96,13 +98,21 @@ def test_no_name_is_kept_or_shown(kind):
 
 
 @pytest.mark.parametrize("limit", ["ROWS", "CELLS", "PEOPLE"])
-@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("kind", EVERY_KIND)
 def test_the_limits_hold(monkeypatch, kind, limit):
     files = original(kind)
     monkeypatch.setattr(limits, limit, 1)
 
     with pytest.raises(InputError, match="limit"):
         read(files, **MAPPING)
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_the_roles_that_the_review_shows_can_be_sent_back_as_a_mapping(kind):
+    network, report = reported(original(kind), **MAPPING)
+    shown = {column.key: column.role for table in report.tables for column in table.columns}
+
+    assert contents(read(original(kind), columns=shown)) == contents(network)
 
 
 def damaged(content, rng):
@@ -113,10 +123,10 @@ def damaged(content, rng):
     return bytes(content)
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("kind", EVERY_KIND)
 def test_a_damaged_file_ends_in_a_network_or_a_refusal(kind):
     files, rng = original(kind), random.Random(kind)
-    names = rng.choices(list(files), k=60)
+    names = rng.choices(list(files), k=12 if kind in IN_A_PROCESS else 60)
 
     assert sum(is_refused(files | {name: damaged(files[name], rng)}) for name in names)
 

@@ -10,6 +10,7 @@ from tests.intake.formats.invented import (
     GODATA,
     KOBO,
     REDCAP,
+    go_link,
     interview,
     interview_graphml,
     kinds,
@@ -87,11 +88,16 @@ def test_a_column_that_may_hold_the_contacts_ids_is_asked_about():
 
     with pytest.raises(InputError, match="ptn"):
         read({"e.csv": export})
-    assert pairs(read({"e.csv": export}, columns={"ptn": "target"})) == ["1-ZX9", "2-ZX9"]
+    for header in ("ptn", "partner ptn"):
+        assert pairs(read({"e.csv": export}, columns={header: "target"})) == ["1-ZX9", "2-ZX9"]
 
 
-def test_kobo_repeats_join_their_parents_and_rejected_submissions_do_not_count():
-    network = read({"export.xlsx": workbook(KOBO)})
+@pytest.mark.parametrize("mapping", [{}, {"columns": {"hiv_status": "status", "code": "id"}}])
+@pytest.mark.parametrize("as_sheets", [True, False])
+def test_kobo_repeats_join_their_parents_and_rejected_submissions_do_not_count(as_sheets, mapping):
+    files = {f"{name}.csv": text for name, text in KOBO.items()}
+
+    network = read({"export.xlsx": workbook(KOBO)} if as_sheets else files, **mapping)
 
     assert statuses(network) == {
         "K7": "unsuppressed",
@@ -217,6 +223,17 @@ def test_godata_results_count_only_if_they_are_of_hiv():
     assert warned(network, "does not name HIV", "(1)")
 
 
+def test_a_column_added_to_a_godata_export_is_read():
+    cases = (
+        "ID,Case ID,First name,Date of reporting,Deleted,HIV status,Viral load\n"
+        "u1,A,Ann,2026-01-01,false,positive,<20\nu3,B,Bob,2026-01-01,false,negative,\n"
+    )
+
+    network = read({"cases.csv": cases, "r.json": json.dumps([go_link("u1", "u3")])})
+
+    assert (statuses(network), network.attributes) == ({"A": "suppressed", "B": "negative"}, {})
+
+
 def test_godatas_spreadsheet_of_relationships_joins_a_clinics_list():
     export = (
         "ID,Deleted,Exposure type,Source.UID,Source.Case / Contact ID,Source.Relationship type,"
@@ -277,6 +294,7 @@ def test_a_place_is_no_person_and_an_unknown_type_of_node_is_asked_about():
     assert "x1" in read(with_node("Regular"), columns={"Regular/networkCanvasUUID": "id"}).ids
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["dta", "sav"])
 def test_stata_and_spss_files_are_read_by_their_labels_and_missing_values(kind):
     network = read({"survey": statistical(kind)})
@@ -289,3 +307,12 @@ def test_stata_and_spss_files_are_read_by_their_labels_and_missing_values(kind):
     }
     assert pairs(network) == ["1-2", "1-3", "2-4"]
     assert str(network.evidence.load_least[3]) == "nan"
+
+
+@pytest.mark.slow
+def test_a_file_that_crashes_the_spss_library_is_refused():
+    content = bytearray(statistical("sav"))
+    content[480], content[743] = 107, 127
+
+    with pytest.raises(InputError, match="SPSS file that is damaged"):
+        read({"survey": bytes(content)})

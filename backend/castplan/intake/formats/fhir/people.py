@@ -28,6 +28,9 @@ class People:
     def find(self, reference: Reference, referrer: Entry) -> str | None:
         """Someone who is only referred to counts if no Patient is listed, or if they are held."""
         address = self._directory.resolve(reference, referrer)
+        if address is None and reference.reference.startswith("urn:"):
+            uuid = reference.reference.rpartition(":")[2]
+            return uuid if uuid in self._held else None
         person = self._ids.get(address) if address else None
         return (
             person if person in self._listed or person in self._held or not self._patients else None
@@ -89,7 +92,8 @@ class People:
         def id_of(address: Address) -> str:
             is_second = address.kind != "Patient" and sharing_id[address.id] > 1
             own = f"{address.kind}/{address.id}" if is_second else address.id
-            return f"{address.server}/{own}".lstrip("/") if sharing_kind[address[1:]] > 1 else own
+            in_full = f"{address.server}/{own}".lstrip("/")
+            return in_full if sharing_kind[address[1:]] > 1 or in_full in self._held else own
 
         ids = {address: id_of(address) for address in people}
         held_twice = 0

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping as Record
 
-from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, TableBuilder
+from castplan.intake.formats.records import EDGE_ROLES, TableBuilder
 from castplan.intake.mapping import Role
 from castplan.intake.table import Table
 
 NODES = "nodes"
 # What a file calls a node, besides the id by which its edges know it.
 NODE_NAME = "node name"
+# The header for the ids of a format in which they can only be numbers.
+NODE_NUMBER = "node number"
 
 
 class GraphBuilder:
-    def __init__(self, file: str) -> None:
-        self._nodes = TableBuilder(file, NODES, NODE_ROLES)
+    def __init__(self, file: str, id_header: str = "id") -> None:
+        self._id_header = id_header
+        self._nodes = TableBuilder(file, NODES, {id_header: Role.ID})
         self._two_way = TableBuilder(file, "edges", EDGE_ROLES)
         self._one_way = TableBuilder(file, "directed edges", EDGE_ROLES)
 
@@ -22,7 +25,7 @@ class GraphBuilder:
         name = record.get("id", name)
         if name is not None and str(name) != str(node):
             record[NODE_NAME] = name
-        self._nodes.add(record | {"id": node})
+        self._nodes.add(record | {self._id_header: node})
 
     def add_edge(
         self, source: object, target: object, fields: Record[str, object], *, directed: bool = False

@@ -5,12 +5,12 @@ from typing import Any
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.formats.graphs.builder import GraphBuilder
+from castplan.intake.formats.graphs.builder import NODE_NUMBER, GraphBuilder
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
 from castplan.intake.table import Table
 
-_START = re.compile(r'(?>\s+|#.*|(?:Creator|Version|comment)\s+(?:"[^"]*"|\S+))*+graph\s*\[')
+_START = re.compile(r'(?>\s+|#[^\r\n]*|(?:Creator|Version|comment)\s+(?:"[^"]*"|\S+))*+graph\s*\[')
 _PLACE = re.compile(r"at \((\d+), \d+\)")
 
 
@@ -36,7 +36,7 @@ def read(upload: Upload, text: str, _reading: Reading) -> list[Table]:
             "closed, two nodes with one id, or an edge to a node that is not listed."
         ) from None
 
-    built = GraphBuilder(upload.name)
+    built = GraphBuilder(upload.name, NODE_NUMBER)
     for node, data in graph.nodes(data=True):
         fields = _plain(data)
         built.add_node(node, fields, fields.pop("label", None))

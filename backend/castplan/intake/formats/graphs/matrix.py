@@ -45,7 +45,9 @@ def read(
     limits.check((len(top) - 1) ** 2, limits.CELLS, "cells", name)
     people, cells = _cells(name, top, rows, reading)
 
-    is_symmetric = all(cells.get((b, a)) == cell for (a, b), cell in cells.items())
+    is_symmetric = all(
+        _figure(cells.get((b, a), "")) == _figure(cell) for (a, b), cell in cells.items()
+    )
     place = {person: index for index, person in enumerate(people)}
     is_one_half = len({place[a] < place[b] for a, b in cells}) < 2
     doubts = []

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.columns.identifiers import ids_look_like
-from castplan.intake.formats.graphs.builder import NODE_NAME, NODES
+from castplan.intake.formats.graphs.builder import NODE_NAME, NODE_NUMBER, NODES
 from castplan.intake.formats.reading import Reading
-from castplan.intake.formats.records import column_called
+from castplan.intake.formats.records import NODE_ROLES, column_called
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column, Table
 from castplan.text.wording import quoted
@@ -25,9 +25,12 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
     graphs = [table.name.removesuffix(NODES) for table in tables if _is_nodes(table)]
     for graph in dict.fromkeys(graphs):
         tables = _with_names_as_ids(graph, tables, reading)
-    if len(clashing := [graph for graph in graphs if _has_made_up_ids(graph, tables)]) > 1:
+    if (
+        len(clashing := [graph for graph in graphs if _are_made_up(_nodes_of(graph, tables)[1])])
+        > 1
+    ):
         reading.warn(
-            "Several graph files number their nodes n0, n1 and so on. These were taken to be "
+            "Several graph files only number their nodes. These were taken to be "
             "different people in each file, and the file's name was put before each id."
         )
         for graph in clashing:
@@ -44,14 +47,19 @@ def _nodes_of(graph: str, tables: list[Table]) -> tuple[Table, Column | None]:
     return nodes, next((c for c in nodes.columns if nodes.roles.get(c.name) is Role.ID), None)
 
 
-def _has_made_up_ids(graph: str, tables: list[Table]) -> bool:
-    _, ids = _nodes_of(graph, tables)
-    return ids is not None and "n0" in ids.values and all(map(_MADE_UP_ID.fullmatch, ids.values))
+def _are_made_up(ids: Column | None) -> bool:
+    """Whether the program chose the ids, which in GML and Pajek run up from 0 or 1."""
+    if ids is None:
+        return False
+    if ids.name == NODE_NUMBER:
+        return set(ids.values) <= set(map(str, range(len(ids) + 1)))
+    return "n0" in ids.values and all(map(_MADE_UP_ID.fullmatch, ids.values))
 
 
 def _with_names_as_ids(graph: str, tables: list[Table], reading: Reading) -> list[Table]:
     nodes, ids = _nodes_of(graph, tables)
-    if ids is None:
+    edges = [table for table in tables if table.name.startswith(graph) and table is not nodes]
+    if ids is None or any(column_called(table, "source") is None for table in edges):
         return tables
     others = [table for table in tables if not table.name.startswith(graph)]
     for header in _HEADERS:
@@ -68,7 +76,7 @@ def _with_names_as_ids(graph: str, tables: list[Table], reading: Reading) -> lis
             kept = [column for column in nodes.columns if column is not ids]
             named = replace(nodes, columns=kept, roles=nodes.roles | {names.name: Role.ID})
             if chosen is Role.LABEL:
-                named = replace(nodes, columns=[replace(names, name=ids.name), *kept])
+                named = replace(nodes, columns=[replace(names, name="id"), *kept], roles=NODE_ROLES)
             renamed = _renamed(graph, tables, lambda node: name_of.get(node, node))  # noqa: B023
             return [named if table.name == nodes.name else table for table in renamed]
     return tables
@@ -78,7 +86,7 @@ def _are_ids(names: Column, ids: Column, others: list[Table], reading: Reading) 
     """The nodes are only numbered, and the names look like codes or are ids elsewhere."""
     numbers = {value.removeprefix("n") for value in ids.values}
     counts = ({str(n) for n in range(first, first + len(ids))} for first in (0, 1))
-    if numbers not in counts or ids_look_like(names):
+    if not (numbers in counts or _are_made_up(ids)) or ids_look_like(names):
         return False
     mapped = [assign_roles(table, reading.mapping) for table in others if table.key != NODES]
     roles = (Role.ID, Role.SOURCE, Role.TARGET)
@@ -91,7 +99,7 @@ def _are_ids(names: Column, ids: Column, others: list[Table], reading: Reading) 
 
     if matches(names) != matches(ids):
         return matches(names) > matches(ids)
-    return all(map(_CODE.fullmatch, names.values))
+    return _are_made_up(ids) and all(map(_CODE.fullmatch, names.values))
 
 
 def _renamed(graph: str, tables: list[Table], new_id: Callable[[str], str]) -> list[Table]:

@@ -11,13 +11,13 @@ from collections.abc import Iterator
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.formats.graphs.builder import GraphBuilder
+from castplan.intake.formats.graphs.builder import NODE_NUMBER, GraphBuilder
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
 from castplan.intake.table import Table
 from castplan.text.cells import number
 
-_START = re.compile(r"(?>\s+|%.*|\*network.*)*+\*vertices\s", re.IGNORECASE)
+_START = re.compile(r"(?>\s+|%[^\r\n]*|\*network[^\r\n]*)*+\*vertices\s", re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SHAPES = frozenset(["ellipse", "box", "diamond", "triangle", "cross", "empty", "man", "woman"])
 _DRAWING = re.compile(
@@ -31,7 +31,7 @@ def fits(text: str) -> bool:
 
 
 def read(upload: Upload, text: str, reading: Reading) -> list[Table]:
-    graph, left_out = GraphBuilder(upload.name), Counter[str]()
+    graph, left_out = GraphBuilder(upload.name, NODE_NUMBER), Counter[str]()
     size, listed, matrix_row = 0, set(), 0
     heading: list[str] = [""]
     for place, words in _lines(upload, text):

@@ -31,9 +31,8 @@ from castplan.intake.formats.upload import Upload
 from castplan.text.cells import number, text_of
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-# Only cells with content: a sheet that is merely formatted to its last row is common and harmless.
-_ROW_OR_FILLED_CELL = re.compile(
-    rb"""<(?:\w+:)?(row|c)(?=[\s>])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+)["'])?[^<>]*(?<!/)>"""
+_ROW_OR_CELL = re.compile(
+    rb"""<(?:\w+:)?(row|c)(?=[\s>/])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+)["'])?[^<>]*>"""
 )
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row(?=[^<>]*\shidden="(?:1|true)")[^<>]*?\sr="(\d{1,9})"')
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s(?:[^<>]*?\s)?t=)["']e["']""")
@@ -135,7 +134,7 @@ def _check(upload: Upload, title: str, sheet: bytes) -> None:
     """A row or a cell that does not give its place follows the one before."""
     row = column = rows = columns = filled = 0
     numbers: dict[bytes, int] = {}
-    for found in _ROW_OR_FILLED_CELL.finditer(sheet):
+    for found in _ROW_OR_CELL.finditer(sheet):
         tag, letters, digits = found.groups()
         if tag == b"row":
             row, column = int(digits[:12]) if digits else row + 1, 0
@@ -143,6 +142,9 @@ def _check(upload: Upload, title: str, sheet: bytes) -> None:
         if letters and letters not in numbers:
             numbers[letters] = _column_number(letters)
         column = numbers[letters] if letters else column + 1
+        # A sheet that is merely formatted to its last row is common and harmless.
+        if found[0].endswith(b"/>"):
+            continue
         rows, columns = max(rows, int(digits[:12]) if digits else row), max(columns, column)
         filled += 1
     check_extent(sheet_name(upload, title), rows=rows, columns=columns, filled=filled)

@@ -1,6 +1,7 @@
 """Survey tools write a question with several options as one column of ticks for each option."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,9 @@ def ticked(column: Column) -> list[bool]:
 def as_one_column(question: str, options: dict[str, Column]) -> Column:
     """The options that are ticked in each row. No tick is no answer, rather than a no."""
     rows = zip(*map(ticked, options.values()), strict=True)
-    texts = ["; ".join(o for o, tick in zip(options, row, strict=True) if tick) for row in rows]
+    # A choice's number must not be mistaken for yes, or for a figure.
+    names = [f"choice {option}" if option.isdigit() else option for option in options]
+    texts = ["; ".join(compress(names, row)) for row in rows]
     return with_cells(next(iter(options.values())), texts, question)
 
 

@@ -6,8 +6,10 @@ JSON is first flattened into the tables that the spreadsheet export has.
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+from castplan.intake import limits
 from castplan.intake.formats.containers.json_text import Document, first_object, objects
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, records_of, table_from_records
@@ -34,7 +36,15 @@ _OF_A_PERSON = {
     "outcome": "outcomeid outcome",
     "deleted": "deleted",
 }
-_ANSWER = re.compile(r"questionnaire ?answers[ .](.+)", re.IGNORECASE)
+_OWN_FIELD = re.compile(
+    "(created|updated|deleted|dbupdated|address|document|followup|vaccine|daterange|age|risk|was"
+    "|source|target|responsibleuser|outbreak|usualplace|duplicate|numberof|classification|isdate"
+    "|burial|safeburial|certainty|exposure|socialrelationship|contactdate|iscontactdate).*"
+    "|(first|middle|last)name|dob|dateof(birth|reporting|onset|infection|outcome|burial)"
+    "|dateof(first|last)contact|datebecome.*|active|hasrelationships|transferrefused"
+    "|pregnancystatus|cluster(id)?|comment|relationdetail"
+)
+_QUESTIONNAIRE = re.compile(r"questionnaire ?answers[ .]", re.IGNORECASE)
 _ANSWER_DATE = " date"
 _KINDS = "exposuretypeid exposuretype socialrelationshiptypeid contextofexposure"
 _LOAD = re.compile(r"viral.?load|charge virale|carga viral")
@@ -68,26 +78,29 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
                 yield {keys[header]: _plain(cell) for header, cell in row.items()}, row
 
     listed = [(_person(row, ""), _answers(written)) for row, written in rows("people")]
-    links = [(row, _person(row, "source"), _person(row, "target")) for row, _ in rows("links")]
-    everyone = [*(end for _, *ends in links for end in ends), *(person for person, _ in listed)]
+    links = [
+        (_person(row, "source"), _person(row, "target"), row, _answers(written))
+        for row, written in rows("links")
+    ]
+    everyone = [*(end for link in links for end in link[:2]), *(person for person, _ in listed)]
     unwanted = {person["uid"] for person in everyone if _is_unwanted(person)}
     left_out["events, and people who were deleted"] = len(unwanted)
     ids = _ids(everyone, unwanted)
 
     contacts = []
-    for row, source, target in links:
+    for source, target, row, added in links:
         if _is_withdrawn(row):
             left_out["relationships that are deleted or inactive"] += 1
         elif unwanted & {source["uid"], target["uid"]}:
             left_out["relationships with an event or a deleted person"] += 1
         else:
             ends = {"source": ids[source["uid"]], "target": ids[target["uid"]]}
-            contacts.append(ends | {"type": _first(row, _KINDS)})
+            contacts.append(added | ends | {"type": _first(row, _KINDS)})
 
     # A relationship repeats a little of each person, which serves if they are not listed.
     people = {person["uid"]: _kept(person) for person in everyone if person["uid"]}
     people |= {person["uid"]: _kept(person) | answers for person, answers in listed}
-    records = [{"id": ids[uid]} | person for uid, person in people.items() if uid not in unwanted]
+    records = [{"id": ids[uid], **person} for uid, person in people.items() if uid not in unwanted]
     results = list(_results((row for row, _ in rows("results")), ids, unwanted, left_out))
     reading.left_out(_NAME, left_out)
     of_results = {"date": Role.DATE, "status": Role.STATUS, "viral_load": Role.VIRAL_LOAD}
@@ -153,7 +166,18 @@ def _person(row: Record, end: str) -> Record:
 
 
 def _answers(row: Record) -> Record:
-    return {asked[1]: cell for header, cell in row.items() if (asked := _ANSWER.fullmatch(header))}
+    """A questionnaire's answers, and any column that is not Go.Data's own, to be judged later."""
+    return {
+        _QUESTIONNAIRE.sub("", header): _plain(cell)
+        for header, cell in row.items()
+        if _QUESTIONNAIRE.match(header) or not _is_own_field(header)
+    }
+
+
+@lru_cache(maxsize=limits.COLUMNS)
+def _is_own_field(header: str) -> bool:
+    read = " ".join([*_OF_A_PERSON.values(), _KINDS]).split()
+    return squeezed(header) in read or bool(_OWN_FIELD.fullmatch(squeezed(header)))
 
 
 def _kept(person: Record) -> Record:

@@ -11,7 +11,7 @@ from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import column_called
 from castplan.intake.formats.systems.choices import is_ticks, with_cells
-from castplan.intake.formats.systems.repeats import as_clients, as_repeats, people_in
+from castplan.intake.formats.systems.repeats import INDEX_CLIENT, as_clients, as_repeats, people_in
 from castplan.intake.mapping import Role, ask
 from castplan.intake.table import Column, Table, constant
 from castplan.text.cells import squeezed, words
@@ -108,7 +108,7 @@ def _repeat(
     reading.left_out(table.name, Counter(orphans))
     table, links = table.take(has_parent), links.take(has_parent)
 
-    clients = with_cells(links, [parents[key] for key in links.tolist()], "index client")
+    clients = with_cells(links, [parents[key] for key in links.tolist()], INDEX_CLIENT)
     seen = Counter[str]()
     serials = []
     for client in clients.tolist():
@@ -116,7 +116,7 @@ def _repeat(
         serials.append(str(seen[client]))
     # ODK names a repeat's file after its form and then its group.
     group = table.key if table.is_sheet else table.key.rpartition(".")[0].rpartition("-")[2]
-    answers = replace(_answers(table, reading), key=group or table.key)
+    answers = _answers(replace(table, key=group or table.key), reading)
     numbered = with_cells(links, serials, "contact")
     done = as_repeats(answers, clients, numbered, reading, is_nested=is_nested)
     return done, dict(zip(_keys(table).tolist(), people_in(done, reading).tolist(), strict=True))
@@ -139,8 +139,9 @@ def _answers(table: Table, reading: Reading) -> Table:
 
 def _without_groups(header: str, table_key: str) -> str:
     *groups, question = re.split(r"[/-](?=\S)", header)
-    if table_key in groups:
-        groups = groups[groups.index(table_key) + 1 :]
+    groups = [group.lower() for group in groups]
+    if table_key.lower() in groups:
+        groups = groups[groups.index(table_key.lower()) + 1 :]
     own = set(words(table_key))
 
     def is_plain(group: str) -> bool:

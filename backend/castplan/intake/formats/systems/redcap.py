@@ -16,13 +16,16 @@ from castplan.intake.formats.systems.choices import as_one_column, is_ticks, wit
 from castplan.intake.formats.systems.repeats import as_clients, as_repeats
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column, Table, constant
+from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import quoted
 
+_RECORD = ("record_id", "Record ID")
 _FORM = ("redcap_repeat_instrument", "Repeat Instrument")
 _INSTANCE = ("redcap_repeat_instance", "Repeat Instance")
 _EVENT = ("redcap_event_name", "Event Name")
+_SITE = ("redcap_data_access_group", "Data Access Group")
 _OWN_HEADERS = {name.lower() for name in (*_FORM, *_INSTANCE, *_EVENT, "redcap_survey_identifier")}
-_PROGRESS = re.compile(r"\w+_complete|Complete\?( \(column \d+\))?")
+_PROGRESS = re.compile(r"\w+_complete|Complete\?( \(column \d+\))?", re.IGNORECASE)
 _PROGRESS_VALUES = {"", "0", "1", "2", "Incomplete", "Unverified", "Complete"}
 _CHECKBOX = re.compile(r"(?P<field>\w+?)___(?P<code>\w+)|(?P<label>.+) \(choice=(?P<option>.+)\)")
 
@@ -39,16 +42,19 @@ def _is_export(table: Table) -> bool:
     return (
         any(header.startswith("redcap_") for header in headers)
         or column_called(table, *_FORM) is not None
-        or (headers[0] in ("record_id", "record id") and has_progress)
+        or (column_called(table, *_RECORD) is not None and has_progress)
     )
 
 
 def _is_progress(column: Column) -> bool:
-    return bool(_PROGRESS.fullmatch(column.name)) and _PROGRESS_VALUES.issuperset(column.values)
+    return bool(_PROGRESS.fullmatch(column.name)) and _PROGRESS_VALUES.issuperset(
+        map(without_zero_decimals, column.values)
+    )
 
 
 def _forms(table: Table, reading: Reading) -> list[Table]:
-    records = table.columns[0]
+    # The id comes first, whatever it is called, unless someone has moved the columns.
+    records = _whole(column_called(table, *_RECORD) or table.columns[0])
     if records.name.lower() in _OWN_HEADERS:
         raise InputError(f"{table.name} is from REDCap, but does not start with the record's id.")
     if "" in records.values:
@@ -56,8 +62,9 @@ def _forms(table: Table, reading: Reading) -> list[Table]:
     forms = column_called(table, *_FORM) or constant("", records)
     answers = [
         column
-        for column in _with_checkboxes_joined(table, reading)[1:]
-        if column.name.lower() not in _OWN_HEADERS and not _is_progress(column)
+        for column in _with_checkboxes_joined(table, reading)
+        if column.name.lower() not in (*_OWN_HEADERS, records.name.lower())
+        and not _is_progress(column)
     ]
     main = replace(table, columns=answers).take(forms.blank)
     clients = _client_ids(records, main, forms, answers, reading)
@@ -66,6 +73,8 @@ def _forms(table: Table, reading: Reading) -> list[Table]:
     others = [column for column in _answered(main) if column.name != ids.name]
     parts = [as_clients(replace(table, columns=[ids, *others]), ids)]
     serials = _serials(table, records)
+    # Every row repeats the record's site.
+    answers = [column for column in answers if column is not column_called(table, *_SITE)]
     for form in filter(None, forms.values):
         rows, name = forms.among([form]), f"{table.name}, form {quoted(form)}"
         own = replace(table, name=name, key=form, columns=answers).take(rows)
@@ -75,6 +84,10 @@ def _forms(table: Table, reading: Reading) -> list[Table]:
     return parts
 
 
+def _whole(column: Column) -> Column:
+    return column.rewritten([without_zero_decimals(value) for value in column.values])
+
+
 def _answered(table: Table) -> list[Column]:
     return [column for column in table.columns if not column.blank.all()]
 
@@ -82,7 +95,7 @@ def _answered(table: Table) -> list[Column]:
 def _serials(table: Table, records: Column) -> Column:
     """Instances are numbered afresh in each event of a longitudinal project."""
     parts = [column_called(table, *names) or constant("", records) for names in (_EVENT, _INSTANCE)]
-    cells = zip(*(part.tolist() for part in parts), strict=True)
+    cells = zip(*(_whole(part).tolist() for part in parts), strict=True)
     return with_cells(records, ["-".join(filter(None, pair)) for pair in cells], "contact")
 
 
@@ -115,14 +128,8 @@ def _with_checkboxes_joined(table: Table, reading: Reading) -> list[Column]:
         if not box or not is_ticks(column) or reading.chosen(table.key, column.name):
             columns.append(column)
             continue
-        option = box["option"] or box["code"]
-        # A choice's number must not be mistaken for yes, or for a figure.
-        fields[box["field"] or box["label"]][f"choice {option}" if option.isdigit() else option] = (
-            column
-        )
+        fields[box["field"] or box["label"]][box["option"] or box["code"]] = column
     for field, options in fields.items():
-        is_lone_box = list(options) == ["choice 1"]
-        columns.append(
-            as_one_column(field, {"yes": options["choice 1"]} if is_lone_box else options)
-        )
+        is_lone_box = list(options) == ["1"]
+        columns.append(as_one_column(field, {"yes": options["1"]} if is_lone_box else options))
     return columns

@@ -6,7 +6,7 @@ Its rows are either more about the client, such as visits, or each about one of 
 import re
 from dataclasses import replace
 
-from castplan.intake.columns.assignment import ABOUT_A_CONTACT, assign_roles
+from castplan.intake.columns.assignment import ABOUT_A_CONTACT, ABOUT_A_PERSON, assign_roles
 from castplan.intake.columns.vocabulary import SOURCE_WORDS, TARGET_WORDS, roles_for
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.choices import with_cells
@@ -14,6 +14,8 @@ from castplan.intake.mapping import Role, ask
 from castplan.intake.table import Column, Table
 from castplan.text.cells import is_missing, squeezed, words
 from castplan.text.wording import counted, quoted
+
+INDEX_CLIENT = "index client"
 
 _OF_CONTACTS = re.compile(
     "partner|contact|alter|partenaire|contato|parceir|pareja|elicit|spouse|peer|network|referr"
@@ -42,9 +44,14 @@ def as_repeats(
     table: Table, clients: Column, serials: Column, reading: Reading, *, is_nested: bool = False
 ) -> Table:
     """`table` has only the form's own columns. `serials` tell one client's rows apart."""
-    # The key names the form, as a choice for the main form's ids says nothing of this one.
-    key = f"{table.key}/{clients.name}"
-    role = reading.mapping.columns.get(key) or _likely_role(table, reading, is_nested=is_nested)
+    # A choice for the main form's column of ids says nothing of this form, unless it names it.
+    key, is_own_column = f"{table.key}/{clients.name}", clients.name == INDEX_CLIENT
+    role = (
+        reading.chosen(table.key, clients.name)
+        if is_own_column
+        else reading.mapping.columns.get(key)
+    )
+    role = role or _likely_role(table, reading, is_nested=is_nested)
     if role is Role.SOURCE:
         return _of_contacts(table, clients, serials, reading)
     if reading.chosen(table.key, clients.name) is Role.SOURCE:
@@ -61,7 +68,7 @@ def as_repeats(
 def _likely_role(table: Table, reading: Reading, *, is_nested: bool) -> Role | None:
     """The client's part in a form: its subject, or the source of the contacts that it lists."""
     for column in table.columns:
-        chosen = reading.chosen(table.key, column.name)
+        chosen = reading.chosen(table.key, _as_contacts(column, table.key, reading).name)
         if chosen is Role.TARGET or (not chosen and Role.TARGET in roles_for(column.name)):
             return None if is_nested and not chosen else Role.SOURCE
     title = squeezed(table.key)
@@ -83,8 +90,10 @@ def people_in(table: Table, reading: Reading) -> Column:
 def _of_contacts(table: Table, clients: Column, serials: Column, reading: Reading) -> Table:
     """As a register, in which a header that names neither person is made to name the contact."""
     if reading.chosen(table.key, clients.name) is Role.ID or Role.TARGET in roles_for(clients.name):
-        clients = replace(clients, name="index client")
-    given = _contact_ids(table, clients, reading)
+        clients = replace(clients, name=INDEX_CLIENT)
+    columns = [_as_contacts(column, table.key, reading) for column in table.columns]
+    chosen = _chosen_for_contacts(table, reading)
+    given = _contact_ids(replace(table, columns=columns, roles=chosen), clients, reading)
     made_up = [
         f"{c}-{table.key}-{n}" for c, n in zip(clients.tolist(), serials.tolist(), strict=True)
     ]
@@ -92,7 +101,7 @@ def _of_contacts(table: Table, clients: Column, serials: Column, reading: Readin
     ids = [other if is_missing(own) else own for own, other in zip(written, made_up, strict=True)]
     targets = with_cells(clients, ids, given.name if given is not None else serials.name)
 
-    others = [_as_contacts(c, table.key, reading) for c in table.columns if c is not given]
+    others = [column for column in columns if column is not given]
     doubts = []
     could_be_ids = [c for c in others if _could_be_ids(c) and not reading.chosen(table.key, c.name)]
     if given is None and could_be_ids and not reading.chosen(table.key, serials.name):
@@ -104,12 +113,13 @@ def _of_contacts(table: Table, clients: Column, serials: Column, reading: Readin
             f"In {table.name}, {counted(count, 'contact')} had no id, and each was taken to be a "
             "different person. Someone whom two clients named is then counted twice."
         )
-    roles = {clients.name: Role.SOURCE, targets.name: Role.TARGET}
+    roles = chosen | {clients.name: Role.SOURCE, targets.name: Role.TARGET}
     return replace(table, columns=[clients, targets, *others], roles=roles, doubts=doubts)
 
 
 def _contact_ids(table: Table, clients: Column, reading: Reading) -> Column | None:
-    whole = replace(table, columns=[clients, *table.columns], roles={clients.name: Role.SOURCE})
+    roles = table.roles | {clients.name: Role.SOURCE}
+    whole = replace(table, columns=[clients, *table.columns], roles=roles)
     found = assign_roles(whole, reading.mapping).get(Role.TARGET)
     if found is None:
         found = assign_roles(table, reading.mapping).get(Role.ID)
@@ -123,13 +133,25 @@ def _names_a_contact(column: Column) -> bool:
 def _as_contacts(column: Column, key: str, reading: Reading) -> Column:
     names_the_client = set(words(column.name)) & set(SOURCE_WORDS.split())
     is_of_the_tie = set(roles_for(column.name)) & set(ABOUT_A_CONTACT)
-    if _names_a_contact(column) or names_the_client or is_of_the_tie:
-        return column
-    return (
-        column
-        if reading.chosen(key, column.name)
-        else replace(column, name=f"partner {column.name}")
-    )
+    renamed = replace(column, name=f"partner {column.name}")
+    if reading.chosen(key, renamed.name):
+        return renamed
+    # The main form may have the same header, and "status" chosen for it is not the client's here.
+    if chosen := reading.chosen(key, column.name):
+        is_ambiguous = chosen in (Role.ID, Role.ATTRIBUTE, *ABOUT_A_PERSON)
+        return renamed if is_ambiguous else column
+    return column if _names_a_contact(column) or names_the_client or is_of_the_tie else renamed
+
+
+def _chosen_for_contacts(table: Table, reading: Reading) -> dict[str, Role]:
+    """What was chosen for a person, as it applies to the contact under the column's new name."""
+    of_target = {r.removeprefix("target_"): r for r in Role if r.startswith("target_")}
+    of_target |= {"id": Role.TARGET, "attribute": Role.ATTRIBUTE}
+    return {
+        _as_contacts(column, table.key, reading).name: of_target[chosen]
+        for column in table.columns
+        if (chosen := reading.chosen(table.key, column.name)) and chosen in of_target
+    }
 
 
 def _could_be_ids(column: Column) -> bool:

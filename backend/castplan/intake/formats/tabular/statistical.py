@@ -1,9 +1,11 @@
 """Stata and SPSS files, with labels in place of codes and blanks in place of missing values."""
 
-import io
+import json
 import re
-import warnings
+import subprocess
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +15,7 @@ from castplan.intake.columns.identifiers import header_identifies
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import table_from_records
+from castplan.intake.formats.tabular import readstat_process
 from castplan.intake.formats.upload import Upload
 from castplan.intake.table import Table
 
@@ -22,6 +25,7 @@ _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 _QUESTION_NUMBER = re.compile(r"([a-z]|var)_?\d+[a-z]?(_\d+)?", re.IGNORECASE)
 # Stata's numlabel, and many survey tools, put the code before its label.
 _CODE_BEFORE_LABEL = re.compile(r"^(\[-?\d+\]|-?\d+[.):]) +(?=\D)")
+_SECONDS_TO_PARSE = 300
 
 
 def fits(upload: Upload) -> bool:
@@ -29,58 +33,54 @@ def fits(upload: Upload) -> bool:
 
 
 def read(upload: Upload, reading: Reading) -> list[Table]:
-    _, outline = _parsed(upload, reading, metadataonly=True)
-    width = len(outline.column_names)
-    limits.check(width, limits.COLUMNS, "columns", upload.name)
-    limits.check(outline.number_rows or 0, limits.ROWS, "rows", upload.name)
-    limits.check(width * (outline.number_rows or 0), limits.CELLS, "cells", upload.name)
-    # A compressed file need not say how many rows it has. One more than the limit is refused.
-    most_rows = min(limits.ROWS, limits.CELLS // max(width, 1)) + 1
-    columns, about = _parsed(upload, reading, row_limit=most_rows)
+    parsed = _parsed(upload, reading)
+    variables = parsed["variables"]
+    limits.check(len(variables), limits.COLUMNS, "columns", upload.name)
+    limits.check(parsed["rows"], limits.ROWS, "rows", upload.name)
+    limits.check(parsed["rows"] * len(variables), limits.CELLS, "cells", upload.name)
 
+    columns = {variable["name"]: variable["values"] for variable in variables}
     # ICPSR study 22140 is read by its variables' names and codes.
     if "STUDYNUM" not in map(str.upper, columns):
-        columns = dict(_labelled(upload, columns, about, reading))
+        columns = dict(_labelled(upload, variables, reading))
     rows = zip(*columns.values(), strict=False)
     records = (dict(zip(columns, row, strict=True)) for row in rows)
     return [replace(table_from_records(upload.name, "cases", records, {}), key=upload.key)]
 
 
-def _parsed(upload: Upload, reading: Reading, **options: object) -> tuple[dict[str, Any], Any]:
-    import pyreadstat  # Few uploads need it, and it is slow to load.
-
+def _parsed(upload: Upload, reading: Reading) -> dict[str, Any]:
     is_spss = _SPSS.match(upload.content)
-    parse = pyreadstat.read_sav if is_spss else pyreadstat.read_dta
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            columns, about = parse(
-                io.BytesIO(upload.content),
-                output_format="dict",
-                encoding=reading.mapping.encoding,
-                **options,
-            )
-    except Exception:
-        raise InputError(
-            f"{upload.name} is {'an SPSS' if is_spss else 'a Stata'} file that is damaged, or "
-            'whose text needs the mapping option "encoding". Save it again, or as CSV.'
-        ) from None
-    if not all(isinstance(name, str) for name in columns):
-        raise InputError(f"{upload.name} is damaged: a variable has no name.")
-    return columns, about
+    arguments = ["spss" if is_spss else "stata", reading.mapping.encoding or ""]
+    arguments += map(str, (limits.COLUMNS, limits.ROWS, limits.CELLS))
+    command = [sys.executable, "-P", readstat_process.__file__, *arguments]
+    with suppress(subprocess.SubprocessError):
+        done = subprocess.run(
+            command,
+            input=upload.content,
+            capture_output=True,
+            check=True,
+            timeout=_SECONDS_TO_PARSE,
+        )
+        return json.loads(done.stdout)
+    raise InputError(
+        f"{upload.name} is {'an SPSS' if is_spss else 'a Stata'} file that is damaged, or whose "
+        'text needs the mapping option "encoding". Save it again, or as CSV.'
+    )
 
 
 def _labelled(
-    upload: Upload, columns: dict[str, Any], about: Any, reading: Reading
+    upload: Upload, variables: list[dict[str, Any]], reading: Reading
 ) -> Iterator[tuple[str, list[object]]]:
-    taken = set(columns)
-    for name, values in columns.items():
-        given = about.variable_value_labels.get(name, {})
-        labels = {code: _CODE_BEFORE_LABEL.sub("", text) for code, text in given.items() if text}
-        label = about.column_names_to_labels.get(name)
+    taken = {variable["name"] for variable in variables}
+    for variable in variables:
+        name, label = variable["name"], variable["label"]
+        labels = {
+            code: _CODE_BEFORE_LABEL.sub("", text) for code, text in variable["labels"] if text
+        }
         if label and not reading.chosen(upload.key, name) and _says_more(label, name):
             name = f"{label} ({name})" if label in taken else label
             taken.add(name)
-        yield name, [labels.get(value, value) for value in values]
+        yield name, [labels.get(value, value) for value in variable["values"]]
 
 
 def _says_more(label: str, name: str) -> bool:

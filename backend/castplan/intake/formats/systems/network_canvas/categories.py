@@ -27,19 +27,22 @@ def with_categories_joined(table: Table, reading: Reading) -> Iterator[Column]:
             continue
         # "hiv_status_positive" is an option of a status, and "hiv_tested" beside it is not.
         results: defaultdict[str, dict[str, Column]] = defaultdict(dict)
-        others = []
         for column in columns:
             if split := _as_result(column.name):
                 results[split[0]][split[1]] = column
-            else:
-                others.append(column)
-        for name, options in results.items():
-            yield from options.values() if len(options) == 1 else [as_one_column(name, options)]
-        if len(others) > 1 and not any(roles_for(column.name) for column in others):
-            options = {column.name.partition("_")[2]: column for column in others}
-            yield as_one_column(f"{first_word} (other)" if results else first_word, options)
+        statuses = {
+            name: options
+            for name, options in results.items()
+            if len(options) > 1 and set(map(meaning_of, options)) != {"unknown"}
+        }
+        for name, options in statuses.items():
+            yield as_one_column(name, options)
+            columns = [column for column in columns if column not in options.values()]
+        if len(columns) > 1 and not any(roles_for(column.name) for column in columns):
+            options = {column.name.partition("_")[2]: column for column in columns}
+            yield as_one_column(f"{first_word} (other)" if statuses else first_word, options)
         else:
-            yield from others
+            yield from columns
 
 
 def _as_result(header: str) -> tuple[str, str] | None:
