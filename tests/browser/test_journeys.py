@@ -26,6 +26,7 @@ def test_from_the_first_sign_in_to_a_drawn_result(page):
     choose_files(page, payloads(example()))
     save_network(page, "Invented district")
     click(page, "Plan support", "link")
+    page.get_by_label("Start the assumptions from").select_option("paper")
     run_scenario(page)
 
     headline = (

@@ -63,7 +63,7 @@ def test_the_python_example_runs(with_files):
         [sys.executable, "-c", "".join(blocks("python.md", "python"))], **with_files
     )
 
-    assert "X279" in printed
+    assert len(re.findall(r"X\d{3}", printed)) == 9
 
 
 @pytest.mark.parametrize("language", ["bash", "python"])

@@ -69,14 +69,14 @@ def test_an_erased_id_goes_from_fields_that_erasure_has_never_heard_of():
         after: str | None
 
     class Later(Record):
-        waiting: list[list[str]]
+        queues: list[list[str]]
         offers: list[Offer]
         chances: dict[str, float]
         remark: str
 
     record = Later(
         **dict(run_scenario(EXAMPLE, Settings(budget=1, samples=64, methods=["cast"])).record),
-        waiting=[["P019", "P020"]],
+        queues=[["P019", "P020"]],
         offers=[Offer(person="P019", after="P020"), Offer(person="P020", after="P019")],
         chances={"P019": 0.5, "P020": 0.2},
         remark="ask p019",
@@ -85,7 +85,7 @@ def test_an_erased_id_goes_from_fields_that_erasure_has_never_heard_of():
     cleared = Redaction(frozenset(["P019"]), Mentions.of(["P019"])).record(record)
 
     assert cleared.model_dump(exclude=set(Record.model_fields)) == {
-        "waiting": [["P020"]],
+        "queues": [["P020"]],
         "offers": [{"person": "P020", "after": None}],
         "chances": {"P020": 0.2},
         "remark": "ask [erased]",

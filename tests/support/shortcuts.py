@@ -3,7 +3,6 @@
 import math
 import re
 
-from castplan.core.simulation.projection import project
 from castplan.intake.example import example_files
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
@@ -12,11 +11,6 @@ from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.network.evidence import Status
 from castplan.planning.problem.transmission import recorded_probabilities
-from tests.support.truth import KEY
-
-
-def infections_under(graph, plans, **options):
-    return project(graph, plans, key=KEY, **options).infections
 
 
 def read(files, earlier=None, replaces_all=False, **mapping):

@@ -47,6 +47,8 @@ LEAST_ROLE = {
         GET /api/v1/scenarios/{scenario_id}/export.{form}; PATCH /api/v1/scenarios/{scenario_id};
         POST /api/v1/scenarios/{scenario_id}/reruns; POST /api/v1/scenarios/{scenario_id}/cancel;
         POST /networks/{network_id}/erase; POST /api/v1/networks/{network_id}/erasures;
+        GET /api/v1/networks/{network_id}/erasures; POST /networks/{network_id}/readmit;
+        POST /api/v1/networks/{network_id}/readmissions;
         POST /scenarios/{scenario_id}/delete; DELETE /api/v1/scenarios/{scenario_id};
         POST /networks/{network_id}/delete; DELETE /api/v1/networks/{network_id}""",
     "admin": """
@@ -136,6 +138,7 @@ def request_for(method, path, ids):
     bodies = {
         "scenarios": {"network_id": ids["network_id"], "budget": 3, "samples": 64},
         "erasures": person,
+        "readmissions": person,
     }
     last = path.rpartition("/")[2]
     options = {"params": {"scenario": ids["scenarios"], "copy": ids["scenario_id"]}}

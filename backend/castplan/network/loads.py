@@ -20,6 +20,10 @@ def oldest_current_day() -> int:
     return today().toordinal() - CURRENT_FOR_DAYS
 
 
+def is_old(day: date | None) -> bool:
+    return day is not None and day.toordinal() < oldest_current_day()
+
+
 class LoadTally(BaseModel):
     high: int
     missing: int

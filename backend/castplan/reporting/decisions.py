@@ -12,9 +12,9 @@ Model = TypeVar("Model", bound=BaseModel)
 
 SHOWN = {
     "Result": """budget unsuppressed unknown viral_loads no_treatment recommended share_of_bound
-        curve fine_curve jumps years ranges no_treatment_stages averted_stages usual_practice
-        is_exact breakdowns completion selection_worlds projection_worlds settings version plans
-        rule_prices notes assumptions""",
+        curve fine_curve money_curve unspent jumps years ranges no_treatment_stages averted_stages
+        usual_practice is_exact breakdowns completion selection_worlds projection_worlds settings
+        version plans rule_prices notes assumptions""",
     "Plan": "method new_infections averted size cost cost_per_infection_averted ignores breaks",
     "Estimate": "mean low high p5 p95",
     "LoadCounts": "high missing old old_suppressed",
@@ -25,12 +25,13 @@ SHOWN = {
     "UsualPractice": "practice size averted gain",
     "RulePrice": "rule averted_lost",
     "Breakdown": "attribute groups",
-    "Subgroup": "value people unsuppressed selected new_infections averted",
+    "Subgroup": "value people unsuppressed selected new_infections averted averted_by_support",
+    "Unspent": "amount reason",
     "Completion": "predicted_contacts trained_on accuracy people_changed averted_without",
     "Accuracy": "held_out pairs contacts auc precision recall",
     "Settings": """name basis money_budget budget methods samples projection_samples epsilon delta
         seed transmission success_rate suppressed_anyway prep cost_per_person require_viral_load
-        equity caps complete_forest completion_threshold""",
+        use_roster equity caps complete_forest completion_threshold""",
     "Transmission": """model scale value low high sd kind_weights unknown rate kind_rates years
         viral_load_factor unknown_positive outside_rate""",
     "Prep": "protection",

@@ -42,6 +42,7 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
         "Must include": people(len(s.include), least=least) if s.include else "nobody",
         "Must exclude": people(len(s.exclude), least=least) if s.exclude else "nobody",
         "People with no viral load": "left out" if s.require_viral_load else "may be chosen",
+        "The roster": "honoured" if s.use_roster else "set aside",
         "Equity floors": ", ".join(floors) or "none",
         "Caps": ", ".join(caps) or "none",
         "Methods": "all" if len(s.methods) == len(METHODS) else ", ".join(map(title_of, s.methods)),

@@ -12,6 +12,8 @@ def pooled(breakdown: Breakdown, values: Collection[str], into: str) -> Breakdow
     """With these groups, and any that is already called `into`, summed in a last row."""
     parts = [group for group in breakdown.groups if group.value in values or group.value == into]
     sums = {name: sum(getattr(group, name) or 0 for group in parts) for name in _MEASURES}
+    if all(group.averted_by_support is None for group in parts):
+        del sums["averted_by_support"]  # Format 1 did not keep it.
     others = [group for group in breakdown.groups if group not in parts]
     groups = [*others, Subgroup.model_validate({"value": into, **sums})]
     return breakdown.model_copy(update={"groups": groups})
@@ -45,6 +47,8 @@ def aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown | None:
         hidden = cells_to_hide(counts, sensitive, least) | cells_to_hide(rests, sensitive, least)
         for cell in hidden:
             setattr(groups[cell], measure, None)
+            if measure == "selected":
+                groups[cell].averted_by_support = None  # It would show whether anyone is.
         wholes = counts
     return breakdown.model_copy(update={"groups": groups})
 

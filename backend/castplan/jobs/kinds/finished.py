@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 from sqlalchemy.orm import Session
 
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.store.blobs import decode_detail, decode_network
 from castplan.store.records import decode_record
 from castplan.store.tables.jobs import Scenario
@@ -20,14 +21,17 @@ class FinishedScenario:
     settings: Settings
     plan: list[str]
     detail: bytes
+    standing: Standing | None
 
     @classmethod
     def load(cls, session: Session, scenario_id: str) -> Self:
         scenario = session.get_one(Scenario, scenario_id)
+        record = decode_record(scenario.job.output or "")
         return cls(
             network=scenario.network.content,
             settings=Settings.model_validate_json(scenario.settings),
-            plan=decode_record(scenario.job.output or "").recommended_plan.people,
+            plan=record.recommended_plan.people,
+            standing=record.standing,
             detail=scenario.job.detail or b"",
         )
 
@@ -36,7 +40,9 @@ class FinishedScenario:
         from castplan.planning.problem.prepared import Problem
         from castplan.planning.problem.transmission import Arcs
 
-        problem = Problem.of(decode_network(self.network), self.settings, threads)
+        problem = Problem.of(
+            decode_network(self.network), self.settings, threads, standing=self.standing
+        )
         detail = decode_detail(self.detail)
         return problem.with_arcs(
             problem.arcs | Arcs(detail.first, detail.second, detail.probabilities)

@@ -29,6 +29,7 @@ from castplan.planning.problem.transmission import (
 )
 from castplan.planning.problem.turns import Claims, lottery_tickets
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 
 Name = TypeVar("Name")
 
@@ -64,14 +65,21 @@ class Problem:
         settings: Settings,
         threads: int | None = None,
         *,
-        holding: Iterable[str] = (),
+        standing: Standing | None = None,
     ) -> "Problem":
         if threads is not None and threads < 1:
             raise InputError("threads must be at least 1.", "threads")
         settings = settings.with_value("prep.protection", prep_protection(network, settings))
         arcs = assumed_arcs(network, settings.transmission, settings.seed)
-        terms = terms_for(network, settings)
-        return cls(network, settings, terms, arcs, threads or all_cores(), list(holding))
+        terms = terms_for(network, settings, standing)
+        return cls(
+            network,
+            settings,
+            terms,
+            arcs,
+            threads or all_cores(),
+            standing.holding if standing else (),
+        )
 
     def with_arcs(self, arcs: Arcs) -> "Problem":
         return replace(self, arcs=arcs, layout=None)

@@ -17,8 +17,10 @@ from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having, per_person_figures
+from castplan.planning.problem.giving_way import eased, still_applying
 from castplan.planning.schemas.defaults import DEFAULTS
 from castplan.planning.schemas.settings import Cap, Floor, Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.planning.schemas.statements import Note, RuleSays, worded
 from castplan.text.facts import Count, Fact
 from castplan.text.wording import listed, quoted
@@ -57,32 +59,46 @@ class Terms:
         return Constraints.all_of([rule.constraints for rule in rules if id(rule) not in waived])
 
 
-def terms_for(network: Network, settings: Settings) -> Terms:
-    candidates = np.flatnonzero(network.status == Status.UNSUPPRESSED)
+def terms_for(network: Network, settings: Settings, standing: Standing | None = None) -> Terms:
+    """Rules that cannot all hold are refused, unless there is a `standing`: then they give way."""
+    candidates, notes = np.flatnonzero(network.status == Status.UNSUPPRESSED), list[Fact]()
+    if standing is not None:
+        settings, notes = still_applying(network, settings, standing)
+    kept, left_out = _on_the_roster(network, candidates, settings, standing or Standing())
     asked = settings.places(len(candidates))
-    places = min(asked, len(candidates))
-    notes = list(_budget_notes(asked, len(candidates), settings))
-    costs = _costs(network, candidates, settings)
+    places = max(min(asked, len(candidates)), int(kept.sum()))
+    notes += _budget_notes(asked, len(candidates), settings)
+    costs = _costs(network, candidates, settings, notes if standing else None)
 
     everyone = np.ones(len(candidates), np.int64)
     head_count = Rule(
         "budget", RuleSays.HEAD_COUNT.fact(places=places), Constraints.row(everyone, places)
     )
-    money, affordable_places = None, places
+    money, affordable_places, is_over_budget = None, places, places > asked
     if settings.money_budget is not None and costs is not None:
         cents = np.ceil(np.round(costs * _CENTS, 4)).astype(np.int64)
-        purse = math.floor(round(settings.money_budget * _CENTS, 4))
+        purse, promised = (
+            math.floor(round(settings.money_budget * _CENTS, 4)),
+            int(cents[kept].sum()),
+        )
         says = RuleSays.MONEY.fact(money=settings.money_budget)
-        money = Rule("money_budget", says, Constraints.row(cents, purse))
+        money = Rule("money_budget", says, Constraints.row(cents, max(purse, promised)))
+        is_over_budget |= promised > purse
         if total_cost := int(cents.sum()):
             affordable_places = min(places, purse * len(candidates) // total_cost)
+    if is_over_budget:
+        notes.append(Note.OVER_BUDGET_TO_KEEP.fact())
+    budgets = [head_count, money] if money else [head_count]
     rules = [
-        *_lists(network, candidates, settings),
+        *_roster_rules(kept, left_out),
+        *_lists(network, candidates, settings, kept),
         *(_floor(network, candidates, floor, places, settings) for floor in settings.equity),
         *(_cap(network, candidates, cap) for cap in settings.caps),
     ]
-    if rules:
-        _refuse_conflicts([head_count, money, *rules] if money else [head_count, *rules])
+    if rules and not _possible([*budgets, *rules]):
+        if standing is None:
+            raise _conflict_among([*budgets, *rules])
+        rules = _each_eased(rules, budgets, notes)
 
     own_plans = {}
     for name, ids in settings.own_plans.items():
@@ -112,6 +128,27 @@ def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
     return mask_of(np.array(list(numbers.values()), np.intp), len(network.ids))
 
 
+def _on_the_roster(
+    network: Network, candidates: Ints, settings: Settings, standing: Standing
+) -> tuple[Mask, Mask]:
+    """The candidates to keep and to leave out. A planner's own "never" outranks a place."""
+
+    def among(ids: Iterable[str]) -> Mask:
+        here = [person for person in ids if network.number_of(person) is not None]
+        return _people_named(network, here, "use_roster")[candidates]
+
+    return among(standing.holding) & ~among(settings.exclude), among(standing.left_out)
+
+
+def _roster_rules(kept: Mask, left_out: Mask) -> Iterator[Rule]:
+    if count := int(kept.sum()):
+        says = RuleSays.KEEP.fact(people=Count(count=count))
+        yield Rule("use_roster", says, Constraints.row(-1 * kept, -count))
+    if count := int(left_out.sum()):
+        says = RuleSays.LEAVE_OUT.fact(people=Count(count=count))
+        yield Rule("use_roster", says, Constraints.row(left_out, 0))
+
+
 def _budget_notes(asked: int, unsuppressed: int, settings: Settings) -> Iterator[Fact]:
     candidates = Count(count=unsuppressed)
     if asked > unsuppressed:
@@ -120,7 +157,10 @@ def _budget_notes(asked: int, unsuppressed: int, settings: Settings) -> Iterator
         yield Note.BUDGET_ROUNDS_TO_NOBODY.fact(budget=settings.budget, candidates=candidates)
 
 
-def _costs(network: Network, candidates: Ints, settings: Settings) -> Floats | None:
+def _costs(
+    network: Network, candidates: Ints, settings: Settings, notes: list[Fact] | None
+) -> Floats | None:
+    """Given `notes`, a missing cost is filled in and noted where it would have been refused."""
     try:
         costs = per_person_figures(network, "cost", candidates, highest=1e12)
     except InputError:
@@ -132,6 +172,9 @@ def _costs(network: Network, candidates: Ints, settings: Settings) -> Floats | N
         costs[np.isnan(costs)] = settings.cost_per_person
     lacking = int(np.isnan(costs).sum())
     if lacking and settings.money_budget is not None:
+        if notes is not None and lacking < len(costs):
+            notes.append(Note.AVERAGE_COST_ASSUMED.fact(people=Count(count=lacking)))
+            return np.nan_to_num(costs, nan=round(float(np.nanmean(costs)), 2))
         raise InputError(
             "A money budget needs a cost for everyone who is unsuppressed, and the network gives "
             "none for some or all of them. Set cost_per_person.",
@@ -149,7 +192,7 @@ def _success(network: Network, candidates: Ints, settings: Settings) -> Floats:
     return np.nan_to_num(success[candidates], nan=rate)
 
 
-def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[Rule]:
+def _lists(network: Network, candidates: Ints, settings: Settings, kept: Mask) -> Iterator[Rule]:
     included = _people_named(network, settings.include, "include")
     excluded = _people_named(network, settings.exclude, "exclude")
     for wrong, fault in (
@@ -170,7 +213,7 @@ def _lists(network: Network, candidates: Ints, settings: Settings) -> Iterator[R
             RuleSays.EXCLUDE.fact(people=Count(count=count)),
             Constraints.row(excluded[candidates], 0),
         )
-    untested = ~network.evidence.has_load[candidates]
+    untested = ~network.evidence.has_load[candidates] & ~kept
     if settings.require_viral_load and untested.any():
         says = RuleSays.NEEDS_A_LOAD.fact(people=Count(count=int(untested.sum())))
         yield Rule("require_viral_load", says, Constraints.row(untested, 0))
@@ -226,22 +269,32 @@ def _check_kinds(network: Network, settings: Settings) -> None:
             )
 
 
-def _refuse_conflicts(rules: list[Rule]) -> None:
+def _possible(rules: list[Rule]) -> bool:
+    constraints = Constraints.all_of([rule.constraints for rule in rules])
+    return constraints.best_for(-np.ones(constraints.people)) is not None
+
+
+def _each_eased(rules: list[Rule], budgets: list[Rule], notes: list[Fact]) -> list[Rule]:
+    """A rule gives way to the budgets, and to those before it."""
+    fitted, count = list[Rule](), 0
+    for rule in rules:
+        others = Constraints.all_of([other.constraints for other in (*budgets, *fitted)])
+        looser = eased(rule.constraints, others)
+        fitted.append(rule if looser is None else rule._replace(constraints=looser))
+        count += looser is not None
+    notes.append(Note.RULES_EASED.fact(rules=count))
+    return fitted
+
+
+def _conflict_among(rules: list[Rule]) -> InputError:
     """Name a smallest set of rules that cannot all hold, by dropping each that is not needed."""
-
-    def possible(some: list[Rule]) -> bool:
-        constraints = Constraints.all_of([rule.constraints for rule in some])
-        return constraints.best_for(-np.ones(constraints.people)) is not None
-
-    if possible(rules):
-        return
     for rule in list(rules):
         others = [other for other in rules if other is not rule]
-        if others and not possible(others):
+        if others and not _possible(others):
             rules = others
     texts = "; ".join(f"{worded(rule.says)} ({rule.field})" for rule in rules)
     if len(rules) == 1:
         problem = f"This rule is in conflict with the network, as too few people qualify: {texts}."
     else:
         problem = f"These rules are in conflict, as no plan can meet them all: {texts}. Relax one."
-    raise InputError(problem, rules[-1].field)
+    return InputError(problem, rules[-1].field)

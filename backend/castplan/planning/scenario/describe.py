@@ -10,12 +10,17 @@ from castplan.core.search.explanation import explain
 from castplan.core.simulation.batches import Tick
 from castplan.core.simulation.projection import Infections
 from castplan.network.evidence import Status
+from castplan.network.people import People
 from castplan.network.subgroups import groupings
-from castplan.planning.problem.prepared import Problem
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.scenario.selection import Sample
 from castplan.planning.schemas.methods import METHODS
 from castplan.planning.schemas.result import Breakdown, Priority, RecordedPlan, Subgroup
+from castplan.planning.schemas.statements import RuleSays
+
+_MUST_BE_IN = (RuleSays.INCLUDE.name, RuleSays.KEEP.name)
+_NEVER_IN = (RuleSays.EXCLUDE.name, RuleSays.LEAVE_OUT.name, RuleSays.NEEDS_A_LOAD.name)
+_LONGEST_WAITING_LIST = 20_000
 
 
 def describe_plan(
@@ -59,6 +64,8 @@ def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> 
     problem, network, plan = sample.problem, sample.problem.network, settled.plan
     shares, claims = sample.exposures.shares(plan), problem.claims
     members = by_share(sample, plan, equals_in_turn=True)
+    people = People(network)
+    about = {member: people.numbered(problem.terms.candidates[member]) for member in members}
     listed = [
         Priority(
             person=network.ids[person],
@@ -66,6 +73,10 @@ def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> 
             contacts=network.degrees[person],
             contacts_at_risk=problem.contacts_at_risk[member],
             viral_load=None if math.isnan(claims.loads[member]) else claims.loads[member],
+            viral_load_text=about[member].viral_load,
+            viral_load_date=about[member].viral_load_date,
+            site=about[member].site,
+            holds_place=claims.holds_place[member],
             tie_decided_by=None if rival == NO_RIVAL else claims.what_decides(member, rival),
         )
         for member, person, rival in zip(
@@ -74,7 +85,7 @@ def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> 
     ]
     # Someone who had to be included can still decline, and a stand-in cannot put that right.
     constraints = problem.terms.constraints(
-        [r for r in problem.terms.rules if r.field == "include"]
+        [r for r in problem.terms.rules if r.says.kind in _MUST_BE_IN]
     )
     reasons = explain(sample.exposures, constraints, plan, members, claims.turns, tick)
     for priority, reason in zip(listed, reasons, strict=False):
@@ -86,16 +97,30 @@ def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> 
     return listed
 
 
-def breakdowns(problem: Problem, plan: Mask, risks: Floats) -> list[Breakdown]:
+def waiting_list(sample: Sample, plan: Mask) -> list[str]:
+    """Everyone else who may have a place, by what each would add, with equals in turn."""
+    problem, may_wait = sample.problem, ~plan
+    for rule in problem.terms.rules:
+        if rule.says.kind in _NEVER_IN:
+            may_wait &= rule.constraints.matrix.toarray()[0] == 0
+    gains = sample.exposures.margins(plan).astype(np.float64)
+    in_order = ranked(np.flatnonzero(may_wait), gains, problem.claims.turns)
+    return problem.ids(in_order[:_LONGEST_WAITING_LIST])
+
+
+def breakdowns(sample: Sample, plan: Mask, risks: Floats, averted: float) -> list[Breakdown]:
     """`risks` has a row without the plan and a row with it, and a column for each person."""
-    network, selected = problem.network, np.zeros(len(problem.network.ids))
-    selected[problem.terms.candidates[plan]] = 1
+    network, candidates = sample.problem.network, sample.problem.terms.candidates
+    selected, credited = np.zeros((2, len(network.ids)))
+    selected[candidates[plan]] = 1
+    credited[candidates] = averted * sample.exposures.shares(plan)
     measures = {
         "people": np.ones(len(selected)),
         "unsuppressed": network.status == Status.UNSUPPRESSED,
         "selected": selected,
         "new_infections": risks[0],
         "averted": risks[0] - risks[1],
+        "averted_by_support": credited,
     }
     found = []
     for attribute, groups in groupings(network).items():

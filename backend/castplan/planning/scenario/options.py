@@ -8,6 +8,7 @@ from castplan.core.search.curve import Curve, budget_curve
 from castplan.core.search.equals import ROUNDING, Settled, unsettled
 from castplan.core.simulation.batches import Tick, part_of
 from castplan.planning.progress import Watcher, stage
+from castplan.planning.scenario.money import plans_by_cost
 from castplan.planning.scenario.selection import Sample, Selection, select
 from castplan.planning.scenario.ties import settle_ties
 from castplan.planning.scenario.usual_practice import usual_plans
@@ -27,6 +28,7 @@ class Options:
     usual: dict[Practice, Mask]
     waivers: list[tuple[Fact, Mask]]
     curve: Curve
+    by_cost: dict[float, Mask]
 
     def by_name(self) -> dict[object, Mask]:
         return {
@@ -35,6 +37,7 @@ class Options:
             **{("usual", practice): plan for practice, plan in self.usual.items()},
             **{("waiver", number): plan for number, (_, plan) in enumerate(self.waivers)},
             **{("budget", budget): plan for budget, plan in self.curve.plans.items()},
+            **{("cost", cost): plan for cost, plan in self.by_cost.items()},
         }
 
 
@@ -43,13 +46,16 @@ def weigh_options(sample: Sample, watcher: Watcher) -> Options:
     found, tick = selection.plans[selection.recommended], stage(watcher, 0.5, 0.6, "Settling ties")
     is_blind = selection.recommended in _BLIND_TO_WORTH
     settled = unsettled(found) if is_blind else settle_ties(sample, found, tick)
+    waivers = _without_rules(sample, found, stage(watcher, 0.6, 0.75, "Weighing the options"))
+    curve = budget_curve(sample.exposures, stage(watcher, 0.75, 1, "Trying other budgets"))
     return Options(
         selection=selection,
         settled=settled,
         share_of_bound=_share_of_bound(sample, settled.plan, selection.bound),
         usual=usual_plans(sample.problem),
-        waivers=_without_rules(sample, found, stage(watcher, 0.6, 0.75, "Weighing the options")),
-        curve=budget_curve(sample.exposures, stage(watcher, 0.75, 1, "Trying other budgets")),
+        waivers=waivers,
+        curve=curve,
+        by_cost=plans_by_cost(sample, curve),
     )
 
 

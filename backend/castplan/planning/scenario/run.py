@@ -1,6 +1,6 @@
 """Run a scenario: choose plans on one sample of worlds, and project them on a fresh one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +14,20 @@ from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.problem.transmission import Arcs, sources_of_probabilities
 from castplan.planning.progress import Watcher, stage, unwatched, within
 from castplan.planning.scenario.assumptions import assumptions, period, warnings
-from castplan.planning.scenario.describe import breakdowns, by_share, describe_plan, priorities
+from castplan.planning.scenario.describe import (
+    breakdowns,
+    by_share,
+    describe_plan,
+    priorities,
+    waiting_list,
+)
 from castplan.planning.scenario.estimates import estimate, find_jumps, fine_curve
+from castplan.planning.scenario.money import unspent
 from castplan.planning.scenario.options import Options, weigh_options
 from castplan.planning.scenario.ranges import assumption_ranges
 from castplan.planning.scenario.selection import Sample, draw_sample
 from castplan.planning.scenario.ties import settle_ties
+from castplan.planning.scenario.turnover import Before, turnover
 from castplan.planning.schemas.result import (
     Completion,
     CurvePoint,
@@ -30,6 +38,7 @@ from castplan.planning.schemas.result import (
     UsualPractice,
 )
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.planning.schemas.statements import Note
 from castplan.text.facts import Count, Fact
 
@@ -46,17 +55,18 @@ def run_scenario(
     settings: Settings,
     *,
     training: Mapping[str, Network] | None = None,
-    holding: Iterable[str] = (),
+    standing: Standing | None = None,
+    before: Before | None = None,
     threads: int | None = None,
     watcher: Watcher = unwatched,
 ) -> Outcome:
     """`training` holds the complete networks, by name, from which missing contacts are learned.
 
-    `holding` has the ids of those who already hold a place, and so come first among equals.
+    `before` is the list that this one follows, for saying who entered and left.
     """
     requested_worlds(network.summary, settings)
     watcher(0, "Preparing the network")
-    recorded = Problem.of(network, settings, threads, holding=holding)
+    recorded = Problem.of(network, settings, threads, standing=standing)
     completed = complete(recorded, training or {}, within(watcher, 0, 0.05))
     problem = recorded.with_arcs(recorded.arcs | completed.arcs)
 
@@ -89,6 +99,8 @@ def run_scenario(
         tied_left_out=problem.ids(problem.claims.in_turn(options.settled.passed_over)),
         curve=curve,
         fine_curve=_fine_curve(options, projected, curve),
+        money_curve=[(cost, projected.averted(("cost", cost)).mean) for cost in options.by_cost],
+        unspent=unspent(problem, chosen),
         jumps=find_jumps(curve),
         years=period(settings.transmission, sources),
         ranges=ranges,
@@ -96,7 +108,7 @@ def run_scenario(
         averted_stages=_stages(averted, direct - direct_left),
         usual_practice=_usual_practice(options, projected),
         rule_prices=_rule_prices(options, projected),
-        breakdowns=breakdowns(problem, chosen, projected.risks),
+        breakdowns=breakdowns(sample, chosen, projected.risks, averted),
         completion=_completion(completed, plans, projected),
         notes=[
             *problem.terms.notes,
@@ -110,7 +122,12 @@ def run_scenario(
         projection_worlds=len(projected.untreated.by_world),
         settings=problem.settings,
         version=__version__,
+        standing=standing and standing.only(lambda person: network.number_of(person) is not None),
+        waiting=waiting_list(sample, chosen),
     )
+    if before is not None:
+        people = record.recommended_plan.people
+        record.turnover = turnover(before, people, network, settings, standing or Standing())
     return Outcome(record, projected.risks, completed.arcs)
 
 

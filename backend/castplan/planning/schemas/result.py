@@ -1,6 +1,7 @@
 """What a scenario finds: a `Record` as it is stored, and a `Result` as it is shown."""
 
 from abc import abstractmethod
+from datetime import date
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -8,6 +9,7 @@ from pydantic import BaseModel, Field
 from castplan.network.summary import LoadCounts
 from castplan.planning.schemas.methods import Practice
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing, Turnover
 from castplan.text.facts import Fact
 
 RECORD_FORMAT = 2
@@ -59,6 +61,10 @@ class Priority(BaseModel):
     )
     loss_with_stand_in: float | None = None
     viral_load: float | None = Field(None, description="The latest, in copies/mL")
+    viral_load_text: str = Field("", description='As it was reported, such as ">1,000"')
+    viral_load_date: date | None = None
+    site: str = ""
+    holds_place: bool = Field(False, description="On the roster, when this was planned")
     tie_decided_by: TieBreak | None = Field(
         None, description="Why they have the place, if someone left out would do as well in it"
     )
@@ -109,7 +115,10 @@ class Subgroup(BaseModel):
     unsuppressed: int | None
     selected: int | None
     new_infections: float | None = Field(description="With nobody supported")
-    averted: float | None
+    averted: float | None = Field(description="Among these people")
+    averted_by_support: float | None = Field(
+        None, description="By supporting these people, whoever is protected"
+    )
 
 
 class Breakdown(BaseModel):
@@ -151,6 +160,11 @@ class Jump(BaseModel):
     averted: float = Field(description="The further infections averted over the stretch")
 
 
+class Unspent(BaseModel):
+    amount: float
+    reason: Literal["everyone_has_a_place", "too_little_for_one_more", "head_count", "rules"]
+
+
 class Headline(BaseModel):
     """The figures of a result's first sentence, kept apart so that a list need load no result."""
 
@@ -182,6 +196,10 @@ class Figures(BaseModel):
     fine_curve: list[tuple[int, float]] = Field(
         [], description="Budgets between those of `curve`, 1% apart, and what each averts"
     )
+    money_curve: list[tuple[float, float]] = Field(
+        [], description="Under a money budget: other sums, and what each averts"
+    )
+    unspent: Unspent | None = None
     jumps: list[Jump]
     years: float | None = Field(None, description="The period, if any contact has a yearly rate")
     ranges: list[AssumptionRange] = []
@@ -236,6 +254,9 @@ class Figures(BaseModel):
 
 class Record(Figures):
     format: int = RECORD_FORMAT
+    standing: Standing | None = None
+    waiting: list[str] = []  # who should have a place that falls free, in order
+    turnover: Turnover | None = None
     plans: list[RecordedPlan]
     rule_prices: list[RecordedRulePrice]
     notes: list[Fact]

@@ -177,6 +177,9 @@ class Settings(_Choices):
     require_viral_load: bool = Field(
         False, description="Leave out the unsuppressed who have no load, and need a test first"
     )
+    use_roster: bool = Field(
+        True, description="Keep those who hold a place, and leave out those who declined"
+    )
     equity: list[Floor] = Field([], max_length=10)
     caps: list[Cap] = Field([], max_length=10)
     own_plans: dict[Text, Ids] = Field({}, max_length=10, description="Lists to score, by name")

@@ -10,6 +10,8 @@ class RuleSays(Wording):
     MONEY = "a cost of at most {money:,.2f}"
     INCLUDE = "always include {people:person/people}"
     EXCLUDE = "never include {people:person/people}"
+    KEEP = "keep the {people:person/people} who already hold a place"
+    LEAVE_OUT = "leave out the {people:person/people} who declined or were not found"
     NEEDS_A_LOAD = "leave out {people:person/people} with no viral load, who need a test first"
     FLOOR = "at least {percent:g}% of places for {attribute} {value:quoted}"
     CAP = "at most {most:person/people} for {attribute} {value:quoted}"
@@ -44,6 +46,23 @@ class Note(Wording):
         "needles carry more risk. Our assumptions are {anal:g} and {needle:g} a year: give them in "
         "transmission.kind_rates."
     )
+    NO_LONGER_INCLUDED = (
+        "A rule to include them no longer applies to {people:person/people}, who are no longer "
+        "unsuppressed, or who declined or were not found."
+    )
+    RULES_ABOUT_NOBODY = (
+        "Set aside: {rules:floor or cap/floors or caps} for a group that no longer has anyone who "
+        "could be chosen."
+    )
+    RULES_EASED = (
+        "Eased, and no further than need be: {rules:rule/rules} that could no longer be met in "
+        "full, given the newest data and those who hold a place."
+    )
+    OVER_BUDGET_TO_KEEP = (
+        "Those who hold a place and are still unsuppressed take more than this budget. They all "
+        "keep their places, and nobody new is added."
+    )
+    AVERAGE_COST_ASSUMED = "Given the average cost, having none: {people:person/people}."
     SOMEONE_ERASED = (
         "Someone has since been erased from this network and from any list here. The figures were "
         "worked out before that; run the scenario again to bring them up to date."

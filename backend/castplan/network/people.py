@@ -1,0 +1,49 @@
+"""What a list shows of each of its people."""
+
+import math
+from datetime import date
+from typing import NamedTuple
+
+from castplan.network.evidence import Status
+from castplan.network.labels import Labels
+from castplan.network.model import Network
+from castplan.network.sites import site_attribute
+
+
+class Person(NamedTuple):
+    status: Status
+    site: str
+    viral_load: str  # such as "54,000" or "<50"; empty if there is none
+    viral_load_date: date | None
+
+
+class People:
+    def __init__(self, network: Network, sites: Labels | None = None) -> None:
+        attribute = site_attribute(network.attributes)
+        usual = network.attributes[attribute] if attribute else None
+        self._network, self._sites = network, usual if sites is None else sites
+        self._has_load = network.evidence.has_load
+
+    def get(self, person: str) -> Person | None:
+        number = self._network.number_of(person)
+        return None if number is None else self.numbered(number)
+
+    def numbered(self, number: int) -> Person:
+        evidence, load, day = self._network.evidence, "", math.nan
+        if self._has_load[number]:
+            load = _load_in_words(evidence.load_least[number], evidence.load_most[number])
+            day = evidence.load_day[number]
+        return Person(
+            status=Status(self._network.status[number]),
+            site="" if self._sites is None else self._sites[number],
+            viral_load=load,
+            viral_load_date=None if math.isnan(day) else date.fromordinal(int(day)),
+        )
+
+
+def _load_in_words(least: float, most: float) -> str:
+    if not most:
+        return "not detected"
+    if least == most:
+        return f"{least:,.0f}"
+    return f">{least:,.0f}" if least else f"<{most:,.0f}"
