@@ -1,16 +1,18 @@
-// Draws each chart from the figure that the server put inside it.
+// Draws each chart from the figure that the server put inside it, once it comes into view.
 
-import { plot } from "./plot.js";
+import { inView, plot } from "./plot.js";
 
-const charts = [...document.querySelectorAll(".chart")];
+const drawn = [];
 
-for (const chart of charts) {
+document.querySelectorAll(".chart").forEach(async (chart) => {
   const { data, layout } = JSON.parse(chart.querySelector("script").textContent);
   chart.style.height = `${layout.height}px`;
-  plot(chart, data, { ...layout, height: undefined });
-}
+  await inView(chart);
+  await plot(chart, data, { ...layout, height: undefined });
+  drawn.push(chart);
+});
 
 // Paper is not as wide as the screen, and printing does not wait for a resize event.
 matchMedia("print").addEventListener("change", () =>
-  charts.forEach((chart) => Plotly.relayout(chart, { width: chart.clientWidth })),
+  drawn.forEach((chart) => Plotly.relayout(chart, { width: chart.clientWidth })),
 );

@@ -1,6 +1,6 @@
 // The network map. Lines have no arrows, and status is shown by shape as well as by colour.
 
-import { asText, plot } from "./plot.js";
+import { asText, inView, plot } from "./plot.js";
 
 const section = document.querySelector("#map");
 const [form, canvas, detail, caption] = ["form", ".canvas", ".detail", ".caption"].map((s) => section.querySelector(s));
@@ -47,24 +47,33 @@ function markers(group) {
   return { type: "scatter", mode: "markers", name, x, y, marker, hovertext, hoverinfo: "text", customdata: people };
 }
 
+function rings(people, size, color) {
+  const [x, y] = ["x", "y"].map((axis) => people.map((person) => person[axis]));
+  return { type: "scatter", mode: "markers", x, y, marker: { symbol: "circle-open", size, color, line: { width: 2 } }, showlegend: false, hoverinfo: "skip" };
+}
+
 function draw() {
   const somePredicted = shown.predicted.length > 0;
-  const ring = { symbol: "circle-open", size: 26, color: "#1c2530", line: { width: 2 } };
+  const place = shown.people.findIndex((person) => person.id === marked?.id);
+  const theirs = [...shown.recorded, ...shown.predicted].filter((pair) => pair.includes(place));
   const data = [
     lines(shown.recorded, "Recorded contact", { color: "#ccd4db", width: 0.7 }, somePredicted),
     lines(shown.predicted, "Predicted contact", { color: "#cc79a7", width: 1, dash: "dot" }, somePredicted),
+    lines(theirs, "Their contacts", { color: "#d55e00", width: 2.5 }, theirs.length > 0),
     ...Object.keys(GROUPS).map(markers).filter((trace) => trace.x.length),
-    { type: "scatter", mode: "markers", x: [marked?.x], y: [marked?.y], marker: ring, showlegend: false, hoverinfo: "skip" },
+    rings(theirs.flat().filter((end) => end !== place).map((end) => shown.people[end]), 16, "#d55e00"),
+    rings(marked ? [marked] : [], 26, "#1c2530"),
   ];
-  const axis = { visible: false, fixedrange: matchMedia("(pointer: coarse)").matches };
+  // Plotly writes a zoomed range into the axis that it is given, so each needs its own.
+  const axis = () => ({ visible: false, fixedrange: matchMedia("(pointer: coarse)").matches });
   caption.textContent = shown.caption;
   detail.textContent = marked ? describe(marked) : HINT;
   return plot(canvas, data, {
     showlegend: true,
     legend: { traceorder: "reversed" },
     uirevision: shown.caption + shown.people[0]?.id,
-    xaxis: axis,
-    yaxis: axis,
+    xaxis: axis(),
+    yaxis: axis(),
     coloraxis: { cmin: 0, cmax: 1, colorscale: RISK_SCALE, colorbar: { tickformat: ".0%", thickness: 10, len: 0.6, outlinewidth: 0 } },
   });
 }
@@ -102,7 +111,8 @@ for (const button of document.querySelectorAll("[data-person]")) {
   });
 }
 
-await find("");
+await inView(section);
+await find(form.elements.person.value.trim());
 canvas.on?.("plotly_click", ({ points }) => {
   marked = points[0].customdata;
   draw();

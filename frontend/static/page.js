@@ -47,6 +47,7 @@ each("[data-repeat]", (row) => {
   const blank = row.cloneNode(true);
   const button = Object.assign(document.createElement("button"), { type: "button", className: "link" });
   button.textContent = row.dataset.repeat;
+  button.dataset.adds = [...row.querySelectorAll("[name]")].map((field) => field.name).join(" ");
   button.addEventListener("click", () => button.before(blank.cloneNode(true)));
   row.after(button);
 });
@@ -62,5 +63,26 @@ each("[data-curve]", (line) => {
   update();
 });
 
+each("[data-outcome-for]", (button) =>
+  button.addEventListener("click", () => {
+    const { person, state } = document.querySelector("form[data-outcome]").elements;
+    person.value = button.dataset.outcomeFor;
+    state.focus();
+  }),
+);
+
+// A table that is too wide for a phone shows each row as a block, with its headings beside it.
+const phone = matchMedia("screen and (max-width: 40rem)");
+const tableSizes = new ResizeObserver((entries) => {
+  for (const { target: frame } of entries) {
+    if (!phone.matches || frame.scrollWidth <= frame.clientWidth) continue;
+    const headings = [...frame.querySelectorAll("thead th")].map((heading) => heading.textContent);
+    frame.querySelectorAll("tbody td").forEach((cell) => (cell.dataset.label = headings[cell.cellIndex]));
+    requestAnimationFrame(() => frame.classList.add("stacked"));
+  }
+});
+each(".table", (frame) => tableSizes.observe(frame));
+
+each("form[data-forget]", (form) => form.addEventListener("submit", () => sessionStorage.clear()));
 each("[data-print]", (button) => button.addEventListener("click", () => print()));
 each("#secret", (box) => box.select());

@@ -17,7 +17,26 @@ const template = {
 // No toolbar: one of its buttons would upload the chart to Plotly's cloud.
 const config = { displayModeBar: false, showSendToCloud: false, showTips: false, responsive: true };
 
-export const plot = (element, data, layout) => Plotly.react(element, data, { ...layout, template }, config);
+// Plotly is by far the largest thing on any page, so it is fetched only once something needs it.
+let loading;
+function loadPlotly() {
+  return (loading ??= new Promise((onload, onerror) => {
+    const src = document.querySelector('meta[name="plotly"]').content;
+    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+  }));
+}
+
+export const inView = (element) =>
+  new Promise((resolve) => {
+    const observer = new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && resolve(observer.disconnect()));
+    observer.observe(element);
+  });
+
+export async function plot(element, data, layout) {
+  await loadPlotly();
+  await Plotly.react(element, data, { ...layout, template }, config);
+  element.dataset.drawn = "";
+}
 
 // Plotly reads labels as markup, so a user's text must be escaped.
 export const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");

@@ -5,7 +5,15 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.intake.formats.test_tables import xlsx
-from tests.support.browsing import choose_files, join, run_scenario, save_network, watched_page
+from tests.support.browsing import (
+    choose_files,
+    click,
+    drawn,
+    join,
+    run_scenario,
+    save_network,
+    watched_page,
+)
 from tests.support.calling import ok, queue, result, upload
 from tests.support.gate import HELD
 from tests.support.shortcuts import example
@@ -18,8 +26,8 @@ def payloads(files):
     ]
 
 
-def click(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
+def prioritised(page):
+    return drawn(page.locator("#map .canvas")).locator('.trace .point[style*="rgb(0, 105, 110)"]')
 
 
 def test_from_the_first_sign_in_to_a_drawn_result(page):
@@ -33,8 +41,9 @@ def test_from_the_first_sign_in_to_a_drawn_result(page):
         r"Supporting these 9 of 45 people is projected to avert about 11\d of 15\d new infections"
     )
     expect(page.get_by_role("heading", level=1)).to_contain_text(re.compile(headline))
-    expect(page.locator(".chart .barlayer .point")).to_have_count(7)
-    expect(page.locator("#map .scatterlayer .trace").nth(-2).locator(".point")).to_have_count(9)
+    page.get_by_text("How the methods compare").click()
+    expect(drawn(page.locator("details .chart")).locator(".barlayer .point")).to_have_count(7)
+    expect(prioritised(page)).to_have_count(9)
     expect(page.locator(".modebar-btn")).to_have_count(0)
     click(page, "X279")
     expect(page.locator("#map .detail")).to_contain_text(
@@ -64,8 +73,8 @@ def test_a_workbook_with_unfamiliar_headers_and_codes_is_mapped_and_remembered(p
 
     for label, choice in [
         ("What Folio holds", "Id"),
-        ("What Who holds", "First person's id"),
-        ("What Named holds", "Second person's id"),
+        ("What Who holds", "Index client's id, or first person's"),
+        ("What Named holds", "Contact's id, or second person's"),
         ("What Outcome holds", "HIV status"),
         ("Meaning of 1", "negative"),
         ("Meaning of 2", "positive"),
@@ -104,10 +113,10 @@ def test_hostile_text_stays_text_in_pages_hover_labels_comparisons_and_spreadshe
     )
     run_scenario(page)
 
-    expect(page.locator(".chart .ytick", has_text="<b>ours")).to_have_count(1)
-    expect(page.locator("#map .point").first).to_be_attached()
+    methods = drawn(page.locator("details .chart"))
+    expect(methods.locator(".ytick", has_text="<b>ours")).to_have_count(1)
     labels = set()
-    for star in page.locator("#map .scatterlayer .trace").nth(-2).locator(".point").all():
+    for star in prioritised(page).all():
         star.hover(force=True)
         expect(page.locator("#map .hovertext")).not_to_have_text(next(iter(labels), "?"))
         labels.add(page.locator("#map .hovertext").text_content())
@@ -130,12 +139,14 @@ def test_hostile_text_stays_text_in_pages_hover_labels_comparisons_and_spreadshe
         box.check()
     click(page, "Compare")
     expect(page.get_by_role("heading", level=1)).to_contain_text(f'"{bold}" averts the most')
-    expect(page.locator(".legendtext", has_text=bold)).to_have_count(1)
+    expect(drawn(page.locator(".chart").last).locator(".legendtext", has_text=bold)).to_have_count(
+        1
+    )
     expect(page.locator("b")).to_have_count(0)
 
 
 def test_a_refused_form_keeps_what_was_typed_and_rules_show_their_price(page):
-    click(page, "Try an example")
+    click(page, "A research network")
     click(page, "Plan support", "link")
     page.get_by_text("Rules: equity").click()
     page.get_by_label("Equity floor for").select_option(label="site: Market")
@@ -152,7 +163,7 @@ def test_a_refused_form_keeps_what_was_typed_and_rules_show_their_price(page):
         '60% of places for site "Market"'
     )
     click(page, "Printable brief", "link")
-    expect(page.locator(".chart .main-svg").first).to_be_visible()
+    expect(page.get_by_text("The request is to support up to 9 people")).to_be_visible()
     assert not re.search(r"X\d{3}", page.locator("main").inner_text())
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 2
 
@@ -168,6 +179,7 @@ def test_every_page_is_accessible_and_fits_a_phone(page, browser, embedded):
     ok(client.post(f"/api/v1/scenarios/{first}/sensitivity"))
     ok(client.get(f"/api/v1/scenarios/{first}/sensitivity?wait=60"))
     ok(client.get(f"/api/v1/comparisons?scenario={first}&scenario={second}&wait=60"))
+    ok(client.post(f"/api/v1/scenarios/{second}/adoption"))
     waiting = queue(client, network_id, **HELD)
     manager = watched_page(browser, embedded.url, page.faults)
     join(
@@ -188,6 +200,7 @@ def test_every_page_is_accessible_and_fits_a_phone(page, browser, embedded):
 
     for_all = [
         f"/networks/{network_id}",
+        f"/networks/{network_id}/programme",
         f"/scenarios/{second}",
         f"/compare?scenario={first}&scenario={second}",
     ]
@@ -207,7 +220,7 @@ def test_every_page_is_accessible_and_fits_a_phone(page, browser, embedded):
         for address in addresses:
             assert tab.goto(address).ok
             if tab.locator("#map").count():
-                expect(tab.locator("#map .point").first).to_be_attached()
+                drawn(tab.locator("#map .canvas"))
             check(tab)
     choose_files(page, payloads(example()))
     check(page)

@@ -38,6 +38,10 @@ def watched_page(browser, url, faults, **options):
     return page
 
 
+def click(page, name, role="button"):
+    page.get_by_role(role, name=name).first.click()
+
+
 def join(page, link, name):
     page.goto(link)
     page.get_by_label("User name").fill(name)
@@ -59,7 +63,14 @@ def save_network(page, name):
 
 
 def run_scenario(page):
-    """Submit the scenario form, and wait until the result's charts are drawn."""
+    """Submit the scenario form, and wait for the result."""
     page.get_by_role("button", name="Find whom to prioritise").click()
-    expect(page.locator(".chart .barlayer .point").first).to_be_attached()
+    expect(page.get_by_role("link", name="Printable brief")).to_be_visible()
     return page.url.rpartition("/")[2]
+
+
+def drawn(element):
+    """A chart or the map, brought into view so that it is drawn."""
+    element.scroll_into_view_if_needed()
+    expect(element).to_have_attribute("data-drawn", "")
+    return element

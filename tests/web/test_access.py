@@ -20,6 +20,7 @@ PUBLIC = """
 # In each group, the routes that destroy what the others need come last.
 LEAST_ROLE = {
     "manager": """
+        GET /upload/example/next-quarter.csv;
         GET /; GET /guide; GET /upload/templates/{name}.csv; GET /scenarios; GET /compare;
         GET /compare/progress; GET /networks/{network_id}; GET /networks/{network_id}/plan;
         POST /networks/{network_id}/plan; GET /scenarios/{scenario_id};
@@ -31,7 +32,9 @@ LEAST_ROLE = {
         POST /api/v1/scenarios; GET /api/v1/scenarios; GET /api/v1/scenarios/{scenario_id};
         GET /api/v1/scenarios/{scenario_id}/export.json;
         POST /api/v1/scenarios/{scenario_id}/sensitivity;
-        GET /api/v1/scenarios/{scenario_id}/sensitivity; GET /api/v1/comparisons""",
+        GET /api/v1/scenarios/{scenario_id}/sensitivity; GET /api/v1/comparisons;
+        GET /networks/{network_id}/programme; GET /api/v1/networks/{network_id}/roster;
+        GET /api/v1/networks/{network_id}/programme""",
     # A manager may also change a scenario of their own, and rerun one that names nobody.
     "planner": """
         GET /upload; POST /upload; POST /upload/review; POST /upload/example;
@@ -46,6 +49,10 @@ LEAST_ROLE = {
         PUT /api/v1/mappings/{name}; DELETE /api/v1/mappings/{name};
         GET /api/v1/scenarios/{scenario_id}/export.{form}; PATCH /api/v1/scenarios/{scenario_id};
         POST /api/v1/scenarios/{scenario_id}/reruns; POST /api/v1/scenarios/{scenario_id}/cancel;
+        POST /scenarios/{scenario_id}/adoption; POST /api/v1/scenarios/{scenario_id}/adoption;
+        GET /networks/{network_id}/worklists.zip; GET /api/v1/networks/{network_id}/worklists.zip;
+        POST /networks/{network_id}/roster; POST /api/v1/networks/{network_id}/roster;
+        POST /networks/{network_id}/worklists; POST /api/v1/networks/{network_id}/worklists;
         POST /networks/{network_id}/erase; POST /api/v1/networks/{network_id}/erasures;
         GET /api/v1/networks/{network_id}/erasures; POST /networks/{network_id}/readmit;
         POST /api/v1/networks/{network_id}/readmissions;
@@ -105,6 +112,7 @@ def furnish(site, caller):
     address = f"/api/v1/scenarios/{scenarios[0]}"
     assert MARKER in str([result(site.owner, scenario_id) for scenario_id in scenarios])
     ok(site.owner.patch(address, json={"note": f"{MARKER}701 declined"}))
+    ok(site.owner.post(f"{address}/adoption"))
     ok(site.owner.post(f"{address}/sensitivity"))
     assert ok(site.owner.get(f"{address}/sensitivity"))["status"] == "done"
 
@@ -134,16 +142,20 @@ def spares(site):
 
 def request_for(method, path, ids):
     fields = {"name": "Named", "role": "manager", "budget": "3", "methods": "cast", "samples": "64"}
+    fields["state"] = "finished"
     person = {"person": f"{MARKER}{'000' if 'api' in path else '211'}"}
     bodies = {
         "scenarios": {"network_id": ids["network_id"], "budget": 3, "samples": 64},
         "erasures": person,
         "readmissions": person,
+        "roster": {"outcomes": [{"person": f"{MARKER}279", "state": "enrolled"}]},
     }
     last = path.rpartition("/")[2]
     options = {"params": {"scenario": ids["scenarios"], "copy": ids["scenario_id"]}}
     if method == "POST" and last in ("networks", "previews", "versions", "upload", "review"):
         options["files"] = as_files(example(MARKER))
+    elif method == "POST" and last == "worklists":
+        options["files"] = as_files({"back.csv": f"Id,Outcome\n{MARKER}279,enrolled"})
     elif method != "GET":
         options |= {"json": bodies.get(last, {})} if "/api/" in path else {"data": fields | person}
     return path.format(**ids, form="zip" if "networks" in path else "csv"), options

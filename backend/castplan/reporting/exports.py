@@ -1,80 +1,99 @@
 """The list of people, as files for a spreadsheet. No cell in them can run as a formula."""
 
-import io
+from collections.abc import Callable
+from typing import NamedTuple
 
-from xlsxwriter import Workbook
-
-from castplan.planning.schemas.methods import title_of
-from castplan.planning.schemas.result import Result
+from castplan.planning.schemas.methods import PRACTICES, title_of
+from castplan.planning.schemas.result import Priority, Result
 from castplan.reporting import sentences
 from castplan.reporting.loads import loads_in_words
+from castplan.reporting.reasons import left_unspent, why_listed
+from castplan.reporting.workbooks import Cell, Sheet, workbook_bytes
 from castplan.text.csv_output import csv_bytes
 
-Cell = str | float | None
 
-
-def list_rows(result: Result) -> list[list[Cell]]:
-    headers: list[Cell] = ["rank", "id", "share_of_averted", "contacts", "contacts_at_risk"]
-    headers += ["helps_together_with", "stand_in", "loss_with_stand_in", "tie_decided_by"]
-    return [
-        headers,
-        *(
-            [
-                rank,
-                one.person,
-                _figure(one.averted),
-                one.contacts,
-                one.contacts_at_risk,
-                "; ".join(one.together_with),
-                one.stand_in,
-                None if one.loss_with_stand_in is None else _figure(one.loss_with_stand_in),
-                one.tie_decided_by,
-            ]
-            for rank, one in enumerate(result.priorities, start=1)
-        ),
-    ]
-
-
-def _figure(value: float) -> float:
-    """To three places, or to five where three would hide the differences between people."""
-    return round(value, 3 if abs(value) >= 0.1 else 5)
+class _Column(NamedTuple):
+    name: str  # in the CSV file, for programs
+    heading: str  # in the workbook, for people
+    cells: list[Cell]
 
 
 def list_as_csv(result: Result) -> bytes:
-    return csv_bytes(list_rows(result))
+    """The first eight columns never change."""
+    columns = _columns(result)
+    return csv_bytes([[column.name for column in columns], *_rows(columns)])
 
 
 def list_as_xlsx(result: Result) -> bytes:
-    methods: list[list[Cell]] = [["method", "people", "new_infections", "averted", "low", "high"]]
-    for plan in result.plans:
-        figures = plan.new_infections.mean, plan.averted.mean, plan.averted.low, plan.averted.high
-        methods.append(
-            [title_of(plan.method), plan.size, *(round(figure, 2) for figure in figures)]
-        )
+    by_name = {column.name: column for column in _columns(result)}
+    wanted = ["site", "viral_load", "viral_load_date", "reason", "share_of_averted"]
+    if len(set(by_name["stand_in"].cells)) > 1:
+        wanted += ["stand_in", "loss_with_stand_in"]
+    filled = [
+        name for name in wanted if any(cell not in (None, "") for cell in by_name[name].cells)
+    ]
+    columns = [by_name[name] for name in ("rank", "id", *filled)]
     about = [
         sentences.headline(result.headline),
         *sentences.findings(result),
+        left_unspent(result.unspent),
         sentences.ties(result),
         loads_in_words(result.viral_loads, result.unsuppressed),
         sentences.NO_REASON_TO_WITHHOLD,
+        *result.notes,
+        *result.assumptions,
     ]
-    sheets: dict[str, list[list[Cell]]] = {
-        "Prioritised": list_rows(result),
-        "Methods": methods,
-        "About": [[line] for line in (*about, *result.notes, *result.assumptions) if line],
-    }
-    content = io.BytesIO()
-    # Without in_memory, the library would write the ids to temporary files.
-    with Workbook(content, {"in_memory": True}) as workbook:
-        bold = workbook.add_format({"bold": True})
-        for name, rows in sheets.items():
-            sheet = workbook.add_worksheet(name)
-            sheet.set_column(0, len(rows[0]) - 1, 120 if len(rows[0]) == 1 else 20)
-            sheet.freeze_panes(1, 0)
-            for row, cells in enumerate(rows):
-                for column, cell in enumerate(cells):
-                    if isinstance(cell, str):
-                        sheet.write_string(row, column, cell, None if row else bold)
-                    elif cell is not None:
-                        sheet.write_number(row, column, cell)
-    return content.getvalue()
+    return workbook_bytes(
+        [
+            Sheet("Prioritised", [column.heading for column in columns], _rows(columns)),
+            _methods(result),
+            Sheet("About", ["About this list"], [[line] for line in about if line]),
+        ]
+    )
+
+
+def _columns(result: Result) -> list[_Column]:
+    def column(name: str, heading: str, cell: Callable[[Priority], Cell]) -> _Column:
+        return _Column(name, heading, [cell(one) for one in result.priorities])
+
+    return [
+        _Column("rank", "Rank", [*range(1, len(result.priorities) + 1)]),
+        column("id", "Id", lambda one: one.person),
+        column("share_of_averted", "Infections averted", lambda one: _figure(one.averted)),
+        column("contacts", "Contacts", lambda one: one.contacts),
+        column("contacts_at_risk", "Contacts at risk", lambda one: one.contacts_at_risk),
+        column("helps_together_with", "Together with", lambda one: "; ".join(one.together_with)),
+        column("stand_in", "Stand-in if they decline", lambda one: one.stand_in),
+        column(
+            "loss_with_stand_in",
+            "Fewer infections averted with the stand-in",
+            lambda one: _figure(one.loss_with_stand_in),
+        ),
+        column("tie_decided_by", "Tie decided by", lambda one: one.tie_decided_by),
+        column("site", "Site", lambda one: one.site),
+        column("viral_load", "Viral load, copies/mL", lambda one: one.viral_load_text),
+        column("viral_load_date", "Date of load", lambda one: one.viral_load_date),
+        column("reason", "Why", lambda one: why_listed(one, result.settings)),
+    ]
+
+
+def _rows(columns: list[_Column]) -> list[list[Cell]]:
+    return [list(row) for row in zip(*(column.cells for column in columns), strict=True)]
+
+
+def _methods(result: Result) -> Sheet:
+    lists = [(title_of(plan.method), plan.size, plan.averted) for plan in result.plans]
+    lists += [(PRACTICES[one.practice], one.size, one.averted) for one in result.usual_practice]
+    return Sheet(
+        "Methods",
+        ["Method", "People", "Infections averted", "95% interval, from", "To"],
+        [
+            [title, size, *map(_figure, (averted.mean, averted.low, averted.high))]
+            for title, size, averted in lists
+        ],
+    )
+
+
+def _figure(value: float | None) -> float | None:
+    """To three places, or to five where three would hide the differences between people."""
+    return None if value is None else round(value, 3 if abs(value) >= 0.1 else 5)

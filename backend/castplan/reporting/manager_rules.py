@@ -10,6 +10,7 @@ from castplan.network.subgroups import attribute_named, having, spelling_aside
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.settings import Cap, Floor, Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience, figures_by_kind
 from castplan.reporting.pooling import is_telling
 
@@ -30,7 +31,9 @@ _TOO_SMALL = (
 )
 
 
-def check_for_manager(network: Network, settings: Settings, audience: Audience) -> None:
+def check_for_manager(
+    network: Network, settings: Settings, audience: Audience, standing: Standing | None = None
+) -> None:
     _check_groups(network, settings, audience)
     if audience.must_hide_number_at_risk:
         # Each gives a figure that is a plain formula in that number.
@@ -43,7 +46,7 @@ def check_for_manager(network: Network, settings: Settings, audience: Audience) 
                 )
     try:
         requested_worlds(network.summary, settings)
-        terms_for(network, settings)
+        terms_for(network, settings, standing)
     except InputError as error:
         raise InputError(_REFUSALS.get(error.field or "", _ANY_OTHER), error.field) from None
 

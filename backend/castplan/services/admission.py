@@ -6,12 +6,15 @@ from castplan.errors import ForbiddenError
 from castplan.network.summary import Summary
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.services import job_queue, network_tasks, networks
 from castplan.services.context import Context
 from castplan.store.tables.networks import StoredNetwork
 
 
-def check(context: Context, settings: Settings, network: StoredNetwork) -> None:
+def check(context: Context, settings: Settings, network: StoredNetwork, *, is_rerun: bool) -> None:
+    """A rerun's rules were accepted once. Any that no longer fit will give way."""
+    standing = Standing() if is_rerun else None
     check_large_enough(context, network)
     if settings.naming_people and not context.actor.sees_people:
         raise ForbiddenError(
@@ -20,10 +23,12 @@ def check(context: Context, settings: Settings, network: StoredNetwork) -> None:
     job_queue.check_room(context)
     if context.actor.sees_people:
         requested_worlds(Summary.model_validate_json(network.summary), settings)
-        task = partial(network_tasks.check_terms, network.content, settings)
+        task = partial(network_tasks.check_terms, network.content, settings, standing)
     else:
         audience = networks.audience(context, network)
-        task = partial(network_tasks.check_a_managers_terms, network.content, settings, audience)
+        task = partial(
+            network_tasks.check_a_managers_terms, network.content, settings, audience, standing
+        )
     context.children.call(task)
 
 

@@ -76,7 +76,12 @@ class Comparison(JobState):
                 for group in breakdown.groups:
                     rows = reach.setdefault(breakdown.attribute, {})
                     rows.setdefault(group.value, [None] * len(self.scenarios))[column] = group
-        return reach
+        # A row with nothing to tell is left out, and so is a table of such rows.
+        telling = {
+            attribute: {v: row for v, row in rows.items() if any(g and g.selected for g in row)}
+            for attribute, rows in reach.items()
+        }
+        return {attribute: rows for attribute, rows in telling.items() if rows}
 
 
 def _scoring_job(context: Context, scenario_ids: list[str]) -> Job:

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
-from castplan.network.mentions import Mentions
+from castplan.network.mentions import Mentions, caseless
 from castplan.planning.schemas.result import Record
 from castplan.services import erased_people, mappings, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
@@ -15,6 +15,7 @@ from castplan.services.erased_people import ErasedCounts
 from castplan.services.erasing_versions import erase_from_version, restart
 from castplan.store.columns import now
 from castplan.store.records import decode_record
+from castplan.store.rosters import erase_from_roster
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.base import Workspace
 from castplan.store.tables.jobs import Scenario
@@ -88,6 +89,11 @@ def apply_retention(session: Session) -> None:
 def _finish(context: Context, series: str, person: str, namesakes: frozenset[str]) -> None:
     """The last transaction. Whatever else holds ids, apart from the versions, is cleared here."""
     mappings.erase_mentions(context, Mentions.of([person], spared=namesakes))
+    erase_from_roster(
+        context.session,
+        series,
+        lambda other: caseless(other) == caseless(person) and other not in namesakes,
+    )
     remove_upgrade_copies(context.session)
     for row in erased_people.rows_for(context, series, person):
         row.is_finished = True

@@ -24,6 +24,7 @@ from castplan.network.profile import Census, census_of, profile_of
 from castplan.network.summary import Summary, VersionChanges
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience
 from castplan.reporting.manager_rules import check_for_manager
 from castplan.reporting.network_map import NetworkMap, draw_map
@@ -140,12 +141,14 @@ def census(content: bytes) -> Census:
     return census_of(decode_network(content))
 
 
-def check_terms(content: bytes, settings: Settings) -> None:
-    terms_for(decode_network(content), settings)
+def check_terms(content: bytes, settings: Settings, standing: Standing | None) -> None:
+    terms_for(decode_network(content), settings, standing)
 
 
-def check_a_managers_terms(content: bytes, settings: Settings, audience: Audience) -> None:
-    check_for_manager(decode_network(content), settings, audience)
+def check_a_managers_terms(
+    content: bytes, settings: Settings, audience: Audience, standing: Standing | None
+) -> None:
+    check_for_manager(decode_network(content), settings, audience, standing)
 
 
 def map_of(content: bytes, detail: bytes, plan: list[str], centre: str | None) -> NetworkMap:

@@ -11,7 +11,6 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, aliased
 
 from castplan.errors import ConflictError, NotFoundError
-from castplan.intake.example import EXAMPLE_NAME, example_files
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.network.profile import Profile
@@ -27,6 +26,7 @@ from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.base import new_id
 from castplan.store.tables.jobs import Scenario
 from castplan.store.tables.networks import ErasedPerson, RemovedVersion, StoredNetwork
+from castplan.store.tables.rosters import StoredRoster
 from castplan.store.upgrade_copies import remove_upgrade_copies
 
 
@@ -78,10 +78,6 @@ def create(context: Context, submission: Submission) -> str:
         raise _changed_meanwhile() from None
     context.audit("uploaded a new version" if latest else "uploaded a network", network.id)
     return network.id
-
-
-def create_example(context: Context) -> str:
-    return create(context, Submission(example_files(), Mapping(), EXAMPLE_NAME))
 
 
 def find(context: Context, network_id: str) -> StoredNetwork:
@@ -218,7 +214,7 @@ def delete_versions(session: Session, network_ids: list[str]) -> None:
     # A clinic's system keeps the id that it was given, so that id lasts as long as any version.
     session.add_all(RemovedVersion(**row._asdict()) for row in session.execute(removed).all())
     session.flush()
-    for table in (RemovedVersion, ErasedPerson):
+    for table in (RemovedVersion, ErasedPerson, StoredRoster):
         session.execute(delete(table).where(~exists().where(StoredNetwork.series == table.series)))
     remove_upgrade_copies(session)
 

@@ -11,6 +11,7 @@ from castplan.errors import ConflictError, ForbiddenError, InputError
 from castplan.intake.formats import Upload
 from castplan.planning.schemas.result import Record, Result
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Reason
 from castplan.reporting import exports, sentences
 from castplan.reporting.differences import in_words
 from castplan.reporting.disclosure import aggregate_result, aggregate_settings
@@ -48,7 +49,7 @@ class ScenarioEntry(JobState):
 
 
 class Changes(BaseModel):
-    """Beside the list of the scenario that this one runs again."""
+    """Beside the roster, or else the list of the scenario that this one runs again."""
 
     entered: list[str]
     left: list[str]
@@ -57,13 +58,18 @@ class Changes(BaseModel):
 class ScenarioView(ScenarioEntry):
     result: Result | None
     changes: Changes | None
+    reasons: dict[str, Reason] = Field({}, description="Why each of those entered or left, by id")
 
 
 def create(
     context: Context, network_id: str, settings: Settings, *, rerun_of: str | None = None
 ) -> str:
     """Whatever can be refused is refused now, and not later by a worker."""
-    network = networks.locked(context, network_id, partial(admission.check, context, settings))
+    network = networks.locked(
+        context,
+        network_id,
+        partial(admission.check, context, settings, is_rerun=rerun_of is not None),
+    )
     settings = with_names(settings, erased_people.clearer(context, network.series))
     scenario = Scenario(
         network_id=network.id,
@@ -124,13 +130,15 @@ def newest(
 
 
 def get(context: Context, scenario_id: str) -> ScenarioView:
-    scenario, result, changes = find(context, scenario_id), None, None
+    scenario = find(context, scenario_id)
+    view = ScenarioView(**dict(entry(context, scenario)), result=None, changes=None)
     if scenario.job.status is JobStatus.DONE:
-        result = shown(context, scenario, stored_record(context, scenario))
+        record = stored_record(context, scenario)
+        view.result = shown(context, scenario, record)
         if context.actor.sees_people:
-            changes = _changes(context, scenario, result)
+            view.changes, view.reasons = _changes(context, scenario, record)
             context.audit("viewed a list of people", scenario.id)
-    return ScenarioView(**dict(entry(context, scenario)), result=result, changes=changes)
+    return view
 
 
 def aggregates(context: Context, scenario_id: str) -> Result:
@@ -248,15 +256,30 @@ def _headline(context: Context, scenario: Scenario) -> str | None:
     return headline if isinstance(headline, str) else sentences.headline(headline)
 
 
-def _changes(context: Context, scenario: Scenario, result: Result) -> Changes | None:
-    earlier = context.session.scalar(
-        context.all(Scenario).where(Scenario.id == (scenario.rerun_of or ""))
-    )
+def _changes(
+    context: Context, scenario: Scenario, record: Record
+) -> tuple[Changes | None, dict[str, Reason]]:
+    moves = record.turnover
+    reasons = {move.person: move.reason for move in (*moves.entered, *moves.left)} if moves else {}
+    if moves and moves.is_since_the_roster:
+        entered, left = ([move.person for move in each] for each in (moves.entered, moves.left))
+        return Changes(entered=entered, left=left), reasons
+    earlier = context.session.scalar(context.all(Scenario).filter_by(id=scenario.rerun_of or ""))
     if earlier is None or earlier.job.status is not JobStatus.DONE:
-        return None
+        return None, {}
     before = set(stored_record(context, earlier).recommended_plan.people)
-    after = set(result.recommended_plan.people)
-    return Changes(entered=sorted(after - before), left=sorted(before - after))
+    after = set(record.recommended_plan.people)
+    if moves:
+        for person in before - after:
+            reasons.setdefault(person, "not_in_network")
+    return Changes(entered=sorted(after - before), left=sorted(before - after)), reasons
+
+
+def can_rerun(context: Context, scenario_id: str) -> bool:
+    scenario = context.session.scalar(context.all(Scenario).filter_by(id=scenario_id))
+    return scenario is not None and (
+        context.actor.sees_people or not stored_settings(scenario).naming_people
+    )
 
 
 def _may_change(context: Context, scenario: Scenario) -> bool:

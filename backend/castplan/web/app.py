@@ -12,6 +12,7 @@ from castplan import __version__
 from castplan.web import api, assets, health
 from castplan.web.addresses import check_sub_path
 from castplan.web.api.document import DESCRIPTION, openapi_document
+from castplan.web.compression import Compression
 from castplan.web.error_responses import answer_errors
 from castplan.web.middleware import Guard
 from castplan.web.pages.routers import ROUTERS as PAGES
@@ -42,6 +43,7 @@ def create_app(server: ServerState) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.server = server
+    app.add_middleware(Compression)
     app.add_middleware(Guard, config=server.config)
     answer_errors(app)
     routers = (health.router, assets.router, *api.ROUTERS, *PAGES)

@@ -1,6 +1,7 @@
 """Every error is answered here: as problem+json for programs, and as a page for people."""
 
 import json
+import re
 from http import HTTPStatus
 from urllib.parse import quote
 
@@ -15,6 +16,7 @@ from starlette.requests import ClientDisconnect
 from castplan import errors
 from castplan.logs import request_id
 from castplan.store.faults import fault_of
+from castplan.web.addresses import within_service
 from castplan.web.pages.rendering import go_to, render
 
 MEDIA_TYPE = "application/problem+json"
@@ -56,8 +58,7 @@ def answer(request: Request, error: Exception) -> Response:
     path = request.scope["path"]
     if not path.startswith("/api/") and "text/html" in request.headers.get("accept", ""):
         if status == HTTPStatus.UNAUTHORIZED:
-            query = request.scope["query_string"].decode("latin-1")
-            wanted = f"{path}?{query}".rstrip("?") if request.method == "GET" else "/"
+            wanted = _to_come_back_to(request)
             return go_to("/sign-in" if wanted == "/" else f"/sign-in?next={quote(wanted)}")
         return render(
             request, "error.html", status=status, headers=headers, code=status, detail=detail
@@ -70,6 +71,18 @@ def answer(request: Request, error: Exception) -> Response:
         request_id=request_id.get(),
     )
     return Response(json.dumps(problem.model_dump()), status, headers, MEDIA_TYPE)
+
+
+def _to_come_back_to(request: Request) -> str:
+    """After a form was sent, that is the page with the form, which fills itself in again."""
+    if request.method == "GET":
+        return f"{request.scope['path']}?{request.scope['query_string'].decode('latin-1')}".rstrip(
+            "?"
+        )
+    page = re.fullmatch(r"https?://[^/]+(/[^?#]*)\??([^#]*)", request.headers.get("referer", ""))
+    if page is None:
+        return "/"
+    return f"{within_service(page[1])}?{page[2]}{'&' if page[2] else ''}resume=true"
 
 
 def _understood(error: Exception) -> tuple[int, str, str | None, dict[str, str]]:

@@ -83,6 +83,12 @@ async def receive_network(request: Request, actor: Actor) -> Received:
     return Received(uploads, fields)
 
 
+async def receive_files(request: Request, actor: Actor) -> list[Upload]:
+    """Small files that name people, such as worklists."""
+    actor.require(AccessRole.PLANNER)
+    return await files_in(await receive_form(request), "files")
+
+
 async def _text_of(file: UploadFile) -> str:
     """Some clients send a field, such as the mapping, as a file."""
     limits.check_bytes(file.size or 0, _LONGEST_FIELD, "A field is")

@@ -6,6 +6,7 @@ import pytest
 import castplan
 from castplan.planning.scenario.run import run_scenario
 from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.standing import Standing
 from castplan.reporting import sentences
 from tests.planning.scenario.test_scenario import stars
 from tests.support import clinic
@@ -81,17 +82,18 @@ def test_a_place_held_comes_before_a_load_and_a_load_before_the_lottery():
     network = castplan.from_networkx(equal_stars(6, [2_000, 90_000, 5_000]))
 
     def reasons(budget):
-        record = run_scenario(network, Settings(budget=budget), holding=["s0", "gone"]).record
+        standing = Standing(holding=["s0", "gone"])
+        record = run_scenario(network, Settings(budget=budget), standing=standing).record
         return [(one.person, one.tie_decided_by) for one in record.priorities], record.tied_left_out
 
     listed, left_out = reasons(2)
     assert (listed, left_out[0], len(left_out)) == (
-        [("s0", "holds_place"), ("s1", "viral_load")],
+        [("s0", None), ("s1", "viral_load")],  # a place that is held is in no tie
         "s2",
         4,
     )
     assert [reason for _, reason in reasons(4)[0]] == [
-        "holds_place",
+        None,
         "viral_load",
         "viral_load",
         "lottery",

@@ -21,6 +21,7 @@ _BY_STATUS: dict[Status, Reason] = {
 class Before:
     people: Collection[str]
     network: Network | None  # on which that list was made, if it is still stored
+    is_the_roster: bool = False
 
 
 def turnover(
@@ -55,6 +56,7 @@ def turnover(
     return Turnover(
         entered=[Move(person=p, reason=why_entered(p)) for p in sorted(now - earlier)],
         left=[Move(person=p, reason=why_left(p, number)) for p, number in gone],
+        is_since_the_roster=before.is_the_roster,
     )
 
 

@@ -47,3 +47,4 @@ class Move(BaseModel):
 class Turnover(BaseModel):
     entered: list[Move]
     left: list[Move]
+    is_since_the_roster: bool  # or else since the list of a scenario that was run again

@@ -1,5 +1,12 @@
 """The REST API. docs/api.md is the guide to it."""
 
-from castplan.web.api import audit, comparisons, mappings, networks, scenarios
+from castplan.web.api import audit, comparisons, mappings, networks, roster, scenarios
 
-ROUTERS = [networks.router, mappings.router, scenarios.router, comparisons.router, audit.router]
+ROUTERS = [
+    networks.router,
+    mappings.router,
+    scenarios.router,
+    comparisons.router,
+    roster.router,
+    audit.router,
+]

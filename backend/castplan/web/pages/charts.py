@@ -11,6 +11,7 @@ from castplan.planning.schemas.methods import title_of
 from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, Plan, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
+from castplan.reporting.reasons import money
 from castplan.services.comparisons import Compared
 
 Figure = dict[str, Any]
@@ -52,7 +53,10 @@ def compared(scenarios: Sequence[Compared]) -> Figure:
 
 
 def budget_curve(result: Result) -> Figure:
+    """In the budget's own unit."""
     plan = result.recommended_plan
+    if result.money_curve and plan.cost is not None:
+        return _money_curve(result.money_curve, plan.cost, plan.averted)
     figure = _curves(
         [_curve(result.curve, "Best plan found", 0), _point(plan.size, plan.averted, 0)]
     )
@@ -187,6 +191,24 @@ def _by_row(names: list[str]) -> Figure:
         "xaxis": {"title": {"text": _AVERTED}, "rangemode": "tozero"},
         "yaxis": ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False},
     }
+
+
+def _money_curve(points: list[tuple[float, float]], cost: float, averted: Estimate) -> Figure:
+    def said(spent: float, figure: float) -> str:
+        return f"{money(spent)} spent: about {sentences.rounded(figure)} averted"
+
+    line = _curve([], "Best plan found", 0) | {
+        "x": [spent for spent, _ in points],
+        "y": [figure for _, figure in points],
+        "hovertext": [said(*point) for point in points],
+    }
+    dot = _point(0, averted, 0) | {
+        "x": [cost],
+        "hovertext": f"This plan, {said(cost, averted.mean)}",
+    }
+    figure = _curves([line, dot])
+    figure["layout"]["xaxis"] = {"title": {"text": "Money spent"}}
+    return figure
 
 
 def _curve(points: list[CurvePoint], name: str, series: int) -> Figure:

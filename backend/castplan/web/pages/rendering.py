@@ -1,6 +1,6 @@
 """Fill in templates. Everything is escaped unless a template says otherwise, and none does."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
@@ -8,9 +8,13 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from castplan import __version__
+from castplan.intake.example_clinic import CLINIC_NAME
 from castplan.network.kinds import is_family_tie
+from castplan.network.loads import is_old
+from castplan.network.sites import site_attribute
 from castplan.planning.schemas.methods import METHODS, title_of
-from castplan.reporting import sentences
+from castplan.planning.schemas.result import Breakdown, Result
+from castplan.reporting import reasons, sentences
 from castplan.reporting.loads import loads_in_words
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
@@ -30,6 +34,15 @@ def _share(part: float | None, whole: float | None) -> str:
     return "" if part is None or not whole else f"{part / whole:.0%}"
 
 
+def _site_breakdown(result: Result) -> Breakdown | None:
+    by_attribute = {breakdown.attribute: breakdown for breakdown in result.breakdowns}
+    return by_attribute.get(site_attribute(by_attribute) or "")
+
+
+def _day(value: date | None) -> str:
+    return f"{value.day} {value:%b %Y}" if value else ""
+
+
 def _moment(value: datetime) -> str:
     return f"{value.day} {value:%b %Y, %H:%M} UTC"
 
@@ -45,21 +58,27 @@ _environment = Environment(
 _environment.globals |= {
     "asset": address_of,
     "charts": charts,
+    "example_clinic": CLINIC_NAME,
     "counted": wording.counted,
     "is_family_tie": is_family_tie,
     "loads_in_words": loads_in_words,
     "methods": METHODS,
     "plotly_style_ids": plotly_style_ids,
     "root": local,
+    "is_old": is_old,
+    "reasons": reasons,
     "sentences": sentences,
+    "site_breakdown": _site_breakdown,
     "version": __version__,
 }
 _environment.filters |= {
     "about": sentences.about,
     "count": _count,
+    "day": _day,
     "interval": sentences.interval,
     "method_title": title_of,
     "moment": _moment,
+    "money": reasons.money,
     "people": wording.people,
     "rounded": sentences.rounded,
     "share_of": _share,

@@ -8,7 +8,7 @@ from castplan.planning.schemas import defaults
 from castplan.planning.schemas.methods import PRACTICES
 from castplan.planning.schemas.result import Priority
 from castplan.reporting.network_map import NetworkMap
-from castplan.services import networks, scenarios, sensitivity
+from castplan.services import networks, roster, scenarios, sensitivity
 from castplan.services.job_queue import JobState
 from castplan.services.scenarios import ListFormat
 from castplan.web.authentication import PageCaller
@@ -17,7 +17,7 @@ from castplan.web.pages.rendering import PageNumber, go_to, render
 
 router = APIRouter(prefix="/scenarios/{scenario_id}", include_in_schema=False)
 
-Order = Literal["averted", "person", "contacts_at_risk", "loss_with_stand_in"]
+Order = Literal["averted", "person", "site", "viral_load", "contacts_at_risk", "loss_with_stand_in"]
 
 
 @router.get("")
@@ -27,13 +27,17 @@ def result_page(
     scenario_id: str,
     window: PageNumber,
     sort: Order = "averted",
+    site: str = "",
 ) -> Response:
     with caller.context() as context:
         scenario = scenarios.get(context, scenario_id)
         newest = networks.latest_version(context, scenario.network_id).version
+        is_adopted = roster.adopted_scenario(context, scenario.network_id) == scenario.id
     if (result := scenario.result) is None:
         return render(request, "scenarios/waiting.html", scenario=scenario)
-    page = window.of(_in_order(result.priorities, sort))
+    page = window.of(
+        [row for row in _in_order(result.priorities, sort) if site in ("", row[1].site)]
+    )
     return render(
         request,
         "scenarios/result.html",
@@ -42,6 +46,8 @@ def result_page(
         newest_version=newest,
         page=page,
         sort=sort,
+        site=site,
+        is_adopted=is_adopted,
         defaults=defaults,
         practices=PRACTICES,
     )
@@ -127,4 +133,10 @@ def adopt_robust_plan(caller: PageCaller, scenario_id: str) -> Response:
 def _in_order(priorities: list[Priority], sort: Order) -> list[tuple[int, Priority]]:
     """Each person with their rank, which stays the same however the list is sorted."""
     ranked = list(enumerate(priorities, start=1))
-    return sorted(ranked, key=lambda row: getattr(row[1], sort) or 0, reverse=sort != "person")
+    if sort in ("person", "site"):
+        return sorted(ranked, key=lambda row: getattr(row[1], sort))
+    return (
+        sorted(ranked, key=lambda row: -(getattr(row[1], sort) or 0))
+        if sort != "averted"
+        else ranked
+    )

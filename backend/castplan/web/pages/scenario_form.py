@@ -28,6 +28,7 @@ ASSUMPTIONS = {
     "outside_rate": "transmission.outside_rate",
     "prep_percent": "prep.protection",
 }
+_HIDDEN_BY_LIMIT = {"people": "money_budget", "money": "budget"}
 _REPEATED = {
     "equity": ("floor_group", "floor_share"),
     "caps": ("cap_group", "cap_people"),
@@ -51,6 +52,8 @@ class ScenarioForm:
         boxes |= {name: _text(getattr(settings.transmission, name)) for name in _OF_TRANSMISSION}
         boxes |= {name: _lines(getattr(settings, name)) for name in ("include", "exclude")}
         boxes |= {name: "on" if getattr(settings, name) else "" for name in _TICKED}
+        boxes["without_roster"] = "" if settings.use_roster else "on"
+        boxes["limit"] = _limit_of(settings)
         rate = settings.success_rate
         boxes["success_by_person"] = json.dumps(rate) if isinstance(rate, dict) else ""
         boxes |= {box: _assumption_text(settings, name) for box, name in ASSUMPTIONS.items()}
@@ -75,7 +78,11 @@ class ScenarioForm:
 
         names = cls.showing(Settings(budget=0)).boxes
         rows = {
-            setting: [row for row in zip(texts(one), texts(other), strict=False) if row[1].strip()]
+            setting: [
+                row
+                for row in zip(texts(one), texts(other), strict=False)
+                if _is_filled(setting, row)
+            ]
             for setting, (one, other) in _REPEATED.items()
         }
         return cls({name: "".join(texts(name)[:1]) for name in names}, texts("methods"), rows)
@@ -90,17 +97,24 @@ class ScenarioForm:
 
     def settings(self) -> Settings:
         given = {name: text.strip() for name, text in self.boxes.items() if text.strip()}
+        # A box that the chosen kind of budget hides must not limit the plan unseen.
+        given.pop(_HIDDEN_BY_LIMIT.get(given.get("limit", ""), ""), None)
+        if given.get("limit") in ("money", "both") and "money_budget" not in given:
+            raise InputError("money_budget: say how much may be spent.", "money_budget")
         fields: dict[str, Any] = {
             **{name: given[name] for name in _PLAIN if name in given},
             **{name: _ids(self.boxes[name]) for name in ("include", "exclude")},
             **{name: name in given for name in _TICKED},
+            "use_roster": "without_roster" not in given,
             "methods": self.methods,
             "transmission": self._transmission(given),
             "prep": {},
             "equity": [
                 _json(g) | {"min_share": _share(s, "equity")} for g, s in self.rows["equity"]
             ],
-            "caps": [_json(g) | {"max_people": most} for g, most in self.rows["caps"]],
+            "caps": [
+                _json(g) | {"max_people": _most_people(most)} for g, most in self.rows["caps"]
+            ],
             "own_plans": _own_plans(self.rows["own_plans"]),
         }
         if "success_by_person" in given:
@@ -141,8 +155,27 @@ def group(attribute: str, value: str | None) -> str:
     return json.dumps({"attribute": attribute, "value": value})
 
 
+def _limit_of(settings: Settings) -> str:
+    if settings.money_budget is None:
+        return "people"
+    return "money" if settings.budget is None else "both"
+
+
+def _is_filled(setting: str, row: tuple[str, str]) -> bool:
+    """A kind is always sent, with or without a figure. Half of any other row is a mistake."""
+    return any(text.strip() for text in (row[1:] if setting.startswith("kind_") else row))
+
+
+def _most_people(text: str) -> str:
+    if not text.strip():
+        raise InputError("caps: give each cap its number of people.", "caps")
+    return text
+
+
 def _own_plans(rows: list[tuple[str, str]]) -> dict[str, list[str]]:
     plans = {name.strip() or "Current list": _ids(text) for name, text in rows}
+    if not all(plans.values()):
+        raise InputError("own_plans: give each list its ids.", "own_plans")
     if len(plans) < len(rows):
         raise InputError("own_plans: give each list a name of its own.", "own_plans")
     return plans

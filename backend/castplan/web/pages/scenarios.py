@@ -10,7 +10,8 @@ from castplan.intake.formats import Upload
 from castplan.network.kinds import act_of
 from castplan.planning.schemas import defaults
 from castplan.planning.schemas.settings import Settings
-from castplan.services import networks, scenarios
+from castplan.roster.progress import with_own_rates
+from castplan.services import networks, roster, scenarios
 from castplan.web.authentication import Caller, PageCaller
 from castplan.web.pages.rendering import PageNumber, go_to, render
 from castplan.web.pages.scenario_form import ASSUMPTIONS, ScenarioForm, boxes_by_basis, group
@@ -28,9 +29,17 @@ def list_page(request: Request, caller: PageCaller, window: PageNumber) -> Respo
 
 @router.get("/networks/{network_id}/plan")
 def form_page(
-    request: Request, caller: PageCaller, network_id: str, copy: str | None = None
+    request: Request,
+    caller: PageCaller,
+    network_id: str,
+    copy: str | None = None,
+    own_rate: bool = False,
 ) -> Response:
+    if copy:
+        network_id = caller.do(networks.latest_version, network_id).id
     settings = caller.do(scenarios.settings_to_copy, copy) if copy else _USUAL
+    if own_rate:
+        settings = with_own_rates(settings, caller.do(roster.progress, network_id))
     form = ScenarioForm.showing(settings.model_copy(update={"name": ""}))
     if not copy or settings.transmission.model != "rates":
         form.suggest_rates(caller.do(networks.profile, network_id).kinds)
@@ -97,6 +106,7 @@ def _form(
 ) -> Response:
     with caller.context() as context:
         network, profile = networks.get(context, network_id), networks.profile(context, network_id)
+        has_roster = roster.adopted_scenario(context, network_id) is not None
     basis: defaults.Basis = "evidence" if form.boxes["basis"] == "evidence" else "paper"
     return render(
         request,
@@ -113,4 +123,5 @@ def _form(
         group=group,
         problem=problem,
         is_copy=is_copy,
+        has_roster=has_roster,
     )

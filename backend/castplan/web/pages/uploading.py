@@ -19,7 +19,7 @@ from castplan.text.csv_output import csv_bytes
 from castplan.web.addresses import local
 from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
-from castplan.web.pages.rendering import go_to, render
+from castplan.web.pages.rendering import render
 from castplan.web.uploads import Received, receive_network
 
 router = APIRouter(include_in_schema=False)
@@ -129,11 +129,6 @@ def save(caller: PageCaller, files: Files) -> Response:
             lasting = submission.mapping.model_dump(exclude_unset=True, exclude=FOR_ONE_UPLOAD)
             mappings.save(context, name, Mapping.model_validate(lasting))
     return JSONResponse({"location": local(f"/networks/{network_id}")}, 201)
-
-
-@router.post("/upload/example")
-def try_an_example(caller: PageCaller) -> Response:
-    return go_to(f"/networks/{caller.do(networks.create_example)}")
 
 
 @router.get("/upload/templates/{name}.csv")

@@ -1,0 +1,65 @@
+"""A roster and its progress as a manager may see them: no person, and no small count."""
+
+from collections import defaultdict
+
+from castplan.reporting.pooling import cells_to_hide
+from castplan.roster.model import State
+from castplan.roster.progress import STEPS, Cohort, Progress, Rate
+
+OTHER_SITES = "Other sites"
+
+
+def aggregate_totals(totals: dict[State, int], least: int) -> dict[State, int | None]:
+    counts = list(totals.values())
+    hidden = cells_to_hide(counts, [0 < count < least for count in counts], least)
+    return {state: None if n in hidden else totals[state] for n, state in enumerate(totals)}
+
+
+def aggregate_progress(progress: Progress, least: int) -> Progress:
+    whole = _pooled(progress.cohorts, least)
+    shown, total = [cohort.model_copy() for cohort in whole], progress.total.model_copy()
+    before: list[int] | None = None
+    for step in STEPS:
+        counts = [getattr(cohort, step) for cohort in whole]
+        # Those who did not take a step are a count too.
+        rests = [a - b for a, b in zip(before, counts, strict=True)] if before else counts
+        small = [_is_small(*pair, least=least) for pair in zip(counts, rests, strict=True)]
+        for cell in cells_to_hide(counts, small, least) | cells_to_hide(rests, small, least):
+            setattr(shown[cell], step, None)
+        if _is_small(sum(counts), sum(rests), least=least):
+            setattr(total, step, None)
+        before = counts
+
+    return Progress(
+        cohorts=shown if total.offered else [],
+        total=total,
+        supported=None if total.retested is None else _large_enough(progress.supported, least),
+        not_supported=_large_enough(progress.not_supported, least),
+        retested_too_soon=None,
+    )
+
+
+def _is_small(*counts: int, least: int) -> bool:
+    return any(0 < count < least for count in counts)
+
+
+def _large_enough(rate: Rate | None, least: int) -> Rate | None:
+    if rate is None or min(rate.suppressed, rate.retested - rate.suppressed) < least:
+        return None
+    return rate
+
+
+def _pooled(cohorts: list[Cohort], least: int) -> list[Cohort]:
+    """A site with few places is not even named."""
+    groups: defaultdict[tuple[str, bool, str], list[Cohort]] = defaultdict(list)
+    for cohort in cohorts:
+        is_few = (cohort.offered or 0) < least
+        groups[cohort.quarter, is_few, OTHER_SITES if is_few else cohort.site].append(cohort)
+    return [
+        Cohort(
+            quarter=quarter,
+            site=site,
+            **{step: sum(getattr(cohort, step) for cohort in group) for step in STEPS},
+        )
+        for (quarter, _, site), group in sorted(groups.items())
+    ]

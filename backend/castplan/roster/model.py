@@ -1,0 +1,121 @@
+"""A roster: the places that a programme has offered, and what became of each."""
+
+import datetime
+from collections.abc import Callable
+from enum import StrEnum
+from itertools import filterfalse
+
+from pydantic import BaseModel
+
+from castplan.network.evidence import Status
+from castplan.network.people import Person
+from castplan.planning.schemas.standing import Standing
+
+FORMAT = 2
+
+
+class State(StrEnum):
+    OFFERED = "offered"
+    ENROLLED = "enrolled"
+    DECLINED = "declined"
+    NOT_FOUND = "not_found"
+    FINISHED = "finished"
+
+
+class Ending(StrEnum):
+    """Why a place is finished, where that is known."""
+
+    SUPPRESSED = "suppressed"
+    DIED = "died"
+    LEFT = "left"
+    WITHDRAWN = "withdrawn"  # it was only offered, and a later plan did without it
+
+
+HOLDS_A_PLACE = (State.OFFERED, State.ENROLLED)
+LEFT_OUT = (State.DECLINED, State.NOT_FOUND)
+
+
+class Event(BaseModel, frozen=True):
+    state: State
+    date: datetime.date
+    ending: Ending | None = None
+
+
+class Retest(BaseModel, frozen=True):
+    date: datetime.date
+    is_suppressed: bool
+
+
+class Place(BaseModel):
+    offered_on: datetime.date
+    load_date: datetime.date | None  # of the result that was held when it was offered
+    events: list[Event] = []  # in order of date
+    retest: Retest | None = None  # kept once the place is over, so that later results leave it be
+
+    @property
+    def now(self) -> Event:
+        return self.events[-1] if self.events else Event(state=State.OFFERED, date=self.offered_on)
+
+    @property
+    def enrolled_on(self) -> datetime.date | None:
+        return next((event.date for event in self.events if event.state is State.ENROLLED), None)
+
+    def retest_of(self, known: Person | None) -> Retest | None:
+        """A sample that was taken before they enrolled cannot show what support did."""
+        retest = retest_since(self.load_date, known)
+        return retest if retest and self.enrolled_on and retest.date > self.enrolled_on else None
+
+
+class Adoption(BaseModel):
+    """The plan that was last adopted."""
+
+    scenario_id: str
+    network_id: str
+    date: datetime.date
+    people: list[str]
+    waiting: list[str]
+
+
+class Roster(BaseModel):
+    format: int = FORMAT
+    places: dict[str, list[Place]] = {}  # each person's, the newest last
+    adoption: Adoption | None = None
+    # Everyone who was unsuppressed when a plan was adopted, with the date of their load then.
+    first_seen: dict[str, datetime.date | None] = {}
+
+    def state_of(self, person: str) -> State | None:
+        return self.places[person][-1].now.state if person in self.places else None
+
+    def people_in(self, *states: State) -> list[str]:
+        return sorted(person for person in self.places if self.state_of(person) in states)
+
+    def offer(self, person: str, known: Person, day: datetime.date) -> Place:
+        place = Place(offered_on=day, load_date=known.viral_load_date)
+        self.places.setdefault(person, []).append(place)
+        return place
+
+    @property
+    def standing(self) -> Standing:
+        return Standing(
+            holding=self.people_in(*HOLDS_A_PLACE),
+            declined=self.people_in(State.DECLINED),
+            not_found=self.people_in(State.NOT_FOUND),
+            finished=self.people_in(State.FINISHED),
+        )
+
+    def erase(self, is_them: Callable[[str], bool]) -> None:
+        self.places = {p: places for p, places in self.places.items() if not is_them(p)}
+        self.first_seen = {p: day for p, day in self.first_seen.items() if not is_them(p)}
+        if self.adoption:
+            self.adoption.people = list(filterfalse(is_them, self.adoption.people))
+            self.adoption.waiting = list(filterfalse(is_them, self.adoption.waiting))
+
+
+def retest_since(load_date: datetime.date | None, known: Person | None) -> Retest | None:
+    """Their latest result, if it is later than the one of this date."""
+    if known is None or known.viral_load_date is None:
+        return None
+    is_later = load_date is None or known.viral_load_date > load_date
+    if not is_later or known.status not in (Status.SUPPRESSED, Status.UNSUPPRESSED):
+        return None
+    return Retest(date=known.viral_load_date, is_suppressed=known.status is Status.SUPPRESSED)

@@ -1,0 +1,162 @@
+"""Adopt a plan, hand out worklists, take outcomes back, and see what came of it all."""
+
+import datetime
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from pydantic import Field
+
+from castplan.errors import ConflictError
+from castplan.intake.formats import Upload
+from castplan.intake.mapping import Mapping
+from castplan.network.loads import today
+from castplan.roster.adoption import Adopted
+from castplan.roster.aggregates import aggregate_progress, aggregate_totals
+from castplan.roster.listing import RosterEntry, totals_of
+from castplan.roster.model import Adoption, Roster, State
+from castplan.roster.outcomes import Outcome, Recorded
+from castplan.roster.progress import Progress
+from castplan.roster.returned import outcomes_in
+from castplan.services import networks, roster_tasks, scenarios
+from castplan.services.context import Context
+from castplan.services.networks import Submission
+from castplan.services.paging import Page, Window
+from castplan.store.rosters import load_roster, save_roster
+from castplan.store.tables.accounts import AccessRole
+
+Done = TypeVar("Done")
+
+_ATTEMPTS = 5
+
+
+class RosterPage(Page[RosterEntry]):
+    """For a manager it has totals only."""
+
+    totals: dict[State, int | None] = Field(description="People in each state; null if hidden")
+    scenario_id: str | None = Field(description="Of the plan that was last adopted")
+    adopted_on: datetime.date | None
+
+
+@dataclass(frozen=True)
+class Overview:
+    page: RosterPage
+    progress: Progress
+    sites: list[str]
+
+
+def adopted_scenario(context: Context, network_id: str) -> str | None:
+    adoption = load_roster(
+        context.session, networks.find(context, network_id).series
+    ).roster.adoption
+    return adoption.scenario_id if adoption else None
+
+
+def adopt(context: Context, scenario_id: str) -> Adopted:
+    context.actor.require(AccessRole.PLANNER)
+    scenario = scenarios.find(context, scenario_id)
+    record = scenarios.stored_record(context, scenario)
+    plan = Adoption(
+        scenario_id=scenario.id,
+        network_id=scenario.network_id,
+        date=today(),
+        people=record.recommended_plan.people,
+        waiting=record.waiting,
+    )
+    task = partial(roster_tasks.adopt, plan, record.settings.use_roster)
+    adopted = _change(context, scenario.network_id, task)
+    context.audit("adopted a plan", scenario.id)
+    return adopted
+
+
+def record_outcomes(context: Context, network_id: str, outcomes: list[Outcome]) -> Recorded:
+    """All of them, or none."""
+    context.actor.require(AccessRole.PLANNER)
+    effects = _change(context, network_id, partial(roster_tasks.record, outcomes))
+    if effects.departures:
+        effects.counts.network_id = _update_network(context, network_id, effects.departures)
+    context.audit("recorded outcomes", network_id)
+    return effects.counts
+
+
+def record_worklists(context: Context, network_id: str, uploads: list[Upload]) -> Recorded:
+    context.actor.require(AccessRole.PLANNER)
+    networks.find(context, network_id)
+    outcomes = context.children.call(partial(outcomes_in, uploads))
+    return record_outcomes(context, network_id, outcomes)
+
+
+def worklists(context: Context, network_id: str, *, by: str | None) -> bytes:
+    context.actor.require(AccessRole.PLANNER)
+    newest = networks.latest_version(context, network_id)
+    roster, revision = load_roster(context.session, newest.series)
+    if revision is None:
+        raise ConflictError("This network has no roster yet. Adopt a plan first.")
+    content = context.children.call(partial(roster_tasks.worklists, roster, newest.content, by))
+    context.audit("exported worklists", network_id)
+    return content
+
+
+def overview(
+    context: Context, network_id: str, window: Window, *, site: str | None = None
+) -> Overview:
+    roster, entries, progress = _read(context, network_id)
+    totals: dict[State, int | None] = {**totals_of(roster)}
+    if context.actor.sees_people:
+        if entries:
+            context.audit("viewed a roster", network_id)
+    else:
+        entries, totals = [], aggregate_totals(totals_of(roster), context.config.small_count)
+    page = RosterPage(
+        **dict(window.of([entry for entry in entries if site in (None, entry.site)])),
+        totals=totals,
+        scenario_id=roster.adoption.scenario_id if roster.adoption else None,
+        adopted_on=roster.adoption.date if roster.adoption else None,
+    )
+    return Overview(page, progress, sorted({entry.site for entry in entries if entry.site}))
+
+
+def progress(context: Context, network_id: str) -> Progress:
+    return _read(context, network_id)[2]
+
+
+def _read(context: Context, network_id: str) -> tuple[Roster, list[RosterEntry], Progress]:
+    newest = networks.latest_version(context, network_id)
+    roster, _ = load_roster(context.session, newest.series)
+    entries, found = context.children.call(partial(roster_tasks.overview, roster, newest.content))
+    if not context.actor.sees_people:
+        found = aggregate_progress(found, context.config.small_count)
+    return roster, entries, found
+
+
+def _change(
+    context: Context, network_id: str, task: Callable[[Roster, bytes], tuple[Roster, Done]]
+) -> Done:
+    """No lock is held while the task runs. If someone else got in first, it runs again."""
+    for _ in range(_ATTEMPTS):
+        newest = networks.latest_version(context, network_id)
+        roster, revision = load_roster(context.session, newest.series)
+        roster, done = context.children.call(partial(task, roster, newest.content))
+        is_unchanged = networks.lock_if_unchanged(context, newest)
+        if is_unchanged and save_roster(context.session, newest, roster, over=revision):
+            return done
+        context.session.expire_all()
+    raise ConflictError("Others kept changing the roster meanwhile. Send this again.")
+
+
+def _update_network(context: Context, network_id: str, departures: dict[str, str]) -> str:
+    rows = [
+        {"roster_id": person, "roster_outcome": outcome} for person, outcome in departures.items()
+    ]
+    upload = Upload("the outcomes", json.dumps({"people": rows}).encode())
+    # Whatever the network's own files call their columns and values, these mean what they say.
+    mapping = Mapping.model_validate(
+        {
+            "columns": {"roster_id": "id", "roster_outcome": "outcome"},
+            "statuses": {"died": "died", "left": "left", "alive": "present"},
+            "correction": True,
+        }
+    )
+    return networks.create(context, Submission([upload], mapping, updates=network_id))

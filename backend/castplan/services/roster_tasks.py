@@ -1,0 +1,35 @@
+"""The roster's tasks that need a whole network in memory. They run in a child process."""
+
+from castplan.network.loads import today
+from castplan.network.people import People
+from castplan.network.subgroups import attribute_named
+from castplan.roster import adoption, outcomes
+from castplan.roster.listing import RosterEntry, entries_of
+from castplan.roster.model import Adoption, Roster
+from castplan.roster.progress import Progress, progress_of
+from castplan.roster.worklists import worklists_zip
+from castplan.store.blobs import decode_network
+
+
+def adopt(
+    plan: Adoption, honours_roster: bool, roster: Roster, content: bytes
+) -> tuple[Roster, adoption.Adopted]:
+    done = adoption.adopt(roster, plan, decode_network(content), honours_roster=honours_roster)
+    return roster, done
+
+
+def record(
+    said: list[outcomes.Outcome], roster: Roster, content: bytes
+) -> tuple[Roster, outcomes.Effects]:
+    return roster, outcomes.record(roster, said, People(decode_network(content)))
+
+
+def overview(roster: Roster, content: bytes) -> tuple[list[RosterEntry], Progress]:
+    people = People(decode_network(content))
+    return entries_of(roster, people), progress_of(roster, people)
+
+
+def worklists(roster: Roster, content: bytes, by: str | None) -> bytes:
+    network = decode_network(content)
+    sites = attribute_named(network, by, "by") if by else None
+    return worklists_zip(roster, People(network, sites), today())
