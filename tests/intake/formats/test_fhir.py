@@ -305,6 +305,10 @@ def test_the_relationship_is_the_kind_and_may_have_ended():
     assert warned(network, "administrative", "(1)")
 
 
+def test_a_relationship_known_only_by_its_code_is_pointed_out():
+    assert warned(with_base(related("m", A, "72705000", SNOMED)), "family ties", "72705000")
+
+
 def test_observations_alone_update_a_stored_network():
     earlier = with_base(load(A, 90_000, "2025-06-01"))
 

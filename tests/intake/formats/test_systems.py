@@ -80,6 +80,25 @@ def test_a_repeating_form_that_could_be_about_anyone_is_asked_about():
     }
 
 
+@pytest.mark.parametrize(
+    ("form", "header"), [("child_testing", "result"), ("testing", "partner_hiv")]
+)
+def test_a_form_of_tests_is_not_taken_for_the_clients_if_it_names_someone_else(form, header):
+    export = f"record_id,redcap_repeat_instrument,redcap_repeat_instance,hiv,{header}\n1,,,neg,\n"
+
+    with pytest.raises(InputError, match="each client or about their contacts"):
+        read({"e.csv": f"{export}1,{form},1,,positive", "c.csv": "source,target\n1,2"})
+
+
+def test_a_contacts_serial_number_in_a_repeat_is_not_a_person():
+    export = (
+        "record_id,redcap_repeat_instrument,redcap_repeat_instance,hiv,partner_number\n"
+        "A,,,pos,\nA,partners,1,,1\nA,partners,2,,2\nB,,,pos,\nB,partners,1,,1\n"
+    )
+
+    assert pairs(read({"e.csv": export})) == ["A-A-partners-1", "A-A-partners-2", "B-B-partners-1"]
+
+
 def test_a_column_that_may_hold_the_contacts_ids_is_asked_about():
     export = (
         "record_id,redcap_repeat_instrument,redcap_repeat_instance,hiv,ptn\n"

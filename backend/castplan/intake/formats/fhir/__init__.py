@@ -12,6 +12,7 @@ from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Role
 from castplan.intake.table import Table
+from castplan.text.wording import listed
 
 _OF_PEOPLE = {"gender": Role.ATTRIBUTE, "deceased": Role.DIED, "inactive": Role.OUTCOME}
 _OF_CONTACTS = {"relationship": Role.KIND, "ended": Role.ENDED}
@@ -44,6 +45,12 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
                 _given(source=index_client, target=contact, relationship=kind, ended=ended)
                 for kind in kinds
             ]
+
+    if codes := sorted(kind for row in contacts if (kind := row.get("relationship", "")).isdigit()):
+        reading.warn(
+            f"In {name}, some relationships are given only by a code that is not known, so family "
+            f"ties cannot be told from partners: {listed(dict.fromkeys(codes))}."
+        )
 
     results = result_tables(name, entries, people, reading, left_out)
     persons = [_given(**record) for record in people.records(named)]

@@ -4,6 +4,7 @@ Its rows are either more about the client, such as visits, or each about one of 
 """
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 from castplan.intake.columns.assignment import ABOUT_A_CONTACT, ABOUT_A_PERSON, assign_roles
@@ -23,6 +24,7 @@ _OF_CONTACTS = re.compile(
 _OF_THE_CLIENT = re.compile(
     "visit|lab|test|follow|result|viral|vl|refill|suivi|consult|seguimi?ento|exam|charge|carga"
 )
+_OF_RELATIVES = re.compile("child|infant|baby|mother|family|household|enfant|famil|crianca|hijo")
 # "Contact details" and "contact log" are about reaching the client.
 _VAGUE = re.compile("contact(detail|info|log|attempt|address)")
 _ID_WORDS = frozenset(["id", "code", "uic", "uid", "identifier", "identifiant", "codigo", "number"])
@@ -74,10 +76,12 @@ def _likely_role(table: Table, reading: Reading, *, is_nested: bool) -> Role | N
     title = squeezed(table.key)
     of_contacts, of_client = _OF_CONTACTS.search(title), _OF_THE_CLIENT.search(title)
     names_contacts = any(map(_names_a_contact, table.columns))
+    if _OF_RELATIVES.search(title):
+        return None
     if is_nested:
         return Role.ID if of_client else None
     if of_client and not of_contacts:
-        return Role.ID
+        return None if names_contacts else Role.ID
     return Role.SOURCE if (of_contacts or names_contacts) and not _VAGUE.search(title) else None
 
 
@@ -97,7 +101,8 @@ def _of_contacts(table: Table, clients: Column, serials: Column, reading: Readin
     made_up = [
         f"{c}-{table.key}-{n}" for c, n in zip(clients.tolist(), serials.tolist(), strict=True)
     ]
-    written = given.tolist() if given is not None else [""] * len(clients)
+    is_numbered = given is not None and _only_counts(given, clients)
+    written = [""] * len(clients) if given is None or is_numbered else given.tolist()
     ids = [other if is_missing(own) else own for own, other in zip(written, made_up, strict=True)]
     targets = with_cells(clients, ids, given.name if given is not None else serials.name)
 
@@ -124,6 +129,15 @@ def _contact_ids(table: Table, clients: Column, reading: Reading) -> Column | No
     if found is None:
         found = assign_roles(table, reading.mapping).get(Role.ID)
     return found if found in table.columns else None
+
+
+def _only_counts(column: Column, clients: Column) -> bool:
+    """A number that starts again at 1 for each client is not a person."""
+    numbers = defaultdict(list)
+    for client, cell in zip(clients.tolist(), column.tolist(), strict=True):
+        numbers[client].append(cell)
+    starts_again = all(own == [str(n + 1) for n in range(len(own))] for own in numbers.values())
+    return starts_again and "id" not in words(column.name)
 
 
 def _names_a_contact(column: Column) -> bool:
