@@ -15,6 +15,8 @@ CASES = sorted((Path(__file__).parent / "cases").iterdir())
 def test_case(case):
     expected = json.loads((case / "expected.json").read_text())
     files = [str(path) for path in case.iterdir() if path.name != "expected.json"]
+    if "mapping" in expected:
+        files += ["--mapping", json.dumps(expected["mapping"])]
 
     inspected = CliRunner().invoke(main, ["inspect", *files, "--json"])
 
@@ -23,8 +25,9 @@ def test_case(case):
         assert inspected.exit_code == 2
         assert any(word in inspected.stderr.lower() for word in expected["refused"])
         return
+    assert inspected.exit_code == 0, inspected.stderr
     summary = json.loads(inspected.stdout)
-    assert summary.items() >= expected["summary"].items()
+    assert summary.items() >= expected.get("summary", {}).items()
     assert any(word in str(summary["warnings"]).lower() for word in expected.get("warns", [""]))
     if "no_treatment" in expected:
         planned = CliRunner().invoke(main, ["plan", *files, "--budget", "1", "--json"])

@@ -33,8 +33,7 @@ def test_update(planner, case):
 
 
 def test_the_clinics_register_and_its_next_quarter(site, planner):
-    columns = {"Last viral load": "source_viral_load", "VL date": "source_viral_load_date"}
-    first = upload(planner, clinic.files(clinic.REGISTER), mapping=json.dumps({"columns": columns}))
+    first = upload(planner, clinic.files(clinic.REGISTER))
     address, files = f"/api/v1/networks/{first}", as_files(clinic.files(clinic.NEXT_QUARTER))
 
     preview = ok(planner.post(f"{address}/previews", files=files))

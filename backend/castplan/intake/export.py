@@ -4,19 +4,20 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
 from castplan.arrays import Floats
-from castplan.intake.columns.identifiers import header_identifies, values_identify
+from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
+from castplan.intake.mapping import Mapping, Role
 from castplan.intake.remembering import CHOICES_COLUMN, exported
-from castplan.intake.table import Column
+from castplan.intake.table import Column, Table
 from castplan.intake.values import dates, viral_loads
 from castplan.network.evidence import NO, YES, Status
-from castplan.network.labels import Labels
+from castplan.network.labels import labels_of
 from castplan.network.model import Network
 from castplan.text.cells import guarded, unmistakable
 from castplan.text.csv_output import csv_bytes
@@ -79,9 +80,10 @@ def _people(network: Network) -> Columns:
     columns = {
         "id": list(network.ids),
         "status": _texts(status.astype(np.float64), lambda code: Status(int(code)).label),
-        **{_header(name, cells): cells.tolist() for name, cells in network.attributes.items()},
+        **{ATTRIBUTE_PREFIX + name: cells.tolist() for name, cells in network.attributes.items()},
         **_evidence(network),
     }
+    columns = _with_attributes_marked(columns, network.attributes)
     if (choices := exported(network.choices)) and network.ids:
         columns[CHOICES_COLUMN] = [choices, *[""] * (len(network.ids) - 1)]
     return columns
@@ -100,6 +102,7 @@ def _evidence(network: Network) -> Columns:
         "suppressed": np.select([said == YES, said == NO], ["yes", "no"], "").tolist(),
         "suppressed_date": _dates(evidence.said_day),
         "prep": np.where(evidence.on_prep, "yes", "").tolist(),
+        "do_not_contact": np.where(evidence.must_not_contact, "yes", "").tolist(),
         "outcome": [Status(code).label if code else "" for code in evidence.departure.tolist()],
     }
     wanted = {name for name, cells in columns.items() if any(cells)}
@@ -111,11 +114,27 @@ def _evidence(network: Network) -> Columns:
     return {name: cells for name, cells in columns.items() if name in wanted}
 
 
-def _header(name: str, cells: Labels) -> str:
-    """Mark an attribute that the reader would otherwise take for something else."""
-    column = Column(cells.values, cells.codes, name, "", cells.codes)
-    mistakable = roles_for(name) or header_identifies(name) or values_identify(column)
-    return ATTRIBUTE_PREFIX + name if mistakable or ":" in name or name == CHOICES_COLUMN else name
+def _with_attributes_marked(columns: Columns, attributes: Collection[str]) -> Columns:
+    """Mark the attributes that the reader would otherwise take for something else.
+
+    They come marked. The reader itself is asked which of them can do without.
+    """
+    plain = {ATTRIBUTE_PREFIX + name: name for name in attributes}
+    bare = {
+        header
+        for header, name in plain.items()
+        if name not in (*columns, CHOICES_COLUMN) and ":" not in name and not roles_for(name)
+    }
+    rows = np.arange(len(columns["id"]), dtype=np.int32)
+    cells = {header: labels_of(texts) for header, texts in columns.items()} if bare else {}
+    while bare:
+        names = {header: plain[header] if header in bare else header for header in columns}
+        written = {h: Column(cells[h].values, cells[h].codes, names[h], "", rows) for h in columns}
+        roles = assign_roles(Table("", "", list(written.values())), Mapping()).roles
+        if not (mistaken := {h for h in bare if roles[written[h]] is not Role.ATTRIBUTE}):
+            break
+        bare -= mistaken
+    return {plain[h] if h in bare else h: texts for h, texts in columns.items()}
 
 
 def _contacts(network: Network) -> Columns:

@@ -22,6 +22,7 @@ CodeMeaning = Literal[
     "not_detected",
     "ignore",
 ]
+Test = Literal["status", "viral_load", "log_viral_load", "ignore"]
 Disease = Literal["hiv", "syphilis", "hepatitis", "gonorrhoea", "chlamydia"]
 
 
@@ -34,11 +35,16 @@ class Role(StrEnum):
     SUPPRESSED = "suppressed"
     VIRAL_LOAD = "viral_load"
     LOG_VIRAL_LOAD = "log_viral_load"
+    LOAD_SIGN = "viral_load_sign"
+    LOAD_UNIT = "viral_load_unit"
+    TEST = "test"
+    TEST_RESULT = "test_result"
     DATE = "date"
     VIRAL_LOAD_DATE = "viral_load_date"
     SUPPRESSED_DATE = "suppressed_date"
     NEGATIVE_DATE = "last_negative_date"
     PREP = "prep"
+    DO_NOT_CONTACT = "do_not_contact"
     OUTCOME = "outcome"
     DIED = "died"
     RECRUITER = "recruiter"
@@ -46,6 +52,7 @@ class Role(StrEnum):
     ISSUED_COUPON = "issued_coupon"
     SOURCE = "source"
     TARGET = "target"
+    CONTACT_NUMBER = "contact_number"
     PROBABILITY = "probability"
     REVERSE_PROBABILITY = "reverse_probability"
     KIND = "type"
@@ -59,14 +66,24 @@ class Role(StrEnum):
     SOURCE_VIRAL_LOAD_DATE = "source_viral_load_date"
     SOURCE_SUPPRESSED = "source_suppressed"
     SOURCE_PREP = "source_prep"
+    SOURCE_DO_NOT_CONTACT = "source_do_not_contact"
     SOURCE_OUTCOME = "source_outcome"
+    SOURCE_LOG_VIRAL_LOAD = "source_log_viral_load"
+    SOURCE_DIED = "source_died"
+    SOURCE_ATTRIBUTE = "source_attribute"
     TARGET_STATUS = "target_status"
     TARGET_VIRAL_LOAD = "target_viral_load"
     TARGET_DATE = "target_date"
     TARGET_VIRAL_LOAD_DATE = "target_viral_load_date"
     TARGET_SUPPRESSED = "target_suppressed"
     TARGET_PREP = "target_prep"
+    TARGET_DO_NOT_CONTACT = "target_do_not_contact"
     TARGET_OUTCOME = "target_outcome"
+    TARGET_LOG_VIRAL_LOAD = "target_log_viral_load"
+    TARGET_DIED = "target_died"
+    TARGET_ATTRIBUTE = "target_attribute"
+    ID_SITE = "id_site"
+    VOIDED = "voided"
     ATTRIBUTE = "attribute"
     IDENTIFYING = "identifying"
     IGNORE = "ignore"
@@ -81,6 +98,10 @@ class Mapping(BaseModel):
         {}, description='What each column holds, by header, or by "file or sheet/header"'
     )
     statuses: dict[str, Meaning] = Field({}, description="What each status value means")
+    viral_loads: dict[str, str] = Field(
+        {}, description='A load, "suppressed", "unsuppressed" or "unknown", for each unclear cell'
+    )
+    tests: dict[str, Test] = Field({}, description="What the rows of each named test hold")
     assume_status: HivStatus | None = Field(
         None, description="The status of people for whom no column gives one"
     )
@@ -93,6 +114,9 @@ class Mapping(BaseModel):
     risks: Risks = Risks()
     day_first: bool | None = Field(None, description="Whether 01/02/2026 is in February")
     ignore_id_case: bool = Field(False, description='Whether "ab1" is the same person as "AB1"')
+    trust_ids: bool = Field(
+        False, description="Whether one id is one person even if rows differ in sex, age or site"
+    )
     fill_down: bool | None = Field(
         None, description="Whether a blank source means the person of the row above"
     )

@@ -1,10 +1,11 @@
 """From bytes to tables, from tables and a mapping to lists, and from lists to a network."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import MappedTable, assign_roles
+from castplan.intake.columns.assignment import assign_all
+from castplan.intake.columns.known_ids import KnownIds
+from castplan.intake.describing import account_for_columns, describe_tables, mark_question
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.formats.icpsr import rewrite_study_tables
 from castplan.intake.layouts import layout_of
@@ -13,14 +14,12 @@ from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.merging.assembly import assemble
 from castplan.intake.merging.updates import Update
 from castplan.intake.remembering import with_choices, without_exported_choices
-from castplan.intake.report import ColumnReading, Report, TableReading
-from castplan.intake.table import Table
+from castplan.intake.report import Report
+from castplan.intake.rows import plain_tables
+from castplan.intake.table import Table, UnclearColumnError
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
 from castplan.text.wording import listed
-
-_SAMPLE_ROWS = 4
-_LONGEST_SAMPLE = 40
 
 
 def network_from_uploads(
@@ -40,7 +39,17 @@ def network_from_uploads(
 def network_from_tables(
     tables: list[Table], mapping: Mapping, report: Report, update: Update | None = None
 ) -> Network:
-    lists = _lists_from(tables, mapping, report)
+    try:
+        return _network_from(tables, mapping, report, update)
+    except UnclearColumnError as question:
+        mark_question(question, report)
+        raise
+
+
+def _network_from(
+    tables: list[Table], mapping: Mapping, report: Report, update: Update | None
+) -> Network:
+    lists = _lists_from(tables, update.earlier.ids if update else (), mapping, report)
     if not lists.contacts and (update is None or update.replaces_all):
         raise ask(
             f"No contacts were found in {listed(table.name for table in tables)}. Add the file "
@@ -64,24 +73,40 @@ def _warn_of_absent_columns(tables: list[Table], mapping: Mapping, report: Repor
         report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
 
 
-def _lists_from(tables: list[Table], mapping: Mapping, report: Report) -> Lists:
-    mapped = [assign_roles(table, mapping) for table in sorted(tables, key=lambda t: t.name)]
-    _describe(mapped, report)
-    lists = Lists()
+def _lists_from(
+    tables: list[Table], held_ids: Sequence[str], mapping: Mapping, report: Report
+) -> Lists:
+    mapped = assign_all(sorted(tables, key=lambda table: table.name), mapping, held_ids)
+    describe_tables(mapped, report)
     for table in mapped:
         if table.doubts:
             raise table.doubts[0]
-        if layout := layout_of(table):
-            found = layout.read(table, mapping, report)
-            lists.people += found.people
-            lists.contacts += found.contacts
-            _warn_of_unread_columns(table, report)
+        if layout_of(table):
+            account_for_columns(table, report)
         elif table.table.is_sheet and len(table.table.columns) < 2:
             report.warn(f"{table.table.name} was not read: it holds no people or contacts.")
         else:
             raise _unrecognised(table.table)
+
+    lists = Lists()
+    for table in plain_tables([t for t in mapped if layout_of(t)], held_ids, mapping, report):
+        if layout := layout_of(table):
+            found = layout.read(table, mapping, report)
+            lists.people += found.people
+            lists.contacts += found.contacts
     if not lists.people and not lists.contacts:
         raise InputError("The files hold no table of people or contacts.")
+    return _without_ids_in_kinds(lists, held_ids)
+
+
+def _without_ids_in_kinds(lists: Lists, held_ids: Sequence[str]) -> Lists:
+    """Kinds are shown to managers and quoted in warnings, and one may be "wife of P019"."""
+    ends = (end for rows in lists.contacts for end in (rows.source, rows.target))
+    columns = (*(rows.ids for rows in lists.people), *ends)
+    known = KnownIds([held_ids, *(column.values for column in columns)])
+    for rows in lists.contacts:
+        if (kinds := rows.facts.get(Role.KIND)) is not None:
+            rows.facts[Role.KIND] = kinds.rewritten(list(map(known.unnamed, kinds.values)))
     return lists
 
 
@@ -93,42 +118,3 @@ def _unrecognised(table: Table) -> InputError:
         "columns",
         '{"<header>": "id"} for people, or "source" and "target" for contacts; or "skip_tables"',
     )
-
-
-def _warn_of_unread_columns(table: MappedTable, report: Report) -> None:
-    for role, reason in (
-        (Role.IDENTIFYING, "Dropped from {}, as they could identify a person: {}."),
-        (Role.IGNORE, "Not used from {}: {}."),
-    ):
-        names = [column.name for column in table.all(role) if not column.blank.all()]
-        for first in range(0, len(names), 8):
-            report.warn(reason.format(table.table.name, listed(names[first : first + 8])))
-
-
-def _describe(mapped: list[MappedTable], report: Report) -> None:
-    headers = Counter(column.name for table in mapped for column in table.table.columns)
-    for table in mapped:
-        layout, source = layout_of(table), table.table
-        columns = [
-            ColumnReading(
-                name=column.name,
-                key=column.name if headers[column.name] == 1 else f"{source.key}/{column.name}",
-                role=table.roles[column],
-                sample=[
-                    column[row][:_LONGEST_SAMPLE]
-                    for row in range(min(_SAMPLE_ROWS, len(column)))
-                    if table.roles[column] is not Role.IDENTIFYING
-                ],
-            )
-            for column in source.columns
-        ]
-        report.tables.append(
-            TableReading(
-                name=source.name,
-                key=source.key,
-                layout=layout and layout.NAME,
-                header_row=source.header_row,
-                rows=len(source),
-                columns=columns,
-            )
-        )

@@ -12,6 +12,8 @@ class ColumnReading(BaseModel):
     name: str
     key: str = Field(description='The key under which "columns" of a mapping changes the role')
     role: Role
+    about: Role | None = Field(None, description='In a register, "source" or "target"')
+    question: str | None = Field(None, description="What must be settled about it")
     sample: list[str] = Field(description="The first few cells, unless the column is identifying")
 
 
@@ -28,6 +30,25 @@ class StatusReading(BaseModel):
     value: str
     meaning: Meaning | None
     rows: int
+
+
+class ValueReading(BaseModel):
+    value: str
+    meaning: str | None
+    rows: int
+
+
+class RowReading(BaseModel):
+    place: str
+    cells: dict[str, str]
+
+
+class PersonReading(BaseModel):
+    id: str
+    status: str
+    viral_load: str
+    date: str = Field(description="Of the viral load, or else of the latest test")
+    rows: list[RowReading]
 
 
 class ViralLoadReading(BaseModel):
@@ -50,6 +71,9 @@ class Report(BaseModel):
     tables: list[TableReading] = []
     statuses: list[StatusReading] = []
     viral_loads: list[ViralLoadReading] = []
+    unclear_loads: list[ValueReading] = Field([], description='Those that "viral_loads" settles')
+    tests: list[ValueReading] = []
+    people: list[PersonReading] = Field([], description="A few, as they were understood")
     kinds: list[KindReading] = []
     warnings: list[str] = []
     notes: list[str] = Field([], description="Those of the warnings that are routine")

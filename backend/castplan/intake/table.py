@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from castplan.errors import InputError
-from castplan.intake.mapping import Role
+from castplan.intake.mapping import Role, ask
 from castplan.network.labels import Labels, labels_of
 from castplan.text.wording import quoted
 
@@ -80,3 +81,41 @@ class Table:
 
 def constant(value: str, like: Column) -> Column:
     return replace(like, values=[value] if len(like) else [], codes=np.zeros(len(like), np.int32))
+
+
+def blanked(column: Column, rows: NDArray[np.bool_]) -> Column:
+    if not rows.any():
+        return column
+    padded = replace(column, values=["", *column.values], codes=np.where(rows, 0, column.codes + 1))
+    return _tidied(padded, labels_of(padded.values))
+
+
+def combined(one: Column, other: Column, join: Callable[[str, str], str]) -> Column:
+    """The first column, with each cell joined to the one beside it."""
+    width = max(1, len(other.values))
+    pairs, codes = np.unique(one.codes.astype(np.int64) * width + other.codes, return_inverse=True)
+    cells = [join(one.values[pair // width], other.values[pair % width]) for pair in pairs.tolist()]
+    return _tidied(replace(one, codes=codes.astype(np.int32)), labels_of(cells))
+
+
+def first_filled(columns: list[Column]) -> Column:
+    return reduce(lambda one, other: combined(one, other, lambda a, b: a or b), columns)
+
+
+def _tidied(column: Column, texts: Labels) -> Column:
+    """`texts` has a text for each of the column's codes."""
+    kept = texts.only(column.codes)
+    return replace(column, values=kept.values, codes=kept.codes)
+
+
+class UnclearColumnError(InputError):
+    """What some columns hold must be settled. The review puts it beside their controls."""
+
+    columns: list[tuple[str, str]]  # the names of a table and a column
+
+
+def ask_of(columns: list[Column], problem: str, example: str) -> UnclearColumnError:
+    question = UnclearColumnError(str(ask(problem, "columns", example)), "columns")
+    question.question = problem
+    question.columns = [(column.table, column.name) for column in columns]
+    return question

@@ -12,6 +12,7 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IG
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#\t\r]")
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 
+ERROR = re.compile(r"#[¡¿]?[A-ZÚ/0]{3,12}[!?]|Err:\d{3}")
 # The ways in which people and programs write that they have no value.
 MISSING = frozenset(["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", ".", "-", "?"])
 YES = frozenset(
@@ -79,6 +80,15 @@ def words(text: str) -> list[str]:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
+
+
+def is_error(cell: str) -> bool:
+    """What a spreadsheet shows where a formula has failed. "#N/A" is only a missing value.
+
+    >>> [is_error(cell) for cell in ("#REF!", "#DIV/0!", "#¡VALOR!", "#NAME?", "Err:502", "#2")]
+    [True, True, True, True, True, False]
+    """
+    return bool(ERROR.fullmatch(cell))
 
 
 def without_zero_decimals(cell: str) -> str:

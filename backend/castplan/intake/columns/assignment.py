@@ -1,148 +1,155 @@
-"""Decide what each column of a table holds."""
+"""Decide what each column of a table holds, and whom it describes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
-from castplan.errors import InputError
-from castplan.intake.columns.identifiers import header_identifies, values_identify
-from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
-from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.columns import owners, second_thoughts
+from castplan.intake.columns.dating import find_dates
+from castplan.intake.columns.identifiers import header_identifies
+from castplan.intake.columns.judging import judge, usual_roles
+from castplan.intake.columns.keys import Elsewhere, claimants, find_keys
+from castplan.intake.columns.known_ids import KnownIds
+from castplan.intake.columns.leftovers import screen_for_ids, settle_leftover
+from castplan.intake.columns.mapped import (
+    ABOUT_A_CONTACT,
+    ABOUT_A_PERSON,
+    CONTACT_IDS,
+    IDS,
+    LOADS,
+    OF_A_SURVEY,
+    PARTS_OF_A_LOAD,
+    RESULT_DATES,
+    MappedTable,
+    plain,
+)
+from castplan.intake.columns.named_tests import find_test_rows
+from castplan.intake.columns.serial_numbers import find_serial_numbers
+from castplan.intake.columns.topics import header_of
+from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX
+from castplan.intake.mapping import Mapping, Role
 from castplan.intake.table import Column, Table
-from castplan.intake.values.status_words import meaning_of
 from castplan.text.cells import folded, squeezed
-from castplan.text.wording import listed
 
-ABOUT_A_PERSON = [
-    Role.STATUS,
-    Role.SUPPRESSED,
-    Role.VIRAL_LOAD,
-    Role.LOG_VIRAL_LOAD,
-    Role.DATE,
-    Role.VIRAL_LOAD_DATE,
-    Role.SUPPRESSED_DATE,
-    Role.NEGATIVE_DATE,
-    Role.PREP,
-    Role.OUTCOME,
-    Role.DIED,
-]
-ABOUT_A_CONTACT = [
-    Role.PROBABILITY,
-    Role.REVERSE_PROBABILITY,
-    Role.KIND,
-    Role.ACTS,
-    Role.CONDOM_USE,
-    Role.ENDED,
-    Role.DISTANCE,
-]
-ABOUT_AN_END = [role for role in Role if role.startswith(("source_", "target_"))]
-
-_OF_PEOPLE = [Role.ID, *ABOUT_A_PERSON, Role.RECRUITER, Role.OWN_COUPON, Role.ISSUED_COUPON]
-_OF_CONTACTS = [Role.SOURCE, Role.TARGET, *ABOUT_A_CONTACT, *ABOUT_AN_END, Role.PREP]
-_STATUSES = {Role.STATUS, Role.SOURCE_STATUS, Role.TARGET_STATUS}
-_REPEATABLE = {Role.ISSUED_COUPON, Role.ATTRIBUTE, Role.IDENTIFYING, Role.IGNORE}
-
-
-@dataclass
-class MappedTable:
-    table: Table
-    roles: dict[Column, Role] = field(default_factory=dict)
-    doubts: list[InputError] = field(default_factory=list)
-
-    def all(self, role: Role) -> list[Column]:
-        return [column for column in self.table.columns if self.roles.get(column) is role]
-
-    def get(self, role: Role) -> Column | None:
-        return next(iter(self.all(role)), None)
-
-    def __getitem__(self, role: Role) -> Column:
-        return self.all(role)[0]
-
-    def has(self, *roles: Role) -> bool:
-        return set(roles) <= set(self.roles.values())
-
-    def only(self, roles: list[Role]) -> dict[Role, Column]:
-        return {role: self[role] for role in roles if self.has(role)}
-
-    @property
-    def undecided(self) -> list[Column]:
-        return [column for column in self.table.columns if column not in self.roles]
+_ONE_IN_A_TABLE = [Role.ID, Role.SOURCE, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.TEST]
+_ONE_IN_A_TABLE += [Role.ID_SITE]
+_MANY_IN_A_TABLE = [Role.ISSUED_COUPON, Role.ATTRIBUTE, Role.IDENTIFYING, Role.IGNORE]
 
 
 def assign_roles(table: Table, mapping: Mapping) -> MappedTable:
-    """The user's choices come first, then the format's, then what the headers suggest."""
-    mapped = MappedTable(table, doubts=list(table.doubts))
-    for column in table.columns:
-        role = _chosen(table, column, mapping)
-        if role:
-            mapped.roles[column] = role
-    for column in mapped.undecided:
-        fixed = table.roles.get(column.name)
-        if fixed and (fixed in _REPEATABLE or not mapped.has(fixed)):
-            mapped.roles[column] = fixed
-        elif folded(column.name).startswith(ATTRIBUTE_PREFIX):
-            mapped.roles[column] = Role.ATTRIBUTE
+    return assign_all([table], mapping)[0]
 
-    of_contacts = _lists_contacts(mapped)
-    for role in _OF_CONTACTS if of_contacts else _OF_PEOPLE:
-        _fill(mapped, role)
-    if not of_contacts and not mapped.has(Role.ID):
-        # A table of attributes often calls its people what the contacts table calls them.
-        _fill(mapped, Role.ID, called=Role.SOURCE)
 
-    describes_people = not of_contacts or any(map(mapped.has, ABOUT_AN_END))
-    for column in mapped.undecided:
-        if header_identifies(column.name) or (describes_people and values_identify(column)):
-            mapped.roles[column] = Role.IDENTIFYING
-        else:
-            mapped.roles[column] = Role.ATTRIBUTE if describes_people else Role.IGNORE
-    for role in set(mapped.roles.values()) - _REPEATABLE:
-        if len(mapped.all(role)) > 1:
-            mapped.doubts.append(_which(mapped.all(role), role))
+def assign_all(
+    tables: list[Table], mapping: Mapping, held_ids: Sequence[str] = ()
+) -> list[MappedTable]:
+    """The user's choices come first, then the format's, then what the columns themselves show."""
+    mapped = [_with_given_roles(table, mapping) for table in tables]
+    keys = [{role: _likely(table, role) for role in IDS} for table in mapped]
+    for table, own in zip(mapped, keys, strict=True):
+        elsewhere = _elsewhere([other for other in keys if other is not own], held_ids)
+        find_keys(table, elsewhere)
+        _read_the_rest(table)
+        if table.lists_contacts:
+            find_serial_numbers(table, elsewhere.ids)
+
+    id_columns = (c for table in mapped for c in table.all(Role.ID, Role.SOURCE, Role.TARGET))
+    known = KnownIds([held_ids, *(column.values for column in id_columns)])
+    has_contacts = bool(held_ids) or any(t.lists_contacts or t.all(*OF_A_SURVEY) for t in mapped)
+    for table in mapped:
+        if table.all(*IDS):
+            screen_for_ids(table, known, has_contacts=has_contacts)
     return mapped
 
 
-def _chosen(table: Table, column: Column, mapping: Mapping) -> Role | None:
+def _with_given_roles(table: Table, mapping: Mapping) -> MappedTable:
+    given = {column: role for column in table.columns if (role := chosen(table, column, mapping))}
+    overruled = set(given.values()) - set(_MANY_IN_A_TABLE)
+    for column in table.columns:
+        fixed = table.roles.get(column.name)
+        if fixed and fixed not in overruled:
+            given.setdefault(column, fixed)
+        elif folded(column.name).startswith(ATTRIBUTE_PREFIX):
+            given.setdefault(column, Role.ATTRIBUTE)
+    roles = {column: plain(role) for column, role in given.items()}
+    return MappedTable(table, roles, given=given, doubts=list(table.doubts))
+
+
+def chosen(table: Table, column: Column, mapping: Mapping) -> Role | None:
     keys = f"{table.key}/{column.name}", column.name
     for spell in (str, squeezed):
-        chosen = {spell(key): role for key, role in mapping.columns.items()}
+        roles = {spell(key): role for key, role in mapping.columns.items()}
         for key in keys:
-            if spell(key) and spell(key) in chosen:
-                return chosen[spell(key)]
+            if spell(key) and spell(key) in roles:
+                return roles[spell(key)]
     return None
 
 
-def _lists_contacts(mapped: MappedTable) -> bool:
-    if mapped.has(Role.ID):
-        return mapped.has(Role.SOURCE, Role.TARGET)
-    return all(mapped.has(end) or _candidates(mapped, end) for end in (Role.SOURCE, Role.TARGET))
+def _likely(table: MappedTable, role: Role) -> list[Column]:
+    return table.all(role) or list(claimants(table, role))
 
 
-def _candidates(mapped: MappedTable, role: Role) -> list[Column]:
-    """The undecided columns that have the best claim to a role."""
-    tiers = {c: roles_for(c.name)[role] for c in mapped.undecided if role in roles_for(c.name)}
-    if role in _STATUSES:
-        # Two columns that both read as statuses are rivals, whichever has the surer header.
-        readable = [c for c in tiers if all(map(meaning_of, c.values)) and not c.blank.all()]
-        if len(readable) > 1:
-            return readable
-    return [column for column, tier in tiers.items() if tier == min(tiers.values())]
-
-
-def _fill(mapped: MappedTable, role: Role, called: Role | None = None) -> None:
-    if mapped.has(role) and role not in _REPEATABLE:
-        return
-    rivals = _candidates(mapped, called or role)
-    if role in _REPEATABLE:
-        mapped.roles.update(dict.fromkeys(rivals, role))
-    elif rivals:
-        mapped.roles[rivals[0]] = role
-        if any(rival.tolist() != rivals[0].tolist() for rival in rivals[1:]):
-            mapped.doubts.append(_which(rivals, role))
-
-
-def _which(rivals: list[Column], role: Role) -> InputError:
-    names = [column.name for column in rivals]
-    return ask(
-        f"{rivals[0].table}: columns {listed(names)} could each hold the {role}.",
-        "columns",
-        f'{{"{names[0]}": "{role}", "{names[1]}": "ignore"}}',
+def _elsewhere(keys: list[dict[Role, list[Column]]], held_ids: Sequence[str]) -> Elsewhere:
+    ends = [other for other in keys if other[Role.SOURCE] and other[Role.TARGET]]
+    columns = [column for other in keys for found in other.values() for column in found]
+    sole_ids = (other[Role.ID][0] for other in keys if len(other[Role.ID]) == 1)
+    return Elsewhere(
+        ids=KnownIds([held_ids, *(column.values for column in columns)]),
+        id_headers=frozenset(column.name for column in sole_ids),
+        has_contacts=bool(ends),
     )
+
+
+def _read_the_rest(table: MappedTable) -> None:
+    if not table.lists_contacts:
+        _find_survey_columns(table)
+        find_test_rows(table)
+    for column in table.undecided:
+        role = judge(table, column)
+        if role and (
+            role is Role.DIED or usual_roles(column) or not header_identifies(column.name)
+        ):
+            table.roles[column] = role
+    second_thoughts.drop_unusable_roles(table)
+    passed_over = second_thoughts.statuses_of_something_else(table)
+    if table.lists_contacts:
+        _place_results(table)
+    else:
+        passed_over += second_thoughts.about_someone_else(table)
+    passed_over += second_thoughts.outranked(table)
+    find_dates(table)
+
+    describes_people = table.describes_people
+    for column in table.undecided:
+        if column in passed_over:
+            table.roles[column] = Role.ATTRIBUTE if describes_people else Role.IGNORE
+        else:
+            settle_leftover(table, column, describes_people=describes_people)
+    if table.lists_contacts:
+        for column in table.all(*ABOUT_A_PERSON, Role.ATTRIBUTE):
+            owners.place(table, column)
+        for column in table.all(Role.ID_SITE, Role.VOIDED):
+            table.owners.pop(column, None)  # These are about the whole row.
+    for role in _ONE_IN_A_TABLE:
+        if len(table.all(role)) > 1:
+            table.ask_which(table.all(role), role)
+
+
+def _find_survey_columns(table: MappedTable) -> None:
+    for role in OF_A_SURVEY:
+        tiers = {c: usual_roles(c)[role] for c in table.undecided if role in usual_roles(c)}
+        if role is Role.ISSUED_COUPON or not table.has(role):
+            best = [column for column, tier in tiers.items() if tier == min(tiers.values())]
+            table.roles |= dict.fromkeys(best, role)
+
+
+def _place_results(table: MappedTable) -> None:
+    owners.place_by_headers(table)
+    placed_by_others = (*RESULT_DATES, *PARTS_OF_A_LOAD)
+    others = [role for role in ABOUT_A_PERSON if role not in (Role.STATUS, *placed_by_others)]
+    for column in (*table.all(Role.STATUS), *table.all(*others)):
+        owners.place(table, column)
+    for column in table.all(*PARTS_OF_A_LOAD) if table.all(*LOADS) else []:
+        table.owners.setdefault(column, table.owners[table.nearest(column, table.all(*LOADS))])
+    if len(table.all(*CONTACT_IDS)) > 1:
+        for column in table.all(*ABOUT_A_CONTACT):
+            if len(table.all(table.roles[column])) > 1 or header_of(column.name).number:
+                table.owners[column] = owners.contact_beside(table, column)

@@ -1,11 +1,11 @@
-"""Step 3: the ways in which a table can describe people and contacts.
+"""Step 4: the ways in which a table can describe people and contacts.
 
 A layout is a module with a NAME, `fits` and `read`. To add one, write it and list it below.
 """
 
 from typing import Protocol
 
-from castplan.intake.columns.assignment import MappedTable
+from castplan.intake.columns.mapped import MappedTable
 from castplan.intake.layouts import contacts, coupons, people, recruiters, register
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping
@@ -17,7 +17,7 @@ class Layout(Protocol):
 
     def fits(self, table: MappedTable) -> bool: ...
 
-    def read(self, table: MappedTable, mapping: Mapping, report: Report) -> Lists: ...
+    def read(self, table: MappedTable, mapping: Mapping, report: Report, /) -> Lists: ...
 
 
 # The most particular come first.

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from castplan.intake.columns.assignment import MappedTable
+from castplan.intake.columns.mapped import MappedTable
 from castplan.intake.layouts import people
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.layouts.recruiters import is_placeholder, recruitments

@@ -1,13 +1,11 @@
-"""A row for each person."""
+"""A row for each person, or several."""
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import ABOUT_A_PERSON, MappedTable
-from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX
-from castplan.intake.layouts.lists import Lists, PeopleList
+from castplan.intake.columns.mapped import MappedTable
+from castplan.intake.layouts.lists import Lists
+from castplan.intake.layouts.person_columns import people_lists
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
-from castplan.intake.table import Column
-from castplan.text.cells import folded
 
 NAME = "People"
 
@@ -20,10 +18,4 @@ def read(table: MappedTable, mapping: Mapping, report: Report) -> Lists:
     ids = table[Role.ID]
     if "" in ids.values:
         raise InputError(f"{ids.place_of('')}: the id is empty. Fill it in or remove the row.")
-    attributes = {attribute_name(column): column for column in table.all(Role.ATTRIBUTE)}
-    return Lists([PeopleList(ids, table.only([*ABOUT_A_PERSON, Role.LABEL]), attributes)])
-
-
-def attribute_name(column: Column) -> str:
-    marked = folded(column.name).startswith(ATTRIBUTE_PREFIX)
-    return column.name[len(ATTRIBUTE_PREFIX) :] if marked else column.name
+    return Lists(people_lists(table, ids, mapping, report))

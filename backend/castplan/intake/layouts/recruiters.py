@@ -1,6 +1,6 @@
 """A referral survey with a row for each person, which names who recruited them."""
 
-from castplan.intake.columns.assignment import MappedTable
+from castplan.intake.columns.mapped import MappedTable
 from castplan.intake.layouts import people
 from castplan.intake.layouts.lists import ContactList, Lists
 from castplan.intake.mapping import Mapping, Role

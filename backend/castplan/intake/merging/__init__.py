@@ -1,1 +1,1 @@
-"""Step 5: rows, and any earlier version, to one network."""
+"""Step 6: rows, and any earlier version, to one network."""

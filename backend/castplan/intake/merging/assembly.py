@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from castplan.errors import InputError
+from castplan.intake.describing import describe_people
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping
 from castplan.intake.merging.attributes import changed_attributes, gather_attributes
@@ -12,6 +13,7 @@ from castplan.intake.merging.contact_changes import changed_contacts
 from castplan.intake.merging.contacts import describe_contacts, merge_contacts
 from castplan.intake.merging.people import settle_people
 from castplan.intake.merging.person_index import index_people
+from castplan.intake.merging.same_person import refuse_shared_ids
 from castplan.intake.merging.updates import Update, changes_between, ids_to_hold_back
 from castplan.intake.remembering import choices_in
 from castplan.intake.report import Report
@@ -33,6 +35,8 @@ def assemble(lists: Lists, update: Update | None, mapping: Mapping, report: Repo
         lists = replace(lists, people=people)
         index = index_people(lists, held_ids, True, mapping, report)
 
+    if not mapping.trust_ids:
+        refuse_shared_ids(lists.people, index)
     choices = choices_in(mapping)
     held = base.evidence.placed(index.held, len(index.ids)) if base else None
     settled = settle_people(lists, index, held, mapping, report)
@@ -55,6 +59,7 @@ def assemble(lists: Lists, update: Update | None, mapping: Mapping, report: Repo
         format_1_assumptions=base.format_1_assumptions if base else (),
     )
     _warn_if_nothing_can_be_averted(network, report)
+    describe_people(network, lists, index, report)
     changes = None
     if update:
         changes = changes_between(

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.arrays import Floats
+from castplan.intake.columns.mapped import LOADS
 from castplan.intake.layouts.lists import Lists, PeopleList
 from castplan.intake.mapping import Mapping, Meaning, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.report import Report
 from castplan.intake.table import Column
-from castplan.intake.values.behaviour import read_prep, read_whether_happened
+from castplan.intake.values.behaviour import read_do_not_contact, read_prep, read_whether_happened
+from castplan.intake.values.load_columns import read_loads, refuse_unclear_loads
 from castplan.intake.values.statuses import IS_SUPPRESSED, read_meanings, says_suppressed
-from castplan.intake.values.viral_loads import read_loads
 from castplan.network.evidence import NO, SILENT, YES, Answers, Status
 from castplan.text.cells import is_missing
 
@@ -42,6 +43,7 @@ class Observations:
     said_suppressed: list[Said] = field(default_factory=list)
     loads: list[Said] = field(default_factory=list)  # the answer is whether it is suppressed
     prep: list[Said] = field(default_factory=list)
+    do_not_contact: list[Said] = field(default_factory=list)
     departures: list[Said] = field(default_factory=list)  # a Status, or STILL_HERE
 
     @property
@@ -55,6 +57,9 @@ def observe(lists: Lists, index: PersonIndex, mapping: Mapping, report: Report) 
         return [rows.facts[role] for rows in lists.people if role in rows.facts]
 
     meanings = read_meanings(columns(Role.STATUS), columns(Role.OUTCOME), mapping, report)
+    refuse_unclear_loads(
+        [(column, role) for role in LOADS for column in columns(role)], mapping, report
+    )
     found = Observations()
     for rows in lists.people:
         who = index.numbers(rows.ids)
@@ -65,10 +70,12 @@ def observe(lists: Lists, index: PersonIndex, mapping: Mapping, report: Report) 
             answers = dates.parsed(lambda cell: SILENT if is_missing(cell) else NO, np.int8)
             found.once_negative.append(Said(who, answers, dates, dates))
         found.said_suppressed += _statements(rows, who, meanings)
-        found.loads += _loads(rows, who, mapping, report)
+        _observe_loads(rows, who, found, mapping, report)
         found.departures += _departures(rows, who, meanings)
         if (prep := rows.facts.get(Role.PREP)) is not None:
             found.prep.append(Said(who, read_prep(prep), prep))
+        if (flags := rows.facts.get(Role.DO_NOT_CONTACT)) is not None:
+            found.do_not_contact.append(Said(who, read_do_not_contact(flags), flags))
     for contacts in lists.contacts:
         if (prep := contacts.facts.get(Role.PREP)) is not None:
             who = index.numbers(contacts.target)
@@ -95,14 +102,16 @@ def _statements(
         yield Said(who, flag.parsed(lambda c: says_suppressed(c, flag), np.int8), flag, dates)
 
 
-def _loads(
-    rows: PeopleList, who: NDArray[np.int32], mapping: Mapping, report: Report
-) -> Iterator[Said]:
+def _observe_loads(
+    rows: PeopleList, who: NDArray[np.int32], found: Observations, mapping: Mapping, report: Report
+) -> None:
     dates = _first_of(rows, Role.VIRAL_LOAD_DATE, Role.DATE)
-    for role in (Role.VIRAL_LOAD, Role.LOG_VIRAL_LOAD):
+    for role in LOADS:
         if (column := rows.facts.get(role)) is not None:
             loads = read_loads(column, role, mapping, report)
-            yield Said(who, loads.is_suppressed, column, dates, loads.ranges)
+            found.loads.append(Said(who, loads.is_suppressed, column, dates, loads.ranges))
+            if loads.said_suppressed.any():
+                found.said_suppressed.append(Said(who, loads.said_suppressed, column, dates))
 
 
 def _departures(

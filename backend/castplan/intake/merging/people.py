@@ -39,8 +39,8 @@ def settle_people(
     evidence = _with_assumed_status(merged.evidence, lists, index, held is None, mapping, report)
     evidence = replace(
         evidence,
-        on_prep=_anyone(observed.prep, YES, index)
-        | before.on_prep & ~_anyone(observed.prep, NO, index),
+        on_prep=_until_denied(before.on_prep, observed.prep, index),
+        must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact, index),
         departure=_departures(before, observed, index, mapping),
     )
     for warning in (*_remarks_on(merged.remarks), *_warnings_about(evidence, observed, mapping)):
@@ -53,6 +53,11 @@ def _anyone(columns: list[Said], answer: int, index: PersonIndex) -> Mask:
     for said in columns:
         found[said.who[said.answers == answer]] = True
     return found
+
+
+def _until_denied(before: Mask, columns: list[Said], index: PersonIndex) -> Mask:
+    """Within one upload any yes wins. A later upload's no clears it."""
+    return _anyone(columns, YES, index) | (before & ~_anyone(columns, NO, index))
 
 
 def _departures(
@@ -151,7 +156,7 @@ def _with_assumed_status(
     """`assume_status`, for those who are listed only where there is no column of statuses."""
     with_status = [rows for rows in lists.people if Role.STATUS in rows.facts]
     uncovered = np.full(len(index.ids), is_new_network and not lists.people)
-    for rows in lists.people:
+    for rows in (rows for rows in lists.people if not rows.is_spared_assumptions):
         uncovered[index.numbers(rows.ids)] |= rows.needs_status or not with_status
     for rows in with_status:
         uncovered[index.numbers(rows.ids)] = False
@@ -219,6 +224,8 @@ def _warnings_about(evidence: Evidence, observed: Observations, mapping: Mapping
         )
     if count := int(np.sum(~is_here)):
         yield f"Counted apart, and taking no part in any plan: {people(count)} who died or left."
+    if observed.do_not_contact and (count := int(evidence.must_not_contact.sum())):
+        yield f"Not to be contacted, as they refused or for fear of violence: {people(count)}."
     if observed.prep and (count := int(np.sum(evidence.on_prep & ~has_hiv))):
         yield (
             f"On PrEP: {people(count)}. A scenario protects them whatever the source of the "

@@ -17,7 +17,7 @@ from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, in_common
-from castplan.text.cells import MISSING, without_zero_decimals
+from castplan.text.cells import ERROR, MISSING, without_zero_decimals
 from castplan.text.wording import counted, listed, people, quoted
 
 NOBODY = -1
@@ -29,6 +29,7 @@ _FAULTS = {
     r"(?m)^\d[.,]\d+E\+\d\d$": (
         "is an id that a spreadsheet has rounded. Format the column as text and export it again"
     ),
+    f"(?m)^(?:{ERROR.pattern})$": "is a spreadsheet's error, not an id. Mend the formula",
     r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]": "holds a control character",
 }
 _MISSING_IDS = {spelling for cell in MISSING for spelling in (cell, cell.upper(), cell.title())}
@@ -219,7 +220,7 @@ def _refuse_unmatched(
                 "columns",
             )
     holds = {column: index.named_in([column]) for column in (*listing, *naming)}
-    mentions = np.sum(list(holds.values()), axis=0)
+    mentions = np.sum([holds[column] for column in (*listing, *naming)], axis=0)
     for column in listing:
         if len(column) and mentions[~holds[column]].any() and mentions[holds[column]].max() == 1:
             raise ask(

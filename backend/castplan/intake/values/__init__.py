@@ -1,1 +1,1 @@
-"""Step 4: what one cell means."""
+"""Step 5: what one cell means."""

@@ -1,4 +1,4 @@
-"""Read numbers of acts, condom use, PrEP use, and whether a contact has ended."""
+"""Read numbers of acts, condom use, PrEP use, and whether a contact or a record has ended."""
 
 import math
 import re
@@ -9,6 +9,7 @@ from castplan.arrays import Floats
 from castplan.errors import InputError
 from castplan.intake.table import Column
 from castplan.intake.values.dates import days
+from castplan.intake.values.status_words import meaning_of
 from castplan.network.evidence import NO, SILENT, YES, Answers
 from castplan.network.loads import today
 from castplan.text.cells import is_missing, number, squeezed, yes_or_no
@@ -20,6 +21,47 @@ _CONDOM_WORDS = {
     0.0: "never jamais nunca",
 }
 _CONDOM_USE = {word: share for share, text in _CONDOM_WORDS.items() for word in text.split()}
+_ENDED = "ended former past inactive over terminee termine terminada terminado"
+_GOING_ON = "ongoing current active encours actuelle atual actual activa ativa"
+_DANGER = """x at high medium moderate physical sexual emotional refused declined donotcontact eleve
+    alto moderado physique sexuelle fisica refus"""
+_NO_DANGER = "no none low safe nil faible aucun baixo bajo ninguno nenhum"
+_VOIDED = "voided void deleted enteredinerror retracted anulado anulada eliminado apagado"
+_WITHDRAWN = "cancelled canceled rejected invalid duplicate merged annule annulee cancelado rejete"
+
+
+def has_ended(cell: str) -> bool | None:
+    word = squeezed(cell)
+    return True if word in _ENDED.split() else False if word in _GOING_ON.split() else None
+
+
+def says_voided(cell: str, *, loosely: bool) -> bool:
+    """`loosely` takes in words that could also be said of something other than the record."""
+    return squeezed(cell) in (f"{_VOIDED} {_WITHDRAWN}" if loosely else _VOIDED).split()
+
+
+def warns_against_contact(cell: str) -> bool | None:
+    """
+    >>> [warns_against_contact(cell) for cell in ("Yes", "High risk", "None", "Negative", "maybe")]
+    [True, True, False, False, None]
+    """
+    if (answer := yes_or_no(cell)) is not None:
+        return answer
+    word = squeezed(cell).removesuffix("risk").removesuffix("violence")
+    if word in _DANGER.split() or meaning_of(cell) == "positive":
+        return True
+    return False if word in _NO_DANGER.split() or meaning_of(cell) == "negative" else None
+
+
+def read_do_not_contact(column: Column) -> Answers:
+    def answer_in(cell: str) -> int:
+        if (answer := warns_against_contact(cell)) is not None and not is_missing(cell):
+            return YES if answer else NO
+        if meaning_of(cell) != "unknown":
+            raise InputError(f"{column.place_of(cell)}: {quoted(cell)} is neither yes nor no.")
+        return SILENT
+
+    return column.parsed(answer_in, np.int8)
 
 
 def read_acts(column: Column) -> Floats:
@@ -55,7 +97,7 @@ def read_condom_use(column: Column) -> Floats:
 
 def read_prep(column: Column) -> Answers:
     def answer_in(cell: str) -> int:
-        if is_missing(cell):
+        if meaning_of(cell) == "unknown":
             return SILENT
         if (answer := yes_or_no(cell)) is None:
             raise InputError(f"{column.place_of(cell)}: {quoted(cell)} is neither yes nor no.")
@@ -68,10 +110,11 @@ def read_whether_happened(column: Column) -> Answers:
     """Yes or no, or the date of something such as a death or the end of a contact."""
 
     def answer_in(cell: str) -> int:
-        if is_missing(cell):
+        if meaning_of(cell) == "unknown":
             return SILENT
-        if (answer := yes_or_no(cell)) is not None:
-            return YES if answer else NO
+        for answer in (yes_or_no(cell), has_ended(cell)):
+            if answer is not None:
+                return YES if answer else NO
         if math.isnan(day := min(days(cell, day_first=first) for first in (True, False))):
             raise InputError(f"{column.place_of(cell)}: {quoted(cell)} is not yes, no or a date.")
         return YES if int(day) <= today().toordinal() else NO

@@ -8,13 +8,30 @@ from collections.abc import Iterable
 from dateutil import parser
 
 from castplan.intake.table import Column
-from castplan.text.cells import number
+from castplan.text.cells import folded, number
 
 _TWO_SMALL_NUMBERS_FIRST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ]\d\d")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _SPREADSHEET_DAYS = range(10_000, 100_000)
 # What dateutil puts in place of a part that is missing. A date with no year is no date.
 _NO_YEAR = datetime.datetime(1900, 1, 1)  # noqa: DTZ001
+_WORD = re.compile(r"([a-z]+)\.?")
+_MONTH_NAMES = {
+    "jan": "janvier janv janeiro enero ene",
+    "feb": "fevrier fevr fev fevereiro febrero",
+    "mar": "mars marco marzo",
+    "apr": "avril avr abril abr",
+    "may": "mai maio mayo",
+    "jun": "juin junho junio",
+    "jul": "juillet juil julho julio",
+    "aug": "aout aou agosto ago",
+    "sep": "septembre setembro septiembre setiembre set",
+    "oct": "octobre outubro octubre out",
+    "nov": "novembre novembro noviembre",
+    "dec": "decembre dezembro diciembre dez dic",
+    "": "de del le er",
+}
+_MONTHS = {name: month for month, names in _MONTH_NAMES.items() for name in names.split()}
 _LONGEST_DATE = 40
 _SECONDS_IN_A_DAY = 86_400
 
@@ -69,8 +86,22 @@ def _moment(cell: str, *, day_first: bool) -> datetime.datetime:
     except ValueError:
         year_first = cell[:4].isdigit()
         return parser.parse(
-            cell, default=_NO_YEAR, dayfirst=day_first and not year_first, tzinfos=_zone
+            _in_english(cell),
+            default=_NO_YEAR,
+            dayfirst=day_first and not year_first,
+            tzinfos=_zone,
         )
+
+
+def _in_english(cell: str) -> str:
+    """
+    >>> _in_english("1er févr. 2026"), _in_english("3 de março de 2026"), _in_english("9-Dic-25")
+    ('1 feb 2026', '3  mar  2026', '9-dec-25')
+    """
+    text = folded(cell)
+    if not any(word in _MONTHS for word in _WORD.findall(text)):
+        return cell
+    return _WORD.sub(lambda word: _MONTHS.get(word[1], word[0]), text)
 
 
 def _zone(_name: str | None, offset: int | None) -> int | None:

@@ -3,7 +3,7 @@
 import re
 
 from castplan.intake.mapping import Meaning
-from castplan.text.cells import is_missing, squeezed, without_zero_decimals, yes_or_no
+from castplan.text.cells import is_missing, squeezed, without_zero_decimals, words, yes_or_no
 
 _SPELLINGS: dict[Meaning, str] = {
     "unsuppressed": """unsuppressed notsuppressed nonsuppressed virallyunsuppressed viraemic viremic
@@ -12,18 +12,26 @@ _SPELLINGS: dict[Meaning, str] = {
     "suppressed": "suppressed virallysuppressed supprime supprimee suprimido suprimida",
     "positive": """positive pos reactive infected seropositive knownpositive newpositive positif
         reactif seropositif positivo positiva reagente reativo reactivo reactiva seropositivo
-        soropositivo""",
+        soropositivo seropositiva soropositiva newlydiagnosed""",
     "negative": """negative neg nonreactive notreactive uninfected seronegative negatif nonreactif
         seronegatif negativo negativa naoreagente naoreativo naoreactivo noreactivo noreactiva
         seronegativo soronegativo""",
     "unknown": """unknown unk notknown nottested untested nevertested notdone missing pending
         declined refused indeterminate inconclusive inconnu inconnue nonteste nontestee nondepiste
         indetermine desconhecido desconhecida naotestado naotestada ignorado indeterminado
-        inconclusivo desconocido desconocida sinprueba norealizado notesteado noprobado""",
+        inconclusivo desconocido desconocida sinprueba naorealizado nonfait awaiting notavailable
+        dontknow declinedtesting refusedtesting refus recusou norealizado notesteado noprobado""",
 }
 _MEANINGS = {word: meaning for meaning, text in _SPELLINGS.items() for word in text.split()}
 _HIV = re.compile(r"^(hiv|vih)|(hiv|vih)$")
-_SIGNED = re.compile(r"(?:(?:hiv|vih) ?([+-])(?:ve)?|([+-])ve|(\+))", re.IGNORECASE)
+_SIGNED = re.compile(
+    r"(?:(?:hiv|vih) ?\(?([+\u2212-])\)?(?:ve)?|([+-])ve|(\+)|\(([+\u2212-])\))", re.IGNORECASE
+)
+_BESIDE_THE_POINT = re.compile(
+    r"\b((hiv|vih)( 1)?|known|new|newly|already|confirmed|tested(?= (hiv|pos|neg))|yet|result"
+    r"|previously(?= (tested )?(hiv )?pos)|(not )?on (art|arvs?|treatment)|connue?|nouveau|nouvelle"
+    r"|sous (tarv|arv)|conhecid[oa]|conocid[oa]|nov[oa]|nuev[oa]|e[mn] tarv?)\b"
+)
 _DOUBTFUL = re.compile(r"[?/<>!]")
 
 
@@ -41,7 +49,14 @@ def meaning_of(cell: str) -> Meaning | None:
     answer = None if cell.lower() in ("t", "f") else yes_or_no(cell)
     if answer is not None:
         return "positive" if answer else "negative"
-    return None if _DOUBTFUL.search(cell) else _MEANINGS.get(_HIV.sub("", squeezed(cell)))
+    if _DOUBTFUL.search(cell):
+        return None
+    return _MEANINGS.get(_HIV.sub("", squeezed(cell))) or _MEANINGS.get(_gist(cell))
+
+
+def _gist(cell: str) -> str:
+    """ "Newly tested HIV positive, on ART" without the words that change nothing."""
+    return _BESIDE_THE_POINT.sub("", " ".join(words(cell))).replace(" ", "")
 
 
 def status_key(cell: str) -> str:

@@ -5,12 +5,12 @@ from typing import get_args
 
 from castplan.intake.mapping import Mapping, Meaning, ask
 from castplan.intake.report import Report, StatusReading
-from castplan.intake.table import Column
+from castplan.intake.table import Column, ask_of
 from castplan.intake.values.outcomes import outcome_of
 from castplan.intake.values.status_words import meaning_of, status_key
 from castplan.network.evidence import NO, SILENT, YES
-from castplan.text.cells import is_missing, yes_or_no
-from castplan.text.wording import listed, quoted
+from castplan.text.cells import yes_or_no
+from castplan.text.wording import counted, listed, quoted
 
 IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
 
@@ -21,7 +21,10 @@ def read_meanings(
     statuses: list[Column], outcomes: list[Column], mapping: Mapping, report: Report
 ) -> dict[str, Meaning]:
     chosen = {status_key(value): meaning for value, meaning in mapping.statuses.items()}
-    usual = {value: _outcome_in(value) for column in outcomes for value in column.values}
+    usual: dict[str, Meaning | None] = {}
+    for column in outcomes:
+        usual |= {value: _outcome_in(value) for value in column.values}
+        _warn_of_other_outcomes(column, chosen, report)
     usual |= {value: _status_in(value) for column in statuses for value in column.values}
     meanings = {value: chosen.get(status_key(value)) or usual[value] for value in sorted(usual)}
 
@@ -48,9 +51,9 @@ def says_suppressed(cell: str, column: Column) -> int:
     if answer is not None:
         return YES if answer else NO
     if meaning not in ("suppressed", "unsuppressed", "unknown"):
-        raise ask(
+        raise ask_of(
+            [column],
             f"{column.place_of(cell)}: {quoted(cell)} does not say whether someone is suppressed.",
-            "columns",
             f'{{"{column.name}": "ignore"}}',
         )
     return IS_SUPPRESSED.get(meaning, SILENT)
@@ -62,8 +65,20 @@ def _status_in(cell: str) -> Meaning | None:
     return meaning_of(cell) or (None if outcome == "present" else outcome)
 
 
-def _outcome_in(cell: str) -> Meaning | None:
-    return "unknown" if is_missing(cell) or meaning_of(cell) == "unknown" else outcome_of(cell)
+def _outcome_in(cell: str) -> Meaning:
+    """Such a column holds much else, from "linked to care" to "declined", that changes nothing."""
+    return outcome_of(cell) or "unknown"
+
+
+def _warn_of_other_outcomes(column: Column, chosen: dict[str, Meaning], report: Report) -> None:
+    def is_other(cell: str) -> bool:
+        return not (outcome_of(cell) or meaning_of(cell) == "unknown" or status_key(cell) in chosen)
+
+    if count := int(column.parsed(is_other, bool).sum()):
+        report.warn(
+            f"Not taken for a death or a departure: {counted(count, 'cell')} in column "
+            f'{quoted(column.name)} of {column.table}. The mapping option "statuses" can say more.'
+        )
 
 
 def _report(meanings: dict[str, Meaning | None], columns: list[Column], report: Report) -> None:

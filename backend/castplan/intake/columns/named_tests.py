@@ -1,0 +1,73 @@
+"""Recognise a table with a row for each test, in which one column says what was tested."""
+
+from castplan.intake.columns.mapped import MappedTable
+from castplan.intake.columns.topics import WHO, Topic, header_of
+from castplan.intake.mapping import Role, Test
+from castplan.intake.table import Column
+from castplan.intake.values.status_words import meaning_of
+
+_MOST_TESTS = 200
+_OF_A_RESULT = (*WHO, Topic.RESULT, Topic.OUTCOME, Topic.TEST, Topic.SAMPLE, Topic.FINAL)
+
+
+def what_is_tested(name: str) -> Test | None:
+    """None if the name does not say.
+
+    >>> [what_is_tested(name) for name in ("HIV-1 RNA", "HIV rapid", "HCV RNA", "Rapid test")]
+    ['viral_load', 'status', 'ignore', None]
+    """
+    header = header_of(name)
+    if header.has(Topic.OTHER_TEST):
+        is_combined = header.has(Topic.HIV) and not {"recency", "resistance"} & set(header.parts)
+        return None if is_combined else "ignore"
+    if header.has(Topic.LOAD) and "qualitative" not in header.parts:
+        return "log_viral_load" if header.has(Topic.LOG) else "viral_load"
+    return "status" if header.has(Topic.HIV) else None
+
+
+def find_test_rows(table: MappedTable) -> None:
+    if not table.has(Role.ID):
+        return
+    results = table.all(Role.TEST_RESULT) or [
+        column for column in table.undecided if _is_any_result(table, column)
+    ]
+    names = table.all(Role.TEST) or [
+        column for column in table.undecided if column not in results and _names_tests(column)
+    ]
+    if not names:
+        return
+    names.sort(key=lambda column: not header_of(column.name).has(Topic.TEST))
+    # A role that was chosen for the results does not make syphilis into HIV.
+    chosen = [c for c in table.all(Role.STATUS, Role.VIRAL_LOAD) if _is_any_result(table, c)]
+    if not (results := results or chosen):
+        if not header_of(names[0].name).has(Topic.TEST):
+            return
+        results = [column for column in table.undecided if _holds_results(table, column)]
+        results = [c for c in results if not header_of(c.name).has(Topic.HIV, Topic.LOAD)]
+    if results:
+        table.roles |= {names[0]: Role.TEST} | dict.fromkeys(results, Role.TEST_RESULT)
+
+
+def _names_tests(column: Column) -> bool:
+    header = header_of(column.name)
+    if len(column.values) > _MOST_TESTS or header.has(Topic.OTHER_EVENT, Topic.SITE):
+        return False
+    names = [cell for cell in column.values if meaning_of(cell) is None]
+    tests = set(map(what_is_tested, names)) - {None}
+    if header.has(Topic.TEST) and not header.has(Topic.HIV, Topic.LOAD):
+        return bool(tests - {"status"})
+    return len(tests) > 1
+
+
+def _is_any_result(table: MappedTable, column: Column) -> bool:
+    header = header_of(column.name)
+    if not (header.has(Topic.RESULT, Topic.OUTCOME) and header.says_only(*_OF_A_RESULT)):
+        return False
+    return _holds_results(table, column)
+
+
+def _holds_results(table: MappedTable, column: Column) -> bool:
+    cells = table.contents(column)
+    if cells.are_dates or header_of(column.name).has(Topic.DATE, Topic.AGE, Topic.SEX, Topic.ID):
+        return False
+    return cells.some(meaning_of) or cells.could_be_loads

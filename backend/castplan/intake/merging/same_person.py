@@ -1,0 +1,103 @@
+"""The same id is not always the same person. Rows that differ in sex or age are the symptom."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from castplan.arrays import Floats, Mask
+from castplan.errors import InputError
+from castplan.intake.columns.topics import Topic, header_of
+from castplan.intake.layouts.lists import PeopleList
+from castplan.intake.mapping import Role, ask
+from castplan.intake.merging.person_index import PersonIndex
+from castplan.intake.table import Column
+from castplan.intake.values.dates import days
+from castplan.text.cells import number, squeezed
+from castplan.text.wording import counted, quoted
+
+_FEMALE = "f female woman femme feminin feminino femenino mulher mujer"
+_MALE = "h male man homme masculin masculino homem hombre"
+_SEXES = dict.fromkeys(_FEMALE.split(), 0.0) | dict.fromkeys(_MALE.split(), 1.0)
+_SLACK_IN_YEARS = 5  # an index client often guesses a partner's age
+_DAYS_IN_A_YEAR = 365.25
+_SHARE_WHO_MAY_MOVE = 0.25
+
+# A column of ids, and one that says something of those people.
+Pair = tuple[Column, Column]
+
+
+def refuse_shared_ids(lists: list[PeopleList], index: PersonIndex) -> None:
+    sexes, ages, sites = (_columns_of(lists, topic) for topic in (Topic.SEX, Topic.AGE, Topic.SITE))
+    spread = _spread(sexes, index, _sex_in)
+    if (differ := spread > 0).any():
+        raise _question(sexes, differ, sites, index)
+    spread = _spread(ages, index, lambda column: column.parsed(_age_in, np.float64))
+    slack = _SLACK_IN_YEARS + (_years_covered(lists) if np.any(spread > _SLACK_IN_YEARS) else 0)
+    if (differ := spread > slack).any():
+        raise _question(ages, differ, sites, index)
+    # Some people move, but small numbers that recur from site to site are each site's own.
+    for ids, site in sites:
+        differ = _spread([(ids, site)], index, _codes) > 0
+        if differ.sum() > max(1, _SHARE_WHO_MAY_MOVE * len(ids.values)):
+            raise _question([(ids, site)], differ, sites, index)
+
+
+def _columns_of(lists: list[PeopleList], topic: Topic) -> list[Pair]:
+    return [
+        (rows.ids, column)
+        for rows in lists
+        for name, column in rows.attributes.items()
+        if header_of(name).has(topic) and header_of(name).says_only(topic, Topic.TYPE, Topic.ID)
+        if topic is Topic.SITE or not header_of(name).has(Topic.TYPE)
+    ]
+
+
+def _spread(pairs: list[Pair], index: PersonIndex, read: Callable[[Column], Floats]) -> Floats:
+    """For each person, how far apart their rows are. NaN if they have none."""
+    least, most = np.full((2, len(index.ids)), np.nan)
+    for ids, column in pairs:
+        who, figures = index.numbers(ids), read(column)
+        np.fmin.at(least, who, figures)
+        np.fmax.at(most, who, figures)
+    return most - least
+
+
+def _sex_in(column: Column) -> Floats:
+    """Beside H for hombre, M is mujer. Numbers are codes that two files may use differently."""
+    spellings = set(map(squeezed, column.values))
+    sexes = _SEXES | {"m": _SEXES["f" if "h" in spellings and "f" not in spellings else "h"]}
+    return column.parsed(lambda cell: sexes.get(squeezed(cell), np.nan), np.float64)
+
+
+def _age_in(cell: str) -> float:
+    return age if 0 < (age := number(cell)) < 98 else np.nan  # 0, 98 and 99 stand for unknown.
+
+
+def _codes(column: Column) -> Floats:
+    return np.where(column.blank, np.nan, column.codes)
+
+
+def _years_covered(lists: list[PeopleList]) -> float:
+    """People grow older between the rows of a long record."""
+    roles = Role.DATE, Role.VIRAL_LOAD_DATE
+    columns = (rows.facts[role] for rows in lists for role in roles if role in rows.facts)
+    found = [day for column in columns for day in map(days, column.values) if day > 0]
+    return (max(found) - min(found)) / _DAYS_IN_A_YEAR if found else 0
+
+
+def _question(pairs: list[Pair], differ: Mask, sites: list[Pair], index: PersonIndex) -> InputError:
+    person = int(differ.argmax())
+    cited: dict[str, str] = {}
+    for ids, column in pairs:
+        for row in np.flatnonzero((index.numbers(ids) == person) & ~column.blank).tolist():
+            cited.setdefault(column[row], f"{column.place(row)} ({quoted(column[row])})")
+    site = quoted(sites[0][1].name) if sites else "the site"
+    return ask(
+        f"Different people may share an id: the rows of {counted(int(differ.sum()), 'id')} "
+        f"disagree, as for {quoted(index.ids[person])} at {cited[min(cited)]} and "
+        f"{cited[max(cited)]}. If each site numbers its own people, give {site} the role "
+        '"id_site" in every table. If each index client\'s contacts are numbered from 1, give '
+        'that column the role "contact_number".',
+        "trust_ids",
+        "true, if each id is one person and these are slips",
+    )
