@@ -29,6 +29,8 @@ from castplan.intake.mapping import Mapping, Role
 from castplan.intake.table import Column, Table
 from castplan.text.cells import folded, squeezed
 
+__all__ = ["ABOUT_A_CONTACT", "assign_all", "assign_roles"]
+
 _ONE_IN_A_TABLE = [Role.ID, Role.SOURCE, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.TEST]
 _ONE_IN_A_TABLE += [Role.ID_SITE]
 _MANY_IN_A_TABLE = [Role.ISSUED_COUPON, Role.ATTRIBUTE, Role.IDENTIFYING, Role.IGNORE]

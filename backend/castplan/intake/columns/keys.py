@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from castplan.intake.columns.identifiers import header_identifies
 from castplan.intake.columns.known_ids import KnownIds
-from castplan.intake.columns.mapped import CONTACT_IDS, MappedTable, end_in
+from castplan.intake.columns.mapped import CONTACT_IDS, MappedTable
 from castplan.intake.columns.topics import WHO, Topic, as_written, header_of
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.mapping import Role
@@ -48,7 +48,7 @@ def find_keys(table: MappedTable, elsewhere: Elsewhere) -> None:
     people = claimants(table, Role.ID)
     if not table.has(Role.ID):
         lone = table.all(Role.SOURCE, Role.TARGET)
-        if len(lone) == 1 and not (people and any(map(end_in, table.given.values()))):
+        if len(lone) == 1 and _is_the_only_person(table, lone[0], list(people)):
             table.roles[lone[0]] = Role.ID
         elif not lone and _are_both_ends(pair := _best(people) or _best(targets)):
             table.roles |= {pair[0]: Role.SOURCE, pair[1]: Role.TARGET}
@@ -86,6 +86,17 @@ def _tier(table: MappedTable, column: Column, role: Role) -> int | None:
     # "Partner 2" and "Patient" may hold ids, but "Partners" and "Client" may be counts or flags.
     is_bare = header.says_only(*WHO) and not cells.are_answers
     return _WITH_ODD_WORDS if is_bare and (header.number or not cells.are_numbers) else None
+
+
+def _is_the_only_person(table: MappedTable, chosen: Column, other_ids: list[Column]) -> bool:
+    """Another column of ids may be a second person, or only the laboratory's own numbering."""
+    if chosen.blank.all():
+        return False
+    if not other_ids or Role.ID in roles_for(chosen.name):
+        return True
+    known = KnownIds([chosen.values])
+    are_alike = any(table.contents(column).some(known.has_the_like_of) for column in other_ids)
+    return table.roles[chosen] is Role.SOURCE and not are_alike
 
 
 def _best(tiers: dict[Column, int]) -> list[Column]:

@@ -70,7 +70,7 @@ def about_someone_else(table: MappedTable) -> list[Column]:
     found = [
         column
         for column in table.all(*ABOUT_A_PERSON)
-        if column not in table.given and header_of(column.name).has(Topic.PARTNER)
+        if column not in table.given and header_of(_question(column)).has(Topic.PARTNER)
         if table.roles[column] is not Role.DO_NOT_CONTACT
     ]
     for column in found:
@@ -106,3 +106,8 @@ def _keep_the_best(table: MappedTable, rivals: list[Column], role: Role) -> None
     if any(rival.tolist() != best[0].tolist() for rival in best[1:]):
         table.ask_which(best, role)
     table.roles |= {column: Role.IGNORE for column in rivals if column is not best[0]}
+
+
+def _question(column: Column) -> str:
+    """A form's export puts the groups that a question is in before its name."""
+    return column.name if " " in column.name else column.name.rpartition("/")[2]

@@ -76,7 +76,7 @@ _WORDS = {
     Topic.NUMBER: "no n nr num number numero nro",
     Topic.ROW: """row line serial sn sno sl sr seq order ordre ordem orden ligne linha fila record
         entry registro registo enregistrement key""",
-    Topic.COUNT: "numberof noof numof nombrede nb howmany total times since depuis tests",
+    Topic.COUNT: "numberof noof numof nombrede nb howmany total times since depuis",
     Topic.HIV: """hiv hiv1 hiv12 vih vih1 vvu sida aids hts htc plhiv pvvih sero serostatus serology
         serologie serologique serologia serologico sorologia sorologico вич""",
     Topic.OTHER_TEST: """syphilis syph sifilis rpr vdrl tpha hepatitis hepatite hep hbv hcv hbsag
@@ -84,8 +84,8 @@ _WORDS = {
         gonorrhee chlamydia clamidia sti std ist its hpv hsv herpes covid mpox cmv crag pregnancy
         pregnant grossesse gravidez embarazo hcg cd4 cd8 recency resistance rh rhesus blood
         creatinine haemoglobin hemoglobin glucose cervical drug urine""",
-    Topic.TEST: """test tested testing teste testado testagem prueba depistage depiste assay exam
-        examen exame analysis analyse analyte concept investigation rapid rapide rapido rdt elisa
+    Topic.TEST: """test tests tested testing teste testado testagem prueba depistage depiste assay
+        exam examen exame analysis analyse analyte concept investigation rapid rapide rapido rdt elisa
         antibody antibodies ab ag antigen screening screen pcr determine unigold selftest""",
     Topic.RESULT: """result results resultat resultats resultado status statut estado estatus state
         etat value valeur valor numeric coded text finding serostatus situacao condicion
