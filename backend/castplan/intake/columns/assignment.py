@@ -29,7 +29,7 @@ from castplan.intake.mapping import Mapping, Role
 from castplan.intake.table import Column, Table
 from castplan.text.cells import folded, squeezed
 
-__all__ = ["ABOUT_A_CONTACT", "assign_all", "assign_roles"]
+__all__ = ["ABOUT_A_CONTACT", "ABOUT_A_PERSON", "assign_all", "assign_roles"]
 
 _ONE_IN_A_TABLE = [Role.ID, Role.SOURCE, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.TEST]
 _ONE_IN_A_TABLE += [Role.ID_SITE]

@@ -67,7 +67,9 @@ class Contents:
 
     @cached_property
     def could_be_loads(self) -> bool:
-        return not self.are_answers and self.most(lambda c: is_readable(c) or says_no_result(c))
+        if self.are_answers or not self.some(is_readable):
+            return False
+        return self.most(lambda cell: is_readable(cell) or says_no_result(cell))
 
     @cached_property
     def are_worded_loads(self) -> bool:

@@ -50,7 +50,7 @@ def find_keys(table: MappedTable, elsewhere: Elsewhere) -> None:
         lone = table.all(Role.SOURCE, Role.TARGET)
         if len(lone) == 1 and _is_the_only_person(table, lone[0], list(people)):
             table.roles[lone[0]] = Role.ID
-        elif not lone and _are_both_ends(pair := _best(people) or _best(targets)):
+        elif not lone and (pair := _both_ends(table, has_an_id=bool(people))):
             table.roles |= {pair[0]: Role.SOURCE, pair[1]: Role.TARGET}
             return
         else:
@@ -154,12 +154,23 @@ def _names_partners(
     return cells.each(lambda cell: known.are_all_of(cell) or elsewhere.ids.are_all_of(cell))
 
 
-def _are_both_ends(rivals: list[Column]) -> bool:
-    """Two blocks that each start with "ID", or "Partner 1" and "Partner 2" and nobody else."""
-    if len(rivals) != 2 or rivals[0].tolist() == rivals[1].tolist():
-        return False
-    one, other = (header_of(column.name) for column in rivals)
-    return one.parts == other.parts or (one.number, other.number) == (1, 2)
+def _both_ends(table: MappedTable, *, has_an_id: bool) -> list[Column]:
+    """Two blocks that each start with "ID", or "Person A" beside "Person B"."""
+    # Beside a person's own id, "Partner 1" and "Partner 2" are that person's partners.
+    words = (Topic.PERSON, Topic.ID, Topic.NUMBER, *([] if has_an_id else [Topic.PARTNER]))
+    marks: dict[tuple[str, ...], dict[Column, str]] = {}
+    for column in table.undecided:
+        parts = header_of(column.name).parts
+        rest = tuple(part for part in parts if part not in ("a", "b", "1", "2"))
+        header = header_of(" ".join(rest))
+        if header.has(Topic.ID, *WHO) and header.says_only(*words):
+            marks.setdefault(rest, {})[column] = "".join(p for p in parts if p not in rest)
+    for pair in marks.values():
+        if "".join(pair.values()) in ("", "ab", "12") and len(pair) == 2:
+            one, other = pair
+            if one.tolist() != other.tolist():
+                return [one, other]
+    return []
 
 
 def _holding_known_ids(table: MappedTable, elsewhere: Elsewhere) -> dict[Column, int]:

@@ -1,5 +1,7 @@
 """In a register, whose is a column? Its header may say; if not, its values and neighbours do."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from castplan.arrays import Mask
@@ -8,6 +10,7 @@ from castplan.intake.columns.mapped import (
     CONTACT_IDS,
     IDS,
     LOADS,
+    RESULTS,
     MappedTable,
     at_end,
     end_in,
@@ -29,6 +32,20 @@ def place_by_headers(table: MappedTable) -> None:
             continue
         if (ids := _named_owner(table, column)) is not None:
             table.owners[column] = ids
+            if table.roles.get(column) in RESULTS and _lacks_its_partner(table, column, ids):
+                problem = "is about a partner for whom no column of ids was found."
+                table.ask_about(
+                    column, problem, Role.IGNORE, at_end(table.roles[column], Role.TARGET)
+                )
+
+
+def _lacks_its_partner(table: MappedTable, column: Column, ids: Column) -> bool:
+    """ "Partner 2 result" is another partner's, but "Partner result 2" may be a second test."""
+    header = header_of(column.name)
+    if column in table.given or header.number in (None, header_of(ids.name).number or 1):
+        return False
+    pairs = (header_of(" ".join(pair)) for pair in pairwise(header.parts))
+    return any(pair.number and pair.has(Topic.PARTNER) for pair in pairs)
 
 
 def place(table: MappedTable, column: Column) -> None:

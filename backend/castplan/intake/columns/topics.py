@@ -85,10 +85,10 @@ _WORDS = {
         pregnant grossesse gravidez embarazo hcg cd4 cd8 recency resistance rh rhesus blood
         creatinine haemoglobin hemoglobin glucose cervical drug urine""",
     Topic.TEST: """test tests tested testing teste testado testagem prueba depistage depiste assay
-        exam examen exame analysis analyse analyte concept investigation rapid rapide rapido rdt elisa
-        antibody antibodies ab ag antigen screening screen pcr determine unigold selftest""",
+        exam examen exame analysis analyse analyte concept investigation rapid rapide rapido rdt
+        elisa antibody antibodies ab ag antigen screening screen pcr determine unigold selftest""",
     Topic.RESULT: """result results resultat resultats resultado status statut estado estatus state
-        etat value valeur valor numeric coded text finding serostatus situacao condicion
+        stat res etat value valeur valor numeric coded text finding serostatus situacao condicion
         interpretation category level""",
     Topic.POSITIVE: "positive pos positif positivo infected infection livingwith reactive",
     Topic.NEGATIVE: "negative neg negatif negativo",
@@ -140,7 +140,7 @@ _WORDS = {
         cancelado""",
     Topic.VALID: "valid valide valido",
     Topic.TIE: """relationship relation relacao relacion lien parente parentesco vinculo tie
-        exposure uhusiano""",
+        rel exposure uhusiano""",
     Topic.TYPE: "type kind tipo nature name nom nome nombre",
     Topic.SEX: "sex gender sexe sexo genero genre jinsia",
     Topic.AGE: "age edad idade umri",

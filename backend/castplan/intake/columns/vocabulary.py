@@ -101,6 +101,7 @@ for _role, _tiers in _TIERS.items():
 
 _UNIT = re.compile(r"(copies|copias|cps|cp|c)(per|par|por)?ml$|(percent|pct)$")
 _NOTE = re.compile(r"\([^()]*\)|\[[^][]*\]")
+_FIGURE_OR_DATE = re.compile(r"\d[\d.,:/T -]*")
 _ISSUED_COUPON = re.compile(r"(issued|given|out)?(coupon|cupom|cupon)s?(issued|given|out)?\d+")
 
 # Marks a column as an attribute, whatever its name would otherwise suggest.
@@ -120,7 +121,14 @@ def roles_for(header: str) -> dict[Role, int]:
 
 def looks_like_headers(cells: list[str], also: Collection[str] = ()) -> bool:
     """Whether two cells are known headers, and one of them could hardly be a value."""
+    # A row of results may well say "HIV test result" and "Positive", beside its numbers and dates.
+    if (
+        sum(bool(_FIGURE_OR_DATE.fullmatch(cell)) for cell in cells if squeezed(cell) not in also)
+        > 1
+    ):
+        return False
     tiers = [
         0 if squeezed(c) in also else min(roles_for(c).values(), default=-1) for c in cells if c
     ]
-    return 0 in tiers and sum(tier >= 0 for tier in tiers) > 1
+    names_a_person = any(roles_for(cell).get(Role.ID) == 1 for cell in cells)
+    return (0 in tiers or names_a_person) and sum(tier >= 0 for tier in tiers) > 1

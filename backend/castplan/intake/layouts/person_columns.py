@@ -107,7 +107,7 @@ def _several(
                 [_filled(dated.get(r.written), ids) for r in (earlier, later)], axis=0
             )
             _let_the_later_stand(earlier, later, ids, has_dates, mapping)
-    report.warn(
+    report.note(
         f"Read together, so that the latest result stands: "
         f"{listed(result.written.name for result in results)} of {ids.table}."
     )

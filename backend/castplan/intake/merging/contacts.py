@@ -76,7 +76,7 @@ def merge_contacts(
     order = np.argsort(key)
     rows, starts = rows[order], np.flatnonzero(np.diff(key[order], prepend=-1))
     if count := len(rows) - len(starts):
-        report.warn(f"Merged: {counted(count, 'row')} that repeated a contact already listed.")
+        report.note(f"Merged: {counted(count, 'row')} that repeated a contact already listed.")
 
     def oriented(ways: NDArray[Any]) -> NDArray[Any]:
         """From the ways to the target and the source, to those to the second and the first."""
@@ -116,7 +116,7 @@ def describe_contacts(contacts: Contacts, choices: Choices, report: Report) -> N
             'not used. The mapping option "acts" says which act a kind stands for.'
         )
     if 0 < (count := int(np.sum(lacks_probability & ~has_acts))) < len(contacts):
-        report.warn(
+        report.note(
             f"No probability is given for {counted(count, 'contact')}; a scenario supplies it."
         )
     if indirect := [kind for kind in kinds.values if _NO_PROOF_OF_EXPOSURE.search(folded(kind))]:
@@ -130,7 +130,7 @@ def describe_contacts(contacts: Contacts, choices: Choices, report: Report) -> N
             "scenario gives their kind a weight."
         )
     if count := int(contacts.has_ended.sum()):
-        report.warn(f"Ended, and passing nothing on: {counted(count, 'contact')}.")
+        report.note(f"Ended, and passing nothing on: {counted(count, 'contact')}.")
 
 
 def _kinds(rows: ContactList) -> Column:
@@ -157,7 +157,7 @@ def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
     footing = np.where(np.isnan([onward, back]), Footing.NOT_GIVEN, Footing.STATED).astype(np.int8)
     is_unstated = np.isnan(back)
     if rows.directed if mapping.directed is None else mapping.directed:
-        report.warn(f"The contacts in {rows.source.table} were read as holding one way only.")
+        report.note(f"The contacts in {rows.source.table} were read as holding one way only.")
         back = np.where(is_unstated, 0, back)
         footing[1, is_unstated] = Footing.CLOSED
     else:

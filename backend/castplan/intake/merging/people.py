@@ -1,6 +1,5 @@
 """Settle what is known of each person, from their rows and from any earlier version."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -12,7 +11,8 @@ from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.merging.observations import HAS_HIV, STILL_HERE, Observations, Said, observe
 from castplan.intake.merging.person_index import PersonIndex
-from castplan.intake.merging.results import Merged, Remarks, merge_results
+from castplan.intake.merging.remarks import remark_on
+from castplan.intake.merging.results import Merged, merge_results
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.intake.values.dates import days, orders_shown, reads_two_ways
@@ -43,8 +43,7 @@ def settle_people(
         must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact, index),
         departure=_departures(before, observed, index, mapping),
     )
-    for warning in (*_remarks_on(merged.remarks), *_warnings_about(evidence, observed, mapping)):
-        report.warn(warning)
+    remark_on(evidence, merged.remarks, observed, mapping, report)
     return Settled(evidence, merged.remarks.older)
 
 
@@ -178,58 +177,3 @@ def _with_assumed_status(
     if IS_SUPPRESSED.get(mapping.assume_status) == YES:
         said[uncovered & (said == SILENT) & ~evidence.has_load] = YES
     return replace(evidence, has_hiv=has_hiv, said_suppressed=said)
-
-
-def _remarks_on(remarks: Remarks) -> Iterator[str]:
-    if remarks.differing:
-        yield f"For {people(remarks.differing)} whose results differ, dates showed the latest."
-    if remarks.older:
-        yield f"Not used, as older than what is held: {counted(remarks.older, 'result')}."
-    if count := remarks.undated_replaced_dated:
-        yield f"Taken as new: {counted(count, 'result')} with no date, in place of a dated one."
-    if count := remarks.negative_after_positive:
-        yield (
-            f"Still counted as living with HIV: {people(count)} with a negative test after a "
-            'positive result. If that result was wrong, set the mapping option "correction".'
-        )
-    if count := remarks.positive_by_load_alone:
-        yield (
-            f"Counted as living with HIV: {people(count)} with a detected viral load but no "
-            "positive test."
-        )
-    if count := remarks.said_against_load:
-        yield f"For {people(count)} the status and the viral load disagree; the status stands."
-
-
-def _warnings_about(evidence: Evidence, observed: Observations, mapping: Mapping) -> Iterator[str]:
-    is_here, has_hiv = evidence.departure == 0, evidence.has_hiv == YES
-    threshold = mapping.viral_load_threshold
-    is_placed = evidence.has_low_load(threshold) | (evidence.load_least > threshold)
-    is_placed |= evidence.said_suppressed != SILENT
-    is_spoken_of = np.zeros(len(is_here), np.bool_)
-    for said in observed.has_hiv + observed.loads:
-        is_spoken_of[said.who] = True
-    for said in observed.said_suppressed:
-        is_placed[said.who[said.answers != SILENT]] = True
-
-    if count := int(np.sum(is_spoken_of & is_here & has_hiv & ~is_placed)):
-        yield (
-            f"Counted as unsuppressed: {people(count)} living with HIV whose viral load is "
-            "missing, failed or cannot be placed on one side of the threshold."
-        )
-    if count := int(np.sum(is_spoken_of & ~has_hiv & evidence.has_load)):
-        yield (
-            f"Not counted as living with HIV: {people(count)} with no positive test, whose viral "
-            "load found no virus."
-        )
-    if count := int(np.sum(~is_here)):
-        yield f"Counted apart, and taking no part in any plan: {people(count)} who died or left."
-    if observed.do_not_contact and (count := int(evidence.must_not_contact.sum())):
-        yield f"Not to be contacted, as they refused or for fear of violence: {people(count)}."
-    if observed.prep and (count := int(np.sum(evidence.on_prep & ~has_hiv))):
-        yield (
-            f"On PrEP: {people(count)}. A scenario protects them whatever the source of the "
-            "probabilities, so leave this column out if those in the files allow for PrEP already."
-        )
-    if observed.prep and (count := int(np.sum(evidence.on_prep & has_hiv))):
-        yield f"Recorded as on PrEP, which has no effect: {people(count)} living with HIV."

@@ -11,27 +11,17 @@ from numpy.typing import NDArray
 from castplan.arrays import Mask, mask_of
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.columns.identifiers import ids_look_like
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.merging.id_faults import refuse_unusable, warn_if_identifying
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, in_common
-from castplan.text.cells import ERROR, MISSING, without_zero_decimals
+from castplan.text.cells import MISSING, without_zero_decimals
 from castplan.text.wording import counted, listed, people, quoted
 
 NOBODY = -1
 
-_FAULTS = {
-    r"(?m)\*{3}|^(?:[*#\u2022]+|(?i:x{4,}|\[?redacted\]?|\[?masked\]?))$": (
-        "is a masked id, and people cannot be told apart by it. Export the file with its ids"
-    ),
-    r"(?m)^\d[.,]\d+E\+\d\d$": (
-        "is an id that a spreadsheet has rounded. Format the column as text and export it again"
-    ),
-    f"(?m)^(?:{ERROR.pattern})$": "is a spreadsheet's error, not an id. Mend the formula",
-    r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]": "holds a control character",
-}
 _MISSING_IDS = {spelling for cell in MISSING for spelling in (cell, cell.upper(), cell.title())}
 _MISSING_IDS |= {"NaN"}
 _ZERO_DECIMALS = re.compile(r"(?m)^-?\d+[.,]0+$")
@@ -69,15 +59,10 @@ def index_people(
     )
     spellings, spelled = list(values), dict(zip([*listing, *naming], places, strict=True))
     is_written = mask_of(np.concatenate([held[:0], *places]), len(spellings))
-    _refuse_unusable(
+    refuse_unusable(
         [spellings[code] for code in np.flatnonzero(is_written).tolist()], list(spelled)
     )
-    for column in listing or naming:
-        if kind := ids_look_like(column):
-            report.warn(
-                f"The ids in column {quoted(column.name)} of {column.table} look like {kind}. "
-                "Ids are stored and shown, so replace them with codes."
-            )
+    warn_if_identifying(listing or naming, report)
 
     listings = [spelled[column] for column in listing]
     same_as = _led_by_the_held(_same_people(spellings, [held, *listings], mapping), held, spellings)
@@ -141,22 +126,6 @@ def _led_by_the_held(
     return same_as
 
 
-def _refuse_unusable(spellings: list[str], columns: list[Column]) -> None:
-    def refuse(value: str, fault: str) -> InputError:
-        column = next(column for column in columns if value in column.values)
-        return InputError(f"{column.place_of(value)}: {quoted(value)} {fault}.")
-
-    longest, lines = max(spellings, key=len, default=""), "\n".join(spellings)
-    if len(longest) > limits.ID_LENGTH:
-        raise refuse(longest, f"is longer than an id may be ({limits.ID_LENGTH} characters)")
-    if lines.count("\n") > max(0, len(spellings) - 1):
-        broken = next(value for value in spellings if "\n" in value)
-        raise refuse(broken, "runs over several lines. Look for a stray quotation mark")
-    for pattern, fault in _FAULTS.items():
-        if found := re.search(pattern, lines):
-            raise refuse(spellings[lines.count("\n", 0, found.start())], fault)
-
-
 def _same_people(
     spellings: list[str], listings: Sequence[NDArray[np.int32]], mapping: Mapping
 ) -> NDArray[np.intp]:
@@ -191,7 +160,7 @@ def _with_labels(
     names = list(spellings)
     for rows in labelled:
         labels = rows.facts[Role.LABEL]
-        _refuse_unusable(list(labels.values), [labels])
+        refuse_unusable(list(labels.values), [labels])
         codes = same_as[spelled[rows.ids][rows.ids.codes]]
         for code, label in zip(codes.tolist(), labels.tolist(), strict=True):
             names[code] = label or names[code]

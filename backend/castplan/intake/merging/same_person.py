@@ -91,13 +91,12 @@ def _question(pairs: list[Pair], differ: Mask, sites: list[Pair], index: PersonI
     for ids, column in pairs:
         for row in np.flatnonzero((index.numbers(ids) == person) & ~column.blank).tolist():
             cited.setdefault(column[row], f"{column.place(row)} ({quoted(column[row])})")
-    site = quoted(sites[0][1].name) if sites else "the site"
+    site = quoted(sites[0][1].name) if sites else '"<header>"'
     return ask(
         f"Different people may share an id: the rows of {counted(int(differ.sum()), 'id')} "
         f"disagree, as for {quoted(index.ids[person])} at {cited[min(cited)]} and "
-        f"{cited[max(cited)]}. If each site numbers its own people, give {site} the role "
-        '"id_site" in every table. If each index client\'s contacts are numbered from 1, give '
-        'that column the role "contact_number".',
+        f"{cited[max(cited)]}.",
         "trust_ids",
-        "true, if each id is one person and these are slips",
+        f'true, if these are slips; or "columns", as in {{{site}: "id_site"}} if each site numbers '
+        'its own people, or {"<header>": "contact_number"} if each client\'s contacts start at 1',
     )

@@ -20,7 +20,8 @@ _SPELLINGS: dict[Meaning, str] = {
         declined refused indeterminate inconclusive inconnu inconnue nonteste nontestee nondepiste
         indetermine desconhecido desconhecida naotestado naotestada ignorado indeterminado
         inconclusivo desconocido desconocida sinprueba naorealizado nonfait awaiting notavailable
-        dontknow declinedtesting refusedtesting refus recusou norealizado notesteado noprobado""",
+        pendiente pendente enattente invalid dontknow declinedtesting refusedtesting refus recusou
+        norealizado notesteado noprobado""",
 }
 _MEANINGS = {word: meaning for meaning, text in _SPELLINGS.items() for word in text.split()}
 _HIV = re.compile(r"^(hiv|vih)|(hiv|vih)$")
@@ -29,8 +30,9 @@ _SIGNED = re.compile(
 )
 _BESIDE_THE_POINT = re.compile(
     r"\b((hiv|vih)( 1)?|known|new|newly|already|confirmed|tested(?= (hiv|pos|neg))|yet|result"
-    r"|previously(?= (tested )?(hiv )?pos)|(not )?on (art|arvs?|treatment)|connue?|nouveau|nouvelle"
-    r"|sous (tarv|arv)|conhecid[oa]|conocid[oa]|nov[oa]|nuev[oa]|e[mn] tarv?)\b"
+    r"|(previous(ly)?|prior)(?= (tested )?(hiv )?pos)|(not )?on (art|arvs?|treatment)"
+    r"|connue?|nouveau|nouvelle|sous (tarv|arv)"
+    r"|conhecid[oa]|conocid[oa]|nov[oa]|nuev[oa]|e[mn] tarv?)\b"
 )
 _DOUBTFUL = re.compile(r"[?/<>!]")
 
