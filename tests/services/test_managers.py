@@ -115,6 +115,21 @@ def test_a_manager_may_use_every_group_that_the_form_offers(site, planner, manag
     assert (status, "in conflict" in detail) == (422, True)
 
 
+def test_each_clinic_can_be_capped_though_contacts_have_none(planner, manager):
+    network = marked()
+    for n, one in enumerate(network.people):
+        one["clinic"] = "" if n % 8 > 4 else ["east", "west"][n // 8 % 2]
+
+    each = [cap("clinic", most=10)]
+    shown = result(manager, queue(manager, network.store(planner), **QUICK, budget=30, caps=each))
+
+    assert [(g["unsuppressed"], g["selected"]) for g in rows(shown, "clinic").values()] == [
+        (30, 10),
+        (30, 10),
+        (0, 0),
+    ]
+
+
 def test_a_refusal_quotes_no_cell(planner, manager):
     network = marked()
     for one in network.people:

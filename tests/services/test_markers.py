@@ -69,7 +69,8 @@ def leaks(seen, names):
             yield request, text[max(0, found.start() - 60) : found.end() + 30]
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 5))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 1, 5])
 def test_no_marker_reaches_a_manager_before_or_after_an_erasure(site, planner, seed):
     network = marked(seed)
     networks, scenarios = furnished(planner, network)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from castplan.arrays import Ints
+from castplan.arrays import Ints, Mask
 from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
@@ -12,7 +12,7 @@ from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience, figures_by_kind
-from castplan.reporting.pooling import is_telling
+from castplan.reporting.pooling import is_harmless_zero, is_telling
 
 _CONFLICT = "These rules are in conflict, as no plan can meet them all. Relax one."
 _TOO_MANY = "That is more simulations than the limit for a network of this size."
@@ -59,21 +59,37 @@ def _check_groups(network: Network, settings: Settings, audience: Audience) -> N
     if not all(audience.may_name(rule.attribute, rule.value) for rule in rules):
         raise InputError(_TOO_SMALL)
 
-    # Large groups can overlap in one person. A part is all those whom every rule treats alike.
-    parts = np.zeros(len(network.ids), np.intp)
-    for rule in rules:
-        sides = _sides(network, rule, audience)
-        _, parts = np.unique(parts * (sides.max() + 1) + sides, return_inverse=True)
-    is_unsuppressed, people = network.status == Status.UNSUPPRESSED, np.bincount(parts)
+    parts = _parts(network, rules, audience)
+    is_unsuppressed = network.status == Status.UNSUPPRESSED
+    people = np.bincount(parts, ~_known_to_take_no_place(network, rules, audience)).astype(np.intp)
     unsuppressed = np.bincount(parts[is_unsuppressed], minlength=len(people))
     sizes = zip(unsuppressed.tolist(), people.tolist(), strict=True)
-    if rules and any(is_telling(part, whole, audience.least) for part, whole in sizes):
+    if rules and any(whole and is_telling(part, whole, audience.least) for part, whole in sizes):
         raise InputError(_TOO_SMALL)
     if settings.require_viral_load:
         tested = parts[is_unsuppressed & network.evidence.has_load]
         with_load = np.bincount(tested, minlength=len(people))
         if any(0 < count < audience.least for count in (*with_load, *(unsuppressed - with_load))):
             raise InputError(_TOO_SMALL)
+
+
+def _parts(network: Network, rules: list[Floor | Cap], audience: Audience) -> Ints:
+    """Large groups can overlap in one person. A part is all those whom every rule treats alike."""
+    parts = np.zeros(len(network.ids), np.intp)
+    for rule in rules:
+        sides = _sides(network, rule, audience)
+        _, parts = np.unique(parts * (sides.max() + 1) + sides, return_inverse=True)
+    return parts
+
+
+def _known_to_take_no_place(network: Network, rules: list[Floor | Cap], audience: Audience) -> Mask:
+    """A breakdown says that none of them is unsuppressed, so they hide nobody in a part."""
+    known = np.zeros(len(network.ids), np.bool_)
+    for attribute in {audience.attribute_called(rule.attribute) for rule in rules}:
+        for value, size in audience.census.groups[attribute].items():
+            if is_harmless_zero(value, size.unsuppressed):
+                known |= having(network, attribute, value, "equity")
+    return known
 
 
 def _sides(network: Network, rule: Floor | Cap, audience: Audience) -> Ints:

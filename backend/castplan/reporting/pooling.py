@@ -43,7 +43,11 @@ def aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown | None:
     for measure in ("unsuppressed", "selected"):
         counts = [getattr(group, measure) for group in breakdown.groups]
         rests = [whole - count for whole, count in zip(wholes, counts, strict=True)]
-        sensitive = [is_telling(*pair, least) for pair in zip(counts, wholes, strict=True)]
+        sensitive = [
+            is_telling(count, whole, least)
+            and not is_harmless_zero(group.value, group.unsuppressed)
+            for count, whole, group in zip(counts, wholes, breakdown.groups, strict=True)
+        ]
         hidden = cells_to_hide(counts, sensitive, least) | cells_to_hide(rests, sensitive, least)
         for cell in hidden:
             setattr(groups[cell], measure, None)
@@ -56,6 +60,11 @@ def aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown | None:
 def is_telling(part: int, whole: int, least: int) -> bool:
     """Within a group even a zero says something of everyone, and so does a small remainder."""
     return min(part, whole - part) < least
+
+
+def is_harmless_zero(value: str, unsuppressed: int | None) -> bool:
+    """A register often records a clinic for its clients only, and that is no secret."""
+    return value == NOT_RECORDED and unsuppressed == 0
 
 
 def cells_to_hide(counts: Sequence[int], sensitive: Sequence[bool], least: int) -> set[int]:
