@@ -56,6 +56,7 @@ def ids_in(client, network_id):
     return ok(client.get(f"/api/v1/networks/{network_id}/export.graphml"))
 
 
+@pytest.mark.slow
 def test_results_still_work_after_the_id_is_gone_from_them(site_on_either_database):
     site, network = site_on_either_database, marked()
     planner = site.client()
@@ -138,6 +139,7 @@ def test_two_erasures_at_once_do_not_undo_each_other(site_on_either_database):
 
 
 @pytest.mark.parametrize("task", ["spellings_in", "erase", "erase_from_detail"])
+@pytest.mark.slow
 def test_no_lock_is_held_while_a_child_works(site, planner, task):
     network = marked()
     networks, _ = furnished(planner, network)
@@ -151,6 +153,7 @@ def test_no_lock_is_held_while_a_child_works(site, planner, task):
         erase(planner, networks[0], network.person)
 
 
+@pytest.mark.slow
 def test_an_erasure_that_is_cut_short_says_so_and_can_be_finished(site, planner):
     network, pages = marked(), member(site, "planner", "planner")
     networks, _ = furnished(planner, network)
@@ -200,6 +203,7 @@ def test_others_whose_ids_look_alike_are_untouched(planner):
 
 
 @pytest.mark.parametrize("person", ["2", "cast", "file", "f"])
+@pytest.mark.slow
 def test_an_id_that_is_also_a_word_or_a_number_spoils_nothing(planner, person):
     people = [
         {"id": one, "status": "unsuppressed", "sex": "f", "grade": "2"} for one in (person, "other")
@@ -239,6 +243,7 @@ def test_the_id_goes_from_mappings_choices_warnings_and_fingerprints(site, plann
     assert ok(planner.post("/api/v1/scenarios", **post))["id"] == first
 
 
+@pytest.mark.slow
 def test_the_id_goes_from_the_names_of_networks_that_others_learned_from(site, planner):
     teacher, pupil = plain_network(planner), upload(planner)
     ok(planner.patch(f"/api/v1/networks/{teacher}", json={"is_complete": True}))
@@ -262,6 +267,7 @@ def test_the_id_goes_from_the_names_of_networks_that_others_learned_from(site, p
 
 
 @pytest.mark.parametrize("replace", [False, True])
+@pytest.mark.slow
 def test_an_erased_person_is_left_out_of_updates_until_a_planner_lifts_it(site, planner, replace):
     network = marked()
     network_id, body = network.store(planner), network.body
@@ -299,6 +305,7 @@ def test_a_label_cannot_bring_an_erased_person_back(planner):
     assert (version["summary"]["people"], version["changes"]["erased_left_out"]) == (2, 1)
 
 
+@pytest.mark.slow
 def test_the_clinics_next_results_are_reviewed_without_the_erased(site, planner):
     pages, files = member(site, "planner", "planner"), as_files(clinic.files(clinic.NEXT_QUARTER))
     network_id = upload(planner, clinic.files(clinic.REGISTER))
@@ -315,6 +322,7 @@ def test_the_clinics_next_results_are_reviewed_without_the_erased(site, planner)
     assert "Left out, as they were erased" not in review()
 
 
+@pytest.mark.slow
 def test_the_digest_outlives_a_new_key_and_a_restore_but_not_its_network(new_site, tmp_path):
     old, new = new_key(), new_key()
     site = new_site(encryption_keys=old)
@@ -336,6 +344,7 @@ def test_the_digest_outlives_a_new_key_and_a_restore_but_not_its_network(new_sit
 
 
 @pytest.mark.parametrize("removal", ["erasure", "deletion"])
+@pytest.mark.slow
 def test_the_first_format_is_erased_from_and_its_copy_goes(new_site, tmp_path, removal):
     (tmp_path / "castplan.sqlite3").write_bytes(STORED.read_bytes())
     planner = new_site(tmp_path, encryption_keys=KEY).client()

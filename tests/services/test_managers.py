@@ -100,6 +100,7 @@ def test_a_rule_cannot_reach_one_person_through_another_spelling(planner, manage
     assert is_too_small(ask(manager, network.store(planner), caps=[cap("work", "trader")]))
 
 
+@pytest.mark.slow
 def test_a_manager_may_use_every_group_that_the_form_offers(site, planner, manager):
     network_id = marked().store(planner)
 
@@ -192,6 +193,7 @@ def test_settings_keep_their_basis_when_rates_by_person_are_withheld(planner, ma
     assert shown["settings"]["success_rate"] == 0.46
 
 
+@pytest.mark.slow
 def test_no_job_tells_a_manager_its_error_or_its_number_of_simulations(site, planner, manager):
     _, scenarios = furnished(planner, marked())
     with site.holding_jobs():
@@ -199,7 +201,7 @@ def test_no_job_tells_a_manager_its_error_or_its_number_of_simulations(site, pla
         addresses = [
             f"/api/v1/scenarios/{waiting}",
             f"/api/v1/scenarios/{scenarios[0]}/sensitivity",
-            f"/api/v1/comparisons?scenario={scenarios[0]}&scenario={scenarios[1]}",
+            f"/api/v1/comparisons?scenario={scenarios[0]}&scenario={scenarios[1]}&wait=0",
         ]
         ok(planner.post(addresses[1]))
         ok(planner.get(addresses[2]))
@@ -232,6 +234,7 @@ def test_a_result_stays_hidden_when_its_few_unsuppressed_are_erased(planner, man
     assert ok(manager.get("/api/v1/scenarios"))["items"][0]["headline"] is None
 
 
+@pytest.mark.slow
 def test_what_the_first_format_stored_is_made_safe_when_it_is_shown(site, planner, manager):
     network = marked()
     _, scenarios = furnished(planner, network)
