@@ -2,6 +2,8 @@
 
 import json
 
+import pandas as pd
+import pyreadstat
 import pytest
 
 from castplan.errors import InputError
@@ -19,6 +21,7 @@ from tests.intake.formats.invented import (
     workbook,
 )
 from tests.intake.formats.test_tables import zipped
+from tests.support.calling import ok, upload
 from tests.support.shortcuts import contents, read, statuses, warned
 
 LOADS = {"deViralLoad": "viral_load"}
@@ -335,3 +338,26 @@ def test_a_file_that_crashes_the_spss_library_is_refused():
 
     with pytest.raises(InputError, match="SPSS file that is damaged"):
         read({"survey": bytes(content)})
+
+
+@pytest.mark.slow
+def test_the_icpsr_study_keeps_its_names_and_codes_as_a_stata_file(tmp_path):
+    ties = pd.DataFrame(
+        [[1, 1, 2, 3, 1, 0]], columns=["STUDYNUM", "ID1", "ID2", "TIETYPE", "HIV1", "HIV2"]
+    )
+    labels = {
+        "column_labels": {"HIV1": "HIV status"},
+        "variable_value_labels": {"TIETYPE": {3: "Sexual"}},
+    }
+    pyreadstat.write_dta(ties, tmp_path / "ties.dta", **labels)
+
+    network = read({"ties.dta": (tmp_path / "ties.dta").read_bytes()})
+
+    assert statuses(network) == {"1-1": "unsuppressed", "1-2": "negative"}
+
+
+@pytest.mark.slow
+def test_the_service_reads_an_spss_file(planner):
+    network = upload(planner, {"survey.sav": statistical("sav")})
+
+    assert ok(planner.get(f"/api/v1/networks/{network}"))["summary"]["people"] == 4

@@ -7,7 +7,8 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from castplan.intake.columns.assignment import ABOUT_A_CONTACT, ABOUT_A_PERSON, assign_roles
+from castplan.intake.columns.assignment import assign_roles
+from castplan.intake.columns.mapped import ABOUT_A_CONTACT, ABOUT_A_PERSON
 from castplan.intake.columns.vocabulary import SOURCE_WORDS, TARGET_WORDS, roles_for
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.choices import with_cells

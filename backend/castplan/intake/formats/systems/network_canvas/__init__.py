@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import ABOUT_A_CONTACT
+from castplan.intake.columns.mapped import ABOUT_A_CONTACT
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.formats.containers.xml_stream import attributes_of
 from castplan.intake.formats.graphs import graphml
