@@ -17,9 +17,16 @@ NETWORK = read({"p": PEOPLE, "c": "from,to\na,n"})
 ADOPTED_ON = date(2025, 4, 1)
 
 
-def adopted(people, roster=None, network=NETWORK, day=ADOPTED_ON, honours_roster=True):
+def adopted(people, roster=None, network=NETWORK, day=ADOPTED_ON, honours_roster=True, prep=()):
     roster = roster or Roster()
-    plan = Adoption(scenario_id="s", network_id="n", date=day, people=list(people), waiting=[])
+    plan = Adoption(
+        scenario_id="s",
+        network_id="n",
+        date=day,
+        people=list(people),
+        waiting=[],
+        prep_people=list(prep),
+    )
     return roster, adopt(roster, plan, network, honours_roster=honours_roster)
 
 
@@ -62,6 +69,7 @@ def test_a_later_plan_frees_the_suppressed_and_never_drops_someone_enrolled():
     assert [roster.places[person][-1].now.ending for person in "ac"] == ["suppressed", "withdrawn"]
     assert done.model_dump() == {
         "offered": 1,
+        "offered_prep": 0,
         "kept": 1,
         "freed": 1,
         "withdrawn": 1,

@@ -2,8 +2,12 @@
 
 import math
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from castplan.arrays import Ints
 from castplan.network.evidence import Status
 from castplan.network.labels import Labels
 from castplan.network.model import Network
@@ -15,6 +19,7 @@ class Person(NamedTuple):
     site: str
     viral_load: str  # such as "54,000" or "<50"; empty if there is none
     viral_load_date: date | None
+    must_not_contact: bool
 
 
 class People:
@@ -38,7 +43,22 @@ class People:
             site="" if self._sites is None else self._sites[number],
             viral_load=load,
             viral_load_date=None if math.isnan(day) else date.fromordinal(int(day)),
+            must_not_contact=bool(evidence.must_not_contact[number]),
         )
+
+    def contacts_of(self, person: str) -> dict[str, Person]:
+        if (number := self._network.number_of(person)) is None:
+            return {}
+        ends, others = self._contacts_by_end
+        first, last = np.searchsorted(ends, [number, number + 1])
+        return {self._network.ids[n]: self.numbered(n) for n in others[first:last].tolist()}
+
+    @cached_property
+    def _contacts_by_end(self) -> tuple[Ints, Ints]:
+        first, second = self._network.contacts.pairs
+        ends, others = np.r_[first, second], np.r_[second, first]
+        order = np.argsort(ends)
+        return ends[order], others[order]
 
 
 def _load_in_words(least: float, most: float) -> str:

@@ -22,6 +22,7 @@ TIE_BREAKS: dict[TieBreak, str] = {
     "viral_load": "higher viral load",
     "lottery": "lottery",
 }
+NOBODY_IS_REFUSED_PREP = "Nobody who asks for PrEP is to be refused, whether on this list or not."
 NO_REASON_TO_WITHHOLD = (
     "Not being on this list is no reason to withhold care: "
     "everyone living with HIV needs treatment."

@@ -6,43 +6,31 @@ from pydantic import BaseModel, Field
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.people import People, Person
-from castplan.roster.model import (
-    HOLDS_A_PLACE,
-    LEFT_OUT,
-    Adoption,
-    Ending,
-    Event,
-    Roster,
-    State,
-)
-
-_ENDINGS = {
-    Status.SUPPRESSED: Ending.SUPPRESSED,
-    Status.DIED: Ending.DIED,
-    Status.LEFT: Ending.LEFT,
-}
+from castplan.roster.model import HOLDS_A_PLACE, Adoption, Ending, Event, Help, Roster, State
+from castplan.roster.prep import may_need_prep
 
 
 class Adopted(BaseModel):
     """What adopting a plan did, in counts of people."""
 
-    offered: int = 0
+    offered: int = Field(0, description="Support")
+    offered_prep: int = 0
     kept: int = Field(0, description="They held a place already, and still do")
-    freed: int = Field(0, description="No longer unsuppressed, so their place is finished")
+    freed: int = Field(0, description="They no longer need their place, so it is finished")
     withdrawn: int = Field(0, description="Only offered a place, and not in this plan")
     passed_over: int = Field(
-        0,
-        description="In the plan, but since then no longer unsuppressed, or declined or not found",
+        0, description="In the plan, but since then no longer in need, or declined or not found"
     )
 
 
 def adopt(roster: Roster, plan: Adoption, newest: Network, *, honours_roster: bool) -> Adopted:
-    """Nobody who is enrolled and still unsuppressed loses their place, whatever the plan."""
-    people, planned, done = People(newest), set(plan.people), Adopted()
+    """Nobody who is enrolled and still needs their place loses it, whatever the plan."""
+    people, done = People(newest), Adopted()
+    planned = dict.fromkeys(plan.people, Help.SUPPORT) | dict.fromkeys(plan.prep_people, Help.PREP)
     for person in roster.people_in(*HOLDS_A_PLACE):
-        known = people.get(person)
-        if not _is_unsuppressed(known):
-            _finish(roster, person, plan, _ENDINGS.get(known.status) if known else None)
+        known, kind = people.get(person), roster.places[person][-1].kind
+        if not _needs(kind, known):
+            _finish(roster, person, plan, _ending(kind, known))
             done.freed += 1
         elif person in planned or roster.state_of(person) is State.ENROLLED:
             done.kept += 1
@@ -53,27 +41,37 @@ def adopt(roster: Roster, plan: Adoption, newest: Network, *, honours_roster: bo
     for person in roster.people_in(State.FINISHED):
         place = roster.places[person][-1]
         place.retest = place.retest or place.retest_of(people.get(person))
-    for person in plan.people:
-        known, state = people.get(person), roster.state_of(person)
-        if known is None or not _is_unsuppressed(known) or (honours_roster and state in LEFT_OUT):
+    for person, kind in planned.items():
+        known = people.get(person)
+        is_left_out = honours_roster and roster.is_left_out(person, kind)
+        if known is None or not _needs(kind, known) or is_left_out:
             done.passed_over += 1
-        elif state not in HOLDS_A_PLACE:
-            roster.offer(person, known, plan.date)
-            done.offered += 1
+        elif roster.state_of(person) not in HOLDS_A_PLACE:
+            roster.offer(person, known, plan.date, kind)
+            done.offered += kind is Help.SUPPORT
+            done.offered_prep += kind is Help.PREP
     for number in np.flatnonzero(newest.status == Status.UNSUPPRESSED).tolist():
         roster.first_seen.setdefault(newest.ids[number], people.numbered(number).viral_load_date)
     # The plan may be of an older version. Whoever has since been erased must not come back with it.
-    roster.adoption = plan.model_copy(
-        update={
-            "people": [person for person in plan.people if people.get(person)],
-            "waiting": [person for person in plan.waiting if people.get(person)],
-        }
-    )
+    roster.adoption = plan.without(lambda person: people.get(person) is None)
     return done
 
 
-def _is_unsuppressed(known: Person | None) -> bool:
+def _needs(kind: Help, known: Person | None) -> bool:
+    if kind is Help.PREP:
+        return may_need_prep(known)
     return known is not None and known.status is Status.UNSUPPRESSED
+
+
+def _ending(kind: Help, known: Person | None) -> Ending | None:
+    match known and known.status:
+        case Status.DIED:
+            return Ending.DIED
+        case Status.LEFT:
+            return Ending.LEFT
+        case Status.SUPPRESSED | Status.UNSUPPRESSED:
+            return Ending.POSITIVE if kind is Help.PREP else Ending.SUPPRESSED
+    return None
 
 
 def _finish(roster: Roster, person: str, plan: Adoption, ending: Ending | None) -> None:

@@ -16,8 +16,22 @@ def aggregate_totals(totals: dict[State, int], least: int) -> dict[State, int | 
 
 
 def aggregate_progress(progress: Progress, least: int) -> Progress:
-    whole = _pooled(progress.cohorts, least)
-    shown, total = [cohort.model_copy() for cohort in whole], progress.total.model_copy()
+    cohorts, total = _aggregated(progress.cohorts, progress.total, least)
+    prep_cohorts, prep_total = _aggregated(progress.prep_cohorts, progress.prep_total, least)
+    return Progress(
+        cohorts=cohorts,
+        total=total,
+        prep_cohorts=prep_cohorts,
+        prep_total=prep_total,
+        supported=None if total.retested is None else _large_enough(progress.supported, least),
+        not_supported=_large_enough(progress.not_supported, least),
+        retested_too_soon=None,
+    )
+
+
+def _aggregated(cohorts: list[Cohort], total: Cohort, least: int) -> tuple[list[Cohort], Cohort]:
+    whole = _pooled(cohorts, least)
+    shown, total = [cohort.model_copy() for cohort in whole], total.model_copy()
     before: list[int] | None = None
     for step in STEPS:
         counts = [getattr(cohort, step) for cohort in whole]
@@ -29,14 +43,7 @@ def aggregate_progress(progress: Progress, least: int) -> Progress:
         if _is_small(sum(counts), sum(rests), least=least):
             setattr(total, step, None)
         before = counts
-
-    return Progress(
-        cohorts=shown if total.offered else [],
-        total=total,
-        supported=None if total.retested is None else _large_enough(progress.supported, least),
-        not_supported=_large_enough(progress.not_supported, least),
-        retested_too_soon=None,
-    )
+    return shown if total.offered else [], total
 
 
 def _is_small(*counts: int, least: int) -> bool:

@@ -14,6 +14,11 @@ from castplan.planning.schemas.standing import Standing
 FORMAT = 2
 
 
+class Help(StrEnum):
+    SUPPORT = "support"
+    PREP = "prep"
+
+
 class State(StrEnum):
     OFFERED = "offered"
     ENROLLED = "enrolled"
@@ -26,13 +31,13 @@ class Ending(StrEnum):
     """Why a place is finished, where that is known."""
 
     SUPPRESSED = "suppressed"
+    POSITIVE = "positive"  # of a place on PrEP
     DIED = "died"
     LEFT = "left"
     WITHDRAWN = "withdrawn"  # it was only offered, and a later plan did without it
 
 
 HOLDS_A_PLACE = (State.OFFERED, State.ENROLLED)
-LEFT_OUT = (State.DECLINED, State.NOT_FOUND)
 
 
 class Event(BaseModel, frozen=True):
@@ -47,6 +52,7 @@ class Retest(BaseModel, frozen=True):
 
 
 class Place(BaseModel):
+    kind: Help = Help.SUPPORT
     offered_on: datetime.date
     load_date: datetime.date | None  # of the result that was held when it was offered
     events: list[Event] = []  # in order of date
@@ -62,7 +68,7 @@ class Place(BaseModel):
 
     def retest_of(self, known: Person | None) -> Retest | None:
         """A sample that was taken before they enrolled cannot show what support did."""
-        retest = retest_since(self.load_date, known)
+        retest = retest_since(self.load_date, known) if self.kind is Help.SUPPORT else None
         return retest if retest and self.enrolled_on and retest.date > self.enrolled_on else None
 
 
@@ -74,6 +80,12 @@ class Adoption(BaseModel):
     date: datetime.date
     people: list[str]
     waiting: list[str]
+    prep_people: list[str] = []
+
+    def without(self, is_them: Callable[[str], bool]) -> "Adoption":
+        lists = {"people": self.people, "waiting": self.waiting, "prep_people": self.prep_people}
+        kept = {name: list(filterfalse(is_them, ids)) for name, ids in lists.items()}
+        return self.model_copy(update=kept)
 
 
 class Roster(BaseModel):
@@ -86,29 +98,43 @@ class Roster(BaseModel):
     def state_of(self, person: str) -> State | None:
         return self.places[person][-1].now.state if person in self.places else None
 
-    def people_in(self, *states: State) -> list[str]:
-        return sorted(person for person in self.places if self.state_of(person) in states)
+    def people_in(self, *states: State, kind: Help | None = None) -> list[str]:
+        return sorted(
+            person
+            for person, places in self.places.items()
+            if places[-1].now.state in states and kind in (None, places[-1].kind)
+        )
 
-    def offer(self, person: str, known: Person, day: datetime.date) -> Place:
-        place = Place(offered_on=day, load_date=known.viral_load_date)
+    def is_left_out(self, person: str, kind: Help) -> bool:
+        """Someone who declined one kind of help may still be offered the other."""
+        state = self.state_of(person)
+        has_declined = state is State.DECLINED and self.places[person][-1].kind is kind
+        return has_declined or state is State.NOT_FOUND
+
+    @property
+    def has_prep(self) -> bool:
+        return any(place.kind is Help.PREP for places in self.places.values() for place in places)
+
+    def offer(self, person: str, known: Person, day: datetime.date, kind: Help) -> Place:
+        place = Place(kind=kind, offered_on=day, load_date=known.viral_load_date)
         self.places.setdefault(person, []).append(place)
         return place
 
     @property
     def standing(self) -> Standing:
         return Standing(
-            holding=self.people_in(*HOLDS_A_PLACE),
-            declined=self.people_in(State.DECLINED),
+            holding=self.people_in(*HOLDS_A_PLACE, kind=Help.SUPPORT),
+            declined=self.people_in(State.DECLINED, kind=Help.SUPPORT),
             not_found=self.people_in(State.NOT_FOUND),
-            finished=self.people_in(State.FINISHED),
+            finished=self.people_in(State.FINISHED, kind=Help.SUPPORT),
+            holding_prep=self.people_in(*HOLDS_A_PLACE, kind=Help.PREP),
+            declined_prep=self.people_in(State.DECLINED, kind=Help.PREP),
         )
 
     def erase(self, is_them: Callable[[str], bool]) -> None:
         self.places = {p: places for p, places in self.places.items() if not is_them(p)}
         self.first_seen = {p: day for p, day in self.first_seen.items() if not is_them(p)}
-        if self.adoption:
-            self.adoption.people = list(filterfalse(is_them, self.adoption.people))
-            self.adoption.waiting = list(filterfalse(is_them, self.adoption.waiting))
+        self.adoption = self.adoption and self.adoption.without(is_them)
 
 
 def retest_since(load_date: datetime.date | None, known: Person | None) -> Retest | None:

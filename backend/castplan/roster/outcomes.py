@@ -10,7 +10,8 @@ from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.loads import today
 from castplan.network.people import People, Person
-from castplan.roster.model import HOLDS_A_PLACE, Ending, Event, Place, Roster, State
+from castplan.roster.model import HOLDS_A_PLACE, Ending, Event, Help, Place, Roster, State
+from castplan.roster.prep import may_need_prep
 from castplan.text.wording import listed, quoted
 
 Said = Literal["offered", "enrolled", "declined", "not_found", "finished", "died", "left"]
@@ -93,16 +94,7 @@ def _event_of(outcome: Outcome) -> Event:
 def _place_for(roster: Roster, outcome: Outcome, event: Event, person: Person) -> Place:
     """Their newest, or a new one: a site may enrol someone from its waiting list."""
     if outcome.person not in roster.places:
-        if event.state in HOLDS_A_PLACE and person.status not in (
-            Status.UNSUPPRESSED,
-            Status.SUPPRESSED,
-        ):
-            raise InputError(
-                f"{quoted(outcome.person)} is not on the roster, and the network does not have "
-                "them as someone living with HIV who is still here. Check the id.",
-                "person",
-            )
-        return roster.offer(outcome.person, person, event.date)
+        return _new_place(roster, outcome.person, event, person)
     place = roster.places[outcome.person][-1]
     if outcome.correction or event.date <= place.now.date:
         return place
@@ -117,8 +109,22 @@ def _place_for(roster: Roster, outcome: Outcome, event: Event, person: Person) -
         and place.now.ending not in _GONE
         and event.state in HOLDS_A_PLACE
     ):
-        return roster.offer(outcome.person, person, event.date)
+        return _new_place(roster, outcome.person, event, person)
     return place
+
+
+def _new_place(roster: Roster, person: str, event: Event, known: Person) -> Place:
+    """Anyone at risk may start PrEP, on a list or not, in a programme that has PrEP."""
+    if may_need_prep(known) and roster.has_prep:
+        return roster.offer(person, known, event.date, Help.PREP)
+    has_hiv = known.status in (Status.UNSUPPRESSED, Status.SUPPRESSED)
+    if event.state in HOLDS_A_PLACE and not has_hiv and person not in roster.places:
+        raise InputError(
+            f"{quoted(person)} is not on the roster, and the network does not have them as "
+            "someone living with HIV who is still here. Check the id.",
+            "person",
+        )
+    return roster.offer(person, known, event.date, Help.SUPPORT)
 
 
 def _repeats(place: Place, event: Event, *, is_dated: bool) -> bool:

@@ -9,13 +9,17 @@ from pydantic import BaseModel, Field
 
 from castplan.network.people import People
 from castplan.planning.schemas.settings import Settings
-from castplan.roster.model import Place, Retest, Roster, retest_since
+from castplan.roster.model import Help, Place, Retest, Roster, retest_since
+from castplan.roster.prep import site_of
 from castplan.roster.worklists import NO_SITE
 
 STEPS = ("offered", "enrolled", "retested", "suppressed")
 FEWEST_RETESTS_TO_PLAN_WITH = 20
 
 _Z = 1.959964
+
+# How many steps each place has taken, by quarter and site.
+_StepsByCohort = dict[tuple[str, str], list[int]]
 
 
 class Cohort(BaseModel):
@@ -56,36 +60,40 @@ class Progress(BaseModel):
 
     cohorts: list[Cohort]
     total: Cohort
+    prep_cohorts: list[Cohort] = Field(description="They go no further than `enrolled`")
+    prep_total: Cohort
     supported: Rate | None = Field(description="Of those enrolled, and retested after that")
     not_supported: Rate | None = Field(description="Of the unsuppressed who were never enrolled")
     retested_too_soon: int | None = Field(description="Sampled anew, but before they enrolled")
 
 
 def progress_of(roster: Roster, people: People) -> Progress:
-    steps: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    steps: dict[Help, _StepsByCohort] = {kind: defaultdict(list) for kind in Help}
     supported, ever_enrolled, too_soon = [], set(), 0
     for person, places in roster.places.items():
         known = people.get(person)
         for place in places:
-            retest = place.retest
-            if retest is None and place is places[-1]:
-                retest = place.retest_of(known)
-                if place.enrolled_on and not retest and retest_since(place.load_date, known):
-                    too_soon += 1
-            site = known.site if known and known.site else NO_SITE
-            steps[quarter_of(place.offered_on), site].append(_steps_taken(place, retest))
-            if place.enrolled_on:
+            retest = place.retest or (place.retest_of(known) if place is places[-1] else None)
+            cohort = quarter_of(place.offered_on), site_of(person, place, people) or NO_SITE
+            steps[place.kind][cohort].append(_steps_taken(place, retest))
+            if place.enrolled_on and place.kind is Help.SUPPORT:
                 ever_enrolled.add(person)
-            if retest:
-                supported.append(retest)
+                if retest:
+                    supported.append(retest)
+                elif place is places[-1] and retest_since(place.load_date, known):
+                    too_soon += 1
     others = [
         retest_since(load_date, people.get(person))
         for person, load_date in roster.first_seen.items()
         if person not in ever_enrolled
     ]
+    cohorts, total = _cohorts_and_total(steps[Help.SUPPORT])
+    prep_cohorts, prep_total = _cohorts_and_total(steps[Help.PREP])
     return Progress(
-        cohorts=[_cohort(quarter, site, taken) for (quarter, site), taken in sorted(steps.items())],
-        total=_cohort("", "", [taken for cohort in steps.values() for taken in cohort]),
+        cohorts=cohorts,
+        total=total,
+        prep_cohorts=prep_cohorts,
+        prep_total=prep_total,
         supported=Rate.of(supported),
         not_supported=Rate.of(filter(None, others)),
         retested_too_soon=too_soon,
@@ -118,6 +126,11 @@ def _steps_taken(place: Place, retest: Retest | None) -> int:
     if retest is None:
         return 2
     return 4 if retest.is_suppressed else 3
+
+
+def _cohorts_and_total(steps: _StepsByCohort) -> tuple[list[Cohort], Cohort]:
+    cohorts = [_cohort(quarter, site, taken) for (quarter, site), taken in sorted(steps.items())]
+    return cohorts, _cohort("", "", [taken for cohort in steps.values() for taken in cohort])
 
 
 def _cohort(quarter: str, site: str, steps_taken: list[int]) -> Cohort:

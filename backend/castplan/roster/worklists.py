@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from castplan.network.evidence import Status
 from castplan.network.loads import is_old
 from castplan.network.people import People, Person
-from castplan.reporting.sentences import NO_REASON_TO_WITHHOLD
+from castplan.reporting.sentences import NO_REASON_TO_WITHHOLD, NOBODY_IS_REFUSED_PREP
 from castplan.reporting.workbooks import Cell, Sheet, workbook_bytes
-from castplan.roster.model import HOLDS_A_PLACE, LEFT_OUT, Roster
+from castplan.roster.model import HOLDS_A_PLACE, Help, Roster
 from castplan.roster.outcomes import WORDS
+from castplan.roster.prep import site_of, why_on_no_worklist
 
 ID, OUTCOME, OUTCOME_DATE = "Id", "Outcome", "Date of outcome"
 NO_SITE = "No site recorded"
@@ -21,13 +22,9 @@ NO_SITE = "No site recorded"
 _FEWEST_WAITING = 10
 _LONGEST_FILE_NAME = 80
 _OF_THE_PERSON = [ID, "Viral load, copies/mL", "Date of load", "To note"]
-_NOTES = {
-    Status.SUPPRESSED: "Now suppressed",
-    Status.DIED: "Has died",
-    Status.LEFT: "Has moved away",
-    Status.NEGATIVE: "No longer recorded as living with HIV",
-    Status.UNKNOWN: "No longer recorded as living with HIV",
-}
+_TO_FILL_IN = [OUTCOME, OUTCOME_DATE]
+_CHOICES = {OUTCOME: [word for said, word in WORDS.items() if said != "offered"]}
+_SEND_IT_BACK = "Send this file back to your planner as it is. Do not add names or phone numbers."
 
 
 @dataclass
@@ -39,21 +36,27 @@ class _Site:
 def worklists_zip(roster: Roster, people: People, made_on: datetime.date) -> bytes:
     packed, names = io.BytesIO(), set[str]()
     with zipfile.ZipFile(packed, "w") as archive:
-        for site, lists in sorted(_by_site(roster, people).items()):
-            archive.writestr(_file_name(site, names), _workbook(site, lists, made_on))
+        for site, lists in sorted(_support_by_site(roster, people).items()):
+            content = _support_workbook(site, lists, made_on)
+            archive.writestr(_file_name("Worklist", site, names), content)
+        for site, rows in sorted(_prep_by_site(roster, people).items()):
+            content = _prep_workbook(site, rows, made_on)
+            archive.writestr(_file_name("PrEP worklist", site, names), content)
     return packed.getvalue()
 
 
-def _by_site(roster: Roster, people: People) -> dict[str, _Site]:
+def _support_by_site(roster: Roster, people: People) -> dict[str, _Site]:
     sites: defaultdict[str, _Site] = defaultdict(_Site)
     rank = {p: n for n, p in enumerate(roster.adoption.people)} if roster.adoption else {}
-    for person in sorted(roster.people_in(*HOLDS_A_PLACE), key=lambda p: rank.get(p, len(rank))):
+    holding = roster.people_in(*HOLDS_A_PLACE, kind=Help.SUPPORT)
+    for person in sorted(holding, key=lambda p: rank.get(p, len(rank))):
         if known := people.get(person):
             now = roster.places[person][-1].now
             row: list[Cell] = [*_about(person, known), WORDS[now.state.value], now.date]
             sites[known.site or NO_SITE].holding.append(row)
     for person in roster.adoption.waiting if roster.adoption else []:
-        known, is_free = people.get(person), roster.state_of(person) not in HOLDS_A_PLACE + LEFT_OUT
+        known, has_a_place = people.get(person), roster.state_of(person) in HOLDS_A_PLACE
+        is_free = not has_a_place and not roster.is_left_out(person, Help.SUPPORT)
         if known and is_free and known.status is Status.UNSUPPRESSED:
             site = sites[known.site or NO_SITE]
             if len(site.waiting) < max(_FEWEST_WAITING, len(site.holding)):
@@ -61,43 +64,84 @@ def _by_site(roster: Roster, people: People) -> dict[str, _Site]:
     return sites
 
 
+def _prep_by_site(roster: Roster, people: People) -> dict[str, list[list[Cell]]]:
+    """In order of id, with no waiting list: any other order would show who is most at risk."""
+    sites: defaultdict[str, list[list[Cell]]] = defaultdict(list)
+    for person in roster.people_in(*HOLDS_A_PLACE, kind=Help.PREP):
+        known, place = people.get(person), roster.places[person][-1]
+        if known and not why_on_no_worklist(person, people):
+            note, state = note_on(known, Help.PREP), WORDS[place.now.state.value]
+            site = site_of(person, place, people) or NO_SITE
+            sites[site].append([person, note, state, place.now.date])
+    return sites
+
+
 def _about(person: str, known: Person) -> list[Cell]:
-    return [person, known.viral_load, known.viral_load_date, note_on(known)]
+    return [person, known.viral_load, known.viral_load_date, note_on(known, Help.SUPPORT)]
 
 
-def note_on(known: Person) -> str:
-    if known.status is not Status.UNSUPPRESSED:
-        return _NOTES[known.status]
+def note_on(known: Person, kind: Help) -> str:
+    match known.status, kind:
+        case Status.DIED, _:
+            return "Has died"
+        case Status.LEFT, _:
+            return "Has moved away"
+        case Status.NEGATIVE, Help.PREP:
+            return ""
+        case Status.UNKNOWN, Help.PREP:
+            return "Untested: begin with an HIV test"
+        case _, Help.PREP:
+            return "Now living with HIV: needs treatment, not PrEP"
+        case Status.SUPPRESSED, _:
+            return "Now suppressed"
+        case Status.NEGATIVE | Status.UNKNOWN, _:
+            return "No longer recorded as living with HIV"
     if not known.viral_load:
         return "No viral load: test first"
     return "Over a year old: test again" if is_old(known.viral_load_date) else ""
 
 
-def _workbook(site: str, lists: _Site, made_on: datetime.date) -> bytes:
-    to_fill_in = [OUTCOME, OUTCOME_DATE]
-    choices = {OUTCOME: [word for said, word in WORDS.items() if said != "offered"]}
-    instructions = [
+def _support_workbook(site: str, lists: _Site, made_on: datetime.date) -> bytes:
+    holding = [*_OF_THE_PERSON, "Place", "Since", *_TO_FILL_IN]
+    waiting = ["Order", *_OF_THE_PERSON, *_TO_FILL_IN]
+    read_me = _read_me(
         f"Worklist for {site}, made on {made_on}. It is for the care team only.",
         "Offer support to everyone on the first sheet, from the top.",
         "If a place falls free, offer it to the next person on the waiting list.",
         "On either sheet, choose an outcome and give its date, or leave both empty for now.",
-        "Send this file back to your planner as it is. Do not add names or phone numbers.",
+        _SEND_IT_BACK,
         NO_REASON_TO_WITHHOLD,
-    ]
+    )
     return workbook_bytes(
         [
-            Sheet(
-                "Worklist", [*_OF_THE_PERSON, "Place", "Since", *to_fill_in], lists.holding, choices
-            ),
-            Sheet("Waiting list", ["Order", *_OF_THE_PERSON, *to_fill_in], lists.waiting, choices),
-            Sheet("Read me", ["How to use this"], [[line] for line in instructions]),
+            Sheet("Worklist", holding, lists.holding, _CHOICES),
+            Sheet("Waiting list", waiting, lists.waiting, _CHOICES),
+            read_me,
         ]
     )
 
 
-def _file_name(site: str, taken: set[str]) -> str:
+def _prep_workbook(site: str, rows: list[list[Cell]], made_on: datetime.date) -> bytes:
+    headers = [ID, "To note", "Place", "Since", *_TO_FILL_IN]
+    read_me = _read_me(
+        f"PrEP worklist for {site}, made on {made_on}. It is for the care team only.",
+        "Offer PrEP to everyone here, as you would to any client. They are in order of id.",
+        "Do not suggest to anyone that the offer has to do with someone they know.",
+        "Choose an outcome and give its date. 'enrolled' means that they started PrEP.",
+        "If someone tests positive, link them to treatment, and choose 'finished'.",
+        _SEND_IT_BACK,
+        NOBODY_IS_REFUSED_PREP,
+    )
+    return workbook_bytes([Sheet("PrEP worklist", headers, rows, _CHOICES), read_me])
+
+
+def _read_me(*lines: str) -> Sheet:
+    return Sheet("Read me", ["How to use this"], [[line] for line in lines])
+
+
+def _file_name(title: str, site: str, taken: set[str]) -> str:
     """Safe on any system, and unlike every other even where letter case is ignored."""
-    stem = "Worklist " + (re.sub(r"[^\w-]+", " ", site).strip()[:_LONGEST_FILE_NAME] or "site")
+    stem = f"{title} " + (re.sub(r"[^\w-]+", " ", site).strip()[:_LONGEST_FILE_NAME] or "site")
     name, count = stem, 1
     while name.casefold() in taken:
         count += 1

@@ -16,7 +16,7 @@ from castplan.network.loads import today
 from castplan.roster.adoption import Adopted
 from castplan.roster.aggregates import aggregate_progress, aggregate_totals
 from castplan.roster.listing import RosterEntry, totals_of
-from castplan.roster.model import Adoption, Roster, State
+from castplan.roster.model import Adoption, Help, Roster, State
 from castplan.roster.outcomes import Outcome, Recorded
 from castplan.roster.progress import Progress
 from castplan.roster.returned import outcomes_in
@@ -35,7 +35,8 @@ _ATTEMPTS = 5
 class RosterPage(Page[RosterEntry]):
     """For a manager it has totals only."""
 
-    totals: dict[State, int | None] = Field(description="People in each state; null if hidden")
+    totals: dict[State, int | None] = Field(description="Of support, by state; null if hidden")
+    prep_totals: dict[State, int | None]
     scenario_id: str | None = Field(description="Of the plan that was last adopted")
     adopted_on: datetime.date | None
 
@@ -103,15 +104,14 @@ def overview(
     context: Context, network_id: str, window: Window, *, site: str | None = None
 ) -> Overview:
     roster, entries, progress = _read(context, network_id)
-    totals: dict[State, int | None] = {**totals_of(roster)}
-    if context.actor.sees_people:
-        if entries:
-            context.audit("viewed a roster", network_id)
-    else:
-        entries, totals = [], aggregate_totals(totals_of(roster), context.config.small_count)
+    if not context.actor.sees_people:
+        entries = []
+    if entries:
+        context.audit("viewed a roster", network_id)
     page = RosterPage(
         **dict(window.of([entry for entry in entries if site in (None, entry.site)])),
-        totals=totals,
+        totals=_totals(context, roster, Help.SUPPORT),
+        prep_totals=_totals(context, roster, Help.PREP),
         scenario_id=roster.adoption.scenario_id if roster.adoption else None,
         adopted_on=roster.adoption.date if roster.adoption else None,
     )
@@ -120,6 +120,13 @@ def overview(
 
 def progress(context: Context, network_id: str) -> Progress:
     return _read(context, network_id)[2]
+
+
+def _totals(context: Context, roster: Roster, kind: Help) -> dict[State, int | None]:
+    totals = totals_of(roster, kind)
+    if context.actor.sees_people:
+        return {**totals}
+    return aggregate_totals(totals, context.config.small_count)
 
 
 def _read(context: Context, network_id: str) -> tuple[Roster, list[RosterEntry], Progress]:

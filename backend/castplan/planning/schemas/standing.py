@@ -30,6 +30,8 @@ class Standing(BaseModel):
     declined: list[str] = []
     not_found: list[str] = []
     finished: list[str] = []
+    holding_prep: list[str] = []
+    declined_prep: list[str] = []
 
     def only(self, is_kept: Callable[[str], bool]) -> "Standing":
         return Standing(**{name: list(filter(is_kept, ids)) for name, ids in self})

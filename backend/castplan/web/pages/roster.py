@@ -30,6 +30,7 @@ async def _files(request: Request, caller: PageCaller) -> list[Upload]:
 
 async def _just_done(
     offered: _Count = None,
+    offered_prep: _Count = None,
     kept: _Count = None,
     freed: _Count = None,
     withdrawn: _Count = None,
@@ -42,6 +43,7 @@ async def _just_done(
     """The counts with which an adoption or some outcomes came back to this page."""
     return {
         "offered": offered,
+        "offered_prep": offered_prep,
         "kept": kept,
         "freed": freed,
         "withdrawn": withdrawn,
