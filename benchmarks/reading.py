@@ -1,4 +1,4 @@
-"""Reading CSV files, beside Python's csv module listing the same rows."""
+"""Reading and updating from CSV files, beside Python's csv module listing the same rows."""
 
 import csv
 import tempfile
@@ -11,17 +11,20 @@ import castplan
 from benchmarks.generated import generated_network
 from benchmarks.isolated import cost_of, growth
 from benchmarks.measuring import print_table
+from castplan.intake.formats import Upload
+from castplan.intake.mapping import Mapping
+from castplan.intake.merging.updates import Update
+from castplan.intake.pipeline import network_from_uploads
+from castplan.intake.report import Report
 from castplan.network.evidence import Status
 
 CONTACTS = (100_000, 1_000_000)
+REGISTER_ROWS = (20_000, 200_000)
 
 
-def write_files(folder: Path, contacts: int) -> None:
+def write_lists(folder: Path, contacts: int) -> None:
     """Rows are shuffled, and each contact has a probability to three decimals each way."""
-    network, shuffle = (
-        generated_network(contacts // 2, "giant"),
-        np.random.default_rng(0).permutation,
-    )
+    network = generated_network(contacts // 2, "giant")
     ids, rows = np.array(network.ids), network.contacts
     labels = np.array([status.label for status in Status])
     tables = {
@@ -34,33 +37,99 @@ def write_files(folder: Path, contacts: int) -> None:
         },
     }
     for name, columns in tables.items():
-        with (folder / name).open("w", newline="") as file:
-            csv.writer(file).writerows([columns, *shuffle(np.column_stack([*columns.values()]))])
+        write_table(folder / "first" / name, columns)
+    write_results(folder, ids[np.isin(network.status, [Status.SUPPRESSED, Status.UNSUPPRESSED])])
 
 
-def prepare_ours(folder: Path) -> Callable[[], object]:
+def write_register(folder: Path, rows: int) -> None:
+    """An index-testing register, with dated loads under headers that name nobody."""
+    rng = np.random.default_rng(0)
+    clients, who = np.char.add("IX-", np.arange(rows // 2).astype(str)), np.arange(rows) // 2
+    columns = {
+        "Facility": rng.choice(["North", "South", "East"], len(clients))[who],
+        "Index client ID": clients[who],
+        "Index HIV status": np.full(rows, "Positive"),
+        "Last viral load": random_loads(rng, len(clients))[who],
+        "VL date": random_days(rng, len(clients), "2024-01-01")[who],
+        "Contact ID": np.char.add("CT-", np.arange(rows).astype(str)),
+        "Contact sex": rng.choice(["F", "M"], rows),
+        "Contact HIV status": rng.choice(["Positive", "Negative", "Not tested"], rows),
+        "Contact test date": random_days(rng, rows, "2024-01-01"),
+    }
+    write_table(folder / "first" / "register.csv", columns)
+    write_results(folder, clients)
+
+
+def write_results(folder: Path, ids: np.ndarray) -> None:
+    """A later viral load for each of these people."""
+    rng = np.random.default_rng(1)
+    loads, days = random_loads(rng, len(ids)), random_days(rng, len(ids), "2025-01-01")
+    write_table(folder / "later" / "lab.csv", {"Client ID": ids, "Sample date": days, "VL": loads})
+
+
+def random_loads(rng: np.random.Generator, count: int) -> np.ndarray:
+    return np.where(rng.random(count) < 0.6, "<50", rng.integers(100, 70_000, count).astype(str))
+
+
+def random_days(rng: np.random.Generator, count: int, first: str) -> np.ndarray:
+    return (np.datetime64(first) + rng.integers(365, size=count)).astype(str)
+
+
+def write_table(path: Path, columns: dict[str, np.ndarray]) -> None:
+    path.parent.mkdir(exist_ok=True)
+    rows = np.random.default_rng(0).permutation(np.column_stack([*columns.values()]))
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([columns, *rows])
+
+
+def prepare_reading(folder: Path) -> Callable[[], object]:
     read = castplan.read_network
-    return lambda: read(folder).summary
+    return lambda: read(folder / "first").summary
 
 
-def prepare_theirs(folder: Path) -> Callable[[], object]:
+def prepare_updating(folder: Path) -> Callable[[], object]:
+    update = Update(castplan.read_network(folder / "first"))
+    results = [Upload("lab.csv", (folder / "later" / "lab.csv").read_bytes())]
+    return lambda: network_from_uploads(results, Mapping(), Report(), update).summary
+
+
+def prepare_listing(folder: Path) -> Callable[[], object]:
     def listed(path: Path) -> list[list[str]]:
         with path.open(newline="") as file:
             return list(csv.reader(file))
 
-    return lambda: list(map(listed, folder.iterdir()))
+    return lambda: list(map(listed, (folder / "first").iterdir()))
+
+
+def measure(
+    name: str, write: Callable[[Path, int], None], sizes: tuple[int, ...]
+) -> list[list[str]]:
+    read, updated, listed = [], [], []
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            write(Path(folder), size)
+            read.append(cost_of(prepare_reading, Path(folder), rounds=5))
+            updated.append(cost_of(prepare_updating, Path(folder), rounds=5))
+            listed.append(cost_of(prepare_listing, Path(folder), rounds=5))
+    return [
+        [
+            f"{work} {name}",
+            f"{size:,}",
+            f"{costs[index].seconds:.2f}",
+            f"{costs[index].seconds / listed[index].seconds:.1f}",
+            f"{costs[index].added_megabytes:,.0f}",
+            *growth(costs, index),
+        ]
+        for work, costs in (("Read", read), ("Update", updated))
+        for index, size in enumerate(sizes)
+    ]
 
 
 def reading() -> None:
-    ours, theirs = [], []
-    for contacts in CONTACTS:
-        with tempfile.TemporaryDirectory() as folder:
-            write_files(Path(folder), contacts)
-            ours.append(cost_of(prepare_ours, Path(folder), rounds=5))
-            theirs.append(cost_of(prepare_theirs, Path(folder), rounds=5))
     print_table(
-        "Reading a network",
+        "Reading and updating a network",
         [
+            "Work",
             "Contacts",
             "Seconds",
             "/ csv module",
@@ -68,14 +137,6 @@ def reading() -> None:
             "Time / size below",
             "Memory / size below",
         ],
-        [
-            [
-                f"{contacts:,}",
-                f"{cost.seconds:.2f}",
-                f"{cost.seconds / theirs[index].seconds:.1f}",
-                f"{cost.added_megabytes:,.0f}",
-                *growth(ours, index),
-            ]
-            for index, (contacts, cost) in enumerate(zip(CONTACTS, ours, strict=True))
-        ],
+        measure("two lists", write_lists, CONTACTS)
+        + measure("a dated register", write_register, REGISTER_ROWS),
     )

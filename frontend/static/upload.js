@@ -63,12 +63,15 @@ function refusal(reply) {
 
 function showReview(html) {
   const { option, key } = document.activeElement?.dataset ?? {};
-  const optionsWereOpen = review.querySelector("#options")?.open;
+  const opened = [...review.querySelectorAll("details[open]")].map(({ id }) => id);
+  const isFirst = !review.hasChildNodes();
   review.innerHTML = html;
+  // What saving would change, or the first question, must not wait below the fold.
+  if (isFirst) chosen.scrollIntoView();
   const { dataset } = review.firstElementChild;
   mapping = JSON.parse(dataset.mapping);
   saving.hidden = dataset.ready !== "True";
-  review.querySelector("#options").open ||= optionsWereOpen;
+  review.querySelectorAll("details").forEach((details) => (details.open = opened.includes(details.id)));
   const controls = [...review.querySelectorAll("[data-option]")];
   controls.find((c) => option && c.dataset.option === option && c.dataset.key === key)?.focus({ preventScroll: true });
 }

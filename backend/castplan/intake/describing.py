@@ -55,8 +55,8 @@ def describe_tables(mapped: list[MappedTable], report: Report) -> None:
 def mark_question(question: UnclearColumnError, report: Report) -> None:
     for table in report.tables:
         for column in table.columns:
-            if (table.name, column.name) in question.columns:
-                column.question = column.question or question.question
+            if (table.name, column.name) in question.columns and not column.question:
+                column.question, column.likely_answers = question.question, list(question.answers)
 
 
 def account_for_columns(table: MappedTable, report: Report) -> None:

@@ -19,11 +19,13 @@ from castplan.intake.values import dates, viral_loads
 from castplan.network.evidence import NO, YES, Status
 from castplan.network.labels import labels_of
 from castplan.network.model import Network
-from castplan.text.cells import guarded, unmistakable
+from castplan.text.cells import guarded, squeezed, unmistakable
 from castplan.text.csv_output import csv_bytes
 
 Columns = dict[str, list[str]]
 
+# Graph tools keep names under these headers, so the formats drop them.
+_RESERVED = {"label", "nodename", squeezed(CHOICES_COLUMN)}
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -123,7 +125,8 @@ def _with_attributes_marked(columns: Columns, attributes: Collection[str]) -> Co
     bare = {
         header
         for header, name in plain.items()
-        if name not in (*columns, CHOICES_COLUMN) and ":" not in name and not roles_for(name)
+        if name not in columns and squeezed(name) not in _RESERVED
+        if ":" not in name and not roles_for(name)
     }
     rows = np.arange(len(columns["id"]), dtype=np.int32)
     cells = {header: labels_of(texts) for header, texts in columns.items()} if bare else {}

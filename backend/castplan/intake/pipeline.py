@@ -7,7 +7,6 @@ from castplan.intake.columns.assignment import assign_all
 from castplan.intake.columns.known_ids import KnownIds
 from castplan.intake.describing import account_for_columns, describe_tables, mark_question
 from castplan.intake.formats import Upload, read_tables
-from castplan.intake.formats.icpsr import rewrite_study_tables
 from castplan.intake.layouts import layout_of
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
@@ -27,11 +26,11 @@ def network_from_uploads(
 ) -> Network:
     """Read files in any order. If they are refused, the report says how far reading got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
-    tables, mapping = without_exported_choices(read_tables(uploads, remembered, report), mapping)
+    tables = read_tables(uploads, remembered, report, update.earlier.ids if update else ())
+    tables, mapping = without_exported_choices(tables, mapping)
     given = mapping
     if update:
         mapping = with_choices(mapping, update.earlier.choices)
-    tables = rewrite_study_tables(tables, mapping, report)
     _warn_of_absent_columns(tables, given, report)
     return network_from_tables(tables, mapping, report, update)
 

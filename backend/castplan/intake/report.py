@@ -14,6 +14,7 @@ class ColumnReading(BaseModel):
     role: Role
     about: Role | None = Field(None, description='In a register, "source" or "target"')
     question: str | None = Field(None, description="What must be settled about it")
+    likely_answers: list[Role] = []
     sample: list[str] = Field(description="The first few cells, unless the column is identifying")
 
 

@@ -112,10 +112,13 @@ class UnclearColumnError(InputError):
     """What some columns hold must be settled. The review puts it beside their controls."""
 
     columns: list[tuple[str, str]]  # the names of a table and a column
+    answers: Sequence[Role]  # the likeliest
 
 
-def ask_of(columns: list[Column], problem: str, example: str) -> UnclearColumnError:
+def ask_of(
+    columns: list[Column], problem: str, example: str, answers: Sequence[Role] = ()
+) -> UnclearColumnError:
     question = UnclearColumnError(str(ask(problem, "columns", example)), "columns")
-    question.question = problem
+    question.question, question.answers = problem, answers
     question.columns = [(column.table, column.name) for column in columns]
     return question

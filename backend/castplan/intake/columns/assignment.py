@@ -126,8 +126,7 @@ def _read_the_rest(table: MappedTable) -> None:
         else:
             settle_leftover(table, column, describes_people=describes_people)
     if table.lists_contacts:
-        for column in table.all(*ABOUT_A_PERSON, Role.ATTRIBUTE):
-            owners.place(table, column)
+        owners.place(table, table.all(*ABOUT_A_PERSON, Role.ATTRIBUTE))
         for column in table.all(Role.ID_SITE, Role.VOIDED):
             table.owners.pop(column, None)  # These are about the whole row.
     for role in _ONE_IN_A_TABLE:
@@ -147,8 +146,8 @@ def _place_results(table: MappedTable) -> None:
     owners.place_by_headers(table)
     placed_by_others = (*RESULT_DATES, *PARTS_OF_A_LOAD)
     others = [role for role in ABOUT_A_PERSON if role not in (Role.STATUS, *placed_by_others)]
-    for column in (*table.all(Role.STATUS), *table.all(*others)):
-        owners.place(table, column)
+    owners.place(table, table.all(Role.STATUS))
+    owners.place(table, table.all(*others))
     for column in table.all(*PARTS_OF_A_LOAD) if table.all(*LOADS) else []:
         table.owners.setdefault(column, table.owners[table.nearest(column, table.all(*LOADS))])
     if len(table.all(*CONTACT_IDS)) > 1:

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import chain
 
 from castplan.network.mentions import ERASED, Mentions
+from castplan.text.cells import is_missing
 
 SEPARATOR = re.compile(r"\s*[;,|&+\n]\s*|\s+(?:and|et|y|e)\s+")
 _DIGITS = re.compile(r"\d+")
@@ -40,9 +41,15 @@ class KnownIds:
         >>> KnownIds([["P019"]]).unnamed("wife of p019")
         'wife of someone'
         """
-        if not _DIGITS.search(text) and " " not in text:
+        is_a_plain_word = text.isalpha()  # Someone's id may be "spouse", but that is still a kind.
+        if is_a_plain_word or not self.are_mentioned_in(text):
             return text
-        return self.mentions.removed_from(text).replace(ERASED, "someone")
+        return self._mentions.removed_from(text).replace(ERASED, "someone")
+
+    def are_mentioned_in(self, text: str) -> bool:
+        if is_missing(text) or (self._all_end_in_digits and not _DIGITS.search(text)):
+            return False
+        return self._mentions.found_in(text)
 
     @cached_property
     def shapes(self) -> set[str]:
@@ -50,7 +57,11 @@ class KnownIds:
         return set(map(shape_of, chain.from_iterable(samples)))
 
     @cached_property
-    def mentions(self) -> Mentions:
+    def _all_end_in_digits(self) -> bool:
+        return all(person[-1].isdigit() for ids in self._lists for person in ids if person)
+
+    @cached_property
+    def _mentions(self) -> Mentions:
         return Mentions.of(self._all)
 
     @cached_property

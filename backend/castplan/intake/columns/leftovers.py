@@ -97,9 +97,9 @@ def _is_questioned(table: MappedTable, column: Column) -> bool:
         set_aside(table, column, what, "since another column was chosen for them")
     else:
         table.roles[column] = Role.IGNORE
-        table.ask_about(
-            column, problem, at_end(role, table.end_of(column)), Role.ATTRIBUTE, Role.IGNORE
-        )
+        ends = [Role.SOURCE, Role.TARGET] if table.lists_contacts else [None]
+        roles = [at_end(role, end) for end in ends]
+        table.ask_about(column, problem, *roles, Role.ATTRIBUTE, Role.IGNORE)
     return column in table.roles
 
 
@@ -145,8 +145,7 @@ def _mentions_ids(table: MappedTable, column: Column, known: KnownIds) -> bool:
     if cells.are_numbers:  # One cost or year may well be someone's id, but not all of them.
         return cells.each(is_distinctive) and known.share_of(cells.values) == 1
     spread = column.values[:: max(1, len(column.values) // _VALUES_TO_SEARCH)]
-    texts = (cell[:_LONGEST_TO_SEARCH] for cell in spread if not is_missing(cell))
-    return any(map(known.mentions.found_in, texts))
+    return any(known.are_mentioned_in(cell[:_LONGEST_TO_SEARCH]) for cell in spread)
 
 
 def _is_a_personal_number(table: MappedTable, column: Column) -> bool:

@@ -119,7 +119,8 @@ class MappedTable:
     def ask_about(self, column: Column, problem: str, *roles: Role) -> None:
         question = f"{self.table.name}: column {quoted(column.name)} {problem}"
         others = "".join(f', or "{role}"' for role in roles[1:])
-        self.doubts.append(ask_of([column], question, f'{{"{column.name}": "{roles[0]}"}}{others}'))
+        example = f'{{"{column.name}": "{roles[0]}"}}{others}'
+        self.doubts.append(ask_of([column], question, example, roles))
 
     def ask_which(self, rivals: list[Column], role: Role) -> None:
         self.doubts.append(which_of(rivals, role))
@@ -148,4 +149,5 @@ def which_of(rivals: list[Column], role: Role) -> InputError:
         rivals,
         f"{rivals[0].table}: columns {listed(names)} could each hold the {role.replace('_', ' ')}.",
         f'{{"{names[0]}": "{role}", "{names[1]}": "ignore"}}',
+        [role, Role.IGNORE],
     )

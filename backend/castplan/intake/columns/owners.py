@@ -1,5 +1,6 @@
 """In a register, whose is a column? Its header may say; if not, its values and neighbours do."""
 
+from enum import IntEnum
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +24,16 @@ from castplan.intake.values.viral_loads import is_readable
 
 _SLIPS = 0.2  # the share of rows that may be mistyped, or written at another visit
 _BY_CHANCE = 0.02
+_FEWEST_PAIRS = 8
+
+
+class _Steady(IntEnum):
+    """The weight of the evidence that a column is about the people in a column of ids."""
+
+    NEVER = -2
+    NOT_ALWAYS = -1
+    UNTOLD = 0
+    ALWAYS = 2
 
 
 def place_by_headers(table: MappedTable) -> None:
@@ -48,24 +59,22 @@ def _lacks_its_partner(table: MappedTable, column: Column, ids: Column) -> bool:
     return any(pair.number and pair.has(Topic.PARTNER) for pair in pairs)
 
 
-def place(table: MappedTable, column: Column) -> None:
-    """Find the owner of a column about a person, or ask."""
-    if column in table.owners:
-        return
-    role, source = table.roles[column], table[Role.SOURCE]
-    ends = [source, contact_beside(table, column)]
-    neighbour = _neighbour(table, column)
-    owner = _by_values(table, column, ends, neighbour)
-    if owner is None:
-        owner = _by_custom(table, column, ends, neighbour)
-    if owner is None and role is not Role.ATTRIBUTE:
-        table.ask_about(
-            column,
-            "could be about the index client or the contact, and nothing shows which.",
-            *(at_end(role, end) for end in (Role.SOURCE, Role.TARGET)),
-            Role.IGNORE,
-        )
-    table.owners[column] = source if owner is None else owner
+def place(table: MappedTable, columns: list[Column]) -> None:
+    """Find whose these columns are, or ask. What values settle helps to settle the rest."""
+    for judge in (_by_values, _by_custom):
+        for column in (column for column in columns if column not in table.owners):
+            ends = [table[Role.SOURCE], contact_beside(table, column)]
+            if (owner := judge(table, column, ends)) is not None:
+                table.owners[column] = owner
+    for column in (column for column in columns if column not in table.owners):
+        table.owners[column] = table[Role.SOURCE]
+        if (role := table.roles[column]) is not Role.ATTRIBUTE:
+            table.ask_about(
+                column,
+                "could be about the index client or the contact, and nothing shows which.",
+                *(at_end(role, end) for end in (Role.SOURCE, Role.TARGET)),
+                Role.IGNORE,
+            )
 
 
 def contact_beside(table: MappedTable, column: Column) -> Column:
@@ -120,46 +129,47 @@ def _neighbour(table: MappedTable, column: Column) -> Column | None:
     return None
 
 
-def _by_values(
-    table: MappedTable, column: Column, ends: list[Column], neighbour: Column | None
-) -> Column | None:
-    is_in_first_block = neighbour is not None and table.place(column) < max(map(table.place, ends))
-    if table.roles[column] in (*LOADS, Role.SUPPRESSED) and not is_in_first_block:
+def _by_values(table: MappedTable, column: Column, ends: list[Column]) -> Column | None:
+    if table.roles[column] in (*LOADS, Role.SUPPRESSED):
         possible = [ids for ids in ends if _is_of_positives(table, column, ids) is not False]
         if len(possible) == 1:
             return possible[0]
-    steady = [_is_steady(column, ids, other) for ids, other in (ends, ends[::-1])]
+    steady = [_steadiness(column, ids, other) for ids, other in (ends, ends[::-1])]
     if not table.contents(ends[1]).is_unique and len(ends[1].values) < len(ends[0].values):
-        steady[1] = None  # These may be serial numbers, each shared by many people.
-    for ids, own, other in zip(ends, steady, steady[::-1], strict=True):
-        if own and other is False:
-            return ids
-        if not is_in_first_block and ((own and not other) or (own is None and other is False)):
-            return ids
+        steady[1] = _Steady.UNTOLD  # These may be serial numbers, each shared by many people.
+    if header_of(column.name).has(Topic.SEX):  # One client's partners are often of one sex.
+        steady = [min(verdict, _Steady.UNTOLD) for verdict in steady]
+    # A column in the middle of one person's block needs more to move it than a few odd rows.
+    is_in_a_block = min(map(table.place, ends)) < table.place(column) < max(map(table.place, ends))
+    if abs(steady[0] - steady[1]) >= (2 if is_in_a_block else 1):
+        return ends[0] if steady[0] > steady[1] else ends[1]
     return None
 
 
-def _by_custom(
-    table: MappedTable, column: Column, ends: list[Column], neighbour: Column | None
-) -> Column | None:
+def _by_custom(table: MappedTable, column: Column, ends: list[Column]) -> Column | None:
     """How registers are laid out, where the values leave it open."""
-    role, header = table.roles[column], header_of(column.name)
+    role, header, neighbour = table.roles[column], header_of(column.name), _neighbour(table, column)
     first, second = sorted(ends, key=table.place)
+    taken = [ids for ids in ends if any(_is_like(table, column, c) for c in _placed(table, ids))]
+    is_past_both = table.place(column) > table.place(second)
     if role is Role.ATTRIBUTE and header.has(Topic.SITE) and table.roster is None:
         return neighbour if as_written(column.name) != column.name else ends[0]
-    if table.place(column) < table.place(second):
-        return first if neighbour is None else neighbour
-    taken = [ids for ids in ends if any(_is_like(table, column, c) for c in _placed(table, ids))]
-    if len(taken) == 1 and (role is not Role.ATTRIBUTE or taken[0] is first):
+    if role is Role.STATUS and header_of(ends[0].name).has(Topic.INDEX):
+        # Index clients are, as a rule, all positive.
+        meanings = set(map(meaning_of, table.contents(column).values))
+        if "negative" in meanings and is_past_both and first is ends[0]:
+            return ends[1]
+        if meanings == {"positive"} and taken == [ends[1]]:
+            return ends[0]
+    if len(taken) == 1 and (is_past_both or role is Role.ATTRIBUTE):
         return second if taken[0] is first else first
+    if not is_past_both:
+        return first if neighbour is None else neighbour
     if table.roster is not None and not _placed(table, second if table.roster is first else first):
         return table.roster
     if role is Role.PREP or (role in LOADS and _is_of_positives(table, column, ends[1])):
         return ends[1]
     has_blocks = table.place(second) > table.place(first) + 1
-    has_negatives = table.contents(column).some(lambda cell: meaning_of(cell) == "negative")
-    if role is Role.STATUS and has_negatives and header_of(ends[0].name).has(Topic.INDEX):
-        return ends[1]
     if role is Role.ATTRIBUTE:
         return neighbour if has_blocks or header.has(Topic.SEX, Topic.AGE) else None
     return neighbour if has_blocks and role not in (*LOADS, Role.SUPPRESSED) else None
@@ -171,7 +181,8 @@ def _placed(table: MappedTable, ids: Column) -> list[Column]:
 
 def _is_like(table: MappedTable, column: Column, other: Column) -> bool:
     if table.roles[column] is Role.ATTRIBUTE:
-        return as_written(column.name) == as_written(other.name)
+        topics = header_of(column.name).topics & header_of(other.name).topics
+        return as_written(column.name) == as_written(other.name) or Topic.SEX in topics
     is_ordered = header_of(column.name).has(Topic.EARLIER, Topic.LATER, Topic.FINAL)
     return table.roles[column] is table.roles.get(other) and not is_ordered
 
@@ -192,15 +203,16 @@ def _is_of_positives(table: MappedTable, loads: Column, ids: Column) -> bool | N
     return True if has_load.any() and not is_positive.all() else None
 
 
-def _is_steady(column: Column, ids: Column, others: Column) -> bool | None:
-    """Whether it is the same on all of one person's rows. None if too few rows show either."""
+def _steadiness(column: Column, ids: Column, others: Column) -> _Steady:
+    """Whether it is the same on all of one person's rows."""
     rows = np.flatnonzero(~column.blank & ~ids.blank)
     rows = rows[np.lexsort([others.codes[rows], ids.codes[rows]])]
     is_pair = (np.diff(ids.codes[rows]) == 0) & (np.diff(others.codes[rows]) != 0)
     if not (pairs := int(is_pair.sum())):
-        return None
+        return _Steady.UNTOLD
     differing = np.sum(np.diff(column.codes[rows])[is_pair] != 0) / pairs
     alike_by_chance = float(np.sum((np.bincount(column.codes[rows]) / len(rows)) ** 2))
     if differing > _SLIPS * (1 - alike_by_chance):
-        return False
-    return True if alike_by_chance**pairs < _BY_CHANCE else None
+        is_at_random = differing > (1 - alike_by_chance) / 2 and pairs >= _FEWEST_PAIRS
+        return _Steady.NEVER if is_at_random else _Steady.NOT_ALWAYS
+    return _Steady.ALWAYS if alike_by_chance**pairs < _BY_CHANCE else _Steady.UNTOLD

@@ -146,13 +146,16 @@ def _refuse_logarithms(column: Column, chosen: dict[str, str]) -> None:
             f"{column.place_of(odd[0])}: viral loads such as {quoted(odd[0])} are under "
             f"{HIGHEST_LOG}, so they may be logarithms or codes rather than copies per mL.",
             f'{{"{column.name}": "log_viral_load"}}, or "suppressed", or "viral_load"',
+            [Role.LOG_VIRAL_LOAD, Role.VIRAL_LOAD, Role.SUPPRESSED],
         )
 
 
 def _report(loads: Column, verdicts: list[Verdict], report: Report) -> None:
     readings = {reading.meaning: reading for reading in report.viral_loads}
     rows = Counter[Verdict]()
-    for cell, meaning, count in zip(loads.values, verdicts, loads.counts, strict=True):
+    cells = zip(loads.values, verdicts, loads.counts, strict=True)
+    # Words such as "LDL" are the examples worth checking.
+    for cell, meaning, count in sorted(cells, key=lambda found: found[0].isdecimal()):
         if not is_missing(cell):
             if meaning not in readings:
                 readings[meaning] = ViralLoadReading(meaning=meaning, rows=0, examples=[])

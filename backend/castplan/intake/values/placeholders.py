@@ -1,10 +1,11 @@
 """What is written where an id should be, when nobody knows it."""
 
+import math
 import re
 from collections.abc import Sequence
 
 _WORD = re.compile(
-    r"(?im)^(?:[(\[]?(?:(?:id|name|partner|contact) )?"
+    r"(?i)(?:[(\[]?(?:(?:id|name|partner|contact) )?"
     r"(?:unk(?:nown)?|anon(?:ymous|yme|\.)?|an[oóô]nim[oa]|unnamed|unidentified|missing|nobody|nil"
     r"|not[ _]?(?:known|given|provided|recorded|named|available|applicable|disclosed|stated)"
     r"|no[ _]?(?:id|name|one|partners?|contacts?)|none \w+|undisclosed|withheld|pending|tb[dac]"
@@ -12,9 +13,9 @@ _WORD = re.compile(
     r"|non (?:connue?|renseign[ée]e?|identifi[ée]e?|pr[ée]cis[ée]e?)|ignorad[oa]|sem (?:id|nome)"
     r"|desconhecid[oa]|desconocid[oa]|nenhuma?|ningun[oa]|sin (?:id|datos?|nombre)|no sabe"
     r"|n[aã]o (?:sabe|informad[oa]|identificad[oa])|no identificad[oa]|n/[kd]|s/[nid]|\?{2,}|-{2,})"
-    r"(?: (?:partner|contact|person|client|id|male|female|man|woman))?[)\]]?)$"
+    r"(?: (?:partner|contact|person|client|id|male|female|man|woman))?[)\]]?)"
 )
-_CODE = re.compile(r"(?m)^(?:0+|-1|-9+|9{3,})$")
+_CODE = re.compile(r"0+|-1|-9+|9{3,}")
 _HAS_A_LETTER = re.compile(r"[^\W\d]")
 _IDS_TO_EXAMINE = 200
 
@@ -25,13 +26,12 @@ def placeholders_among(ids: Sequence[str]) -> list[str]:
     >>> placeholders_among(["999", "P1", "Unknown", "not known"]), placeholders_among(["0", "1"])
     (['Unknown', 'not known', '999'], [])
     """
-    lines = "\n".join(ids)
-    if lines.count("\n") >= len(ids):  # A cell of several lines is no id, and is refused later.
-        lines = "\n".join(cell for cell in ids if "\n" not in cell)
-    words, codes = _WORD.findall(lines), _CODE.findall(lines)
+    # Nearly every id ends in a digit, and a million of them must be passed over quickly.
+    words = [cell for cell in ids if not cell[-1:].isdigit() and _WORD.fullmatch(cell)]
+    codes = [cell for cell in ids if cell[:1] in "09-" and _CODE.fullmatch(cell)]
     if codes:
         sample = set(ids[:: max(1, len(ids) // _IDS_TO_EXAMINE)]) - {"", *words, *codes}
         if not sample or not all(map(_HAS_A_LETTER.search, sample)):
-            longest = max(map(len, sample), default=len(lines))
+            longest = max(map(len, sample), default=math.inf)
             codes = [code for code in codes if code[0] == "9" and len(code) > longest + 1]
     return [*words, *codes]

@@ -33,7 +33,7 @@ ROLE_LABELS = {
         Role.LOAD_SIGN: "Viral load's sign: <, = or >",
         Role.LOAD_UNIT: "Viral load's unit",
         Role.SUPPRESSED: "Suppressed, yes or no",
-        Role.DATE: "Date of status",
+        Role.DATE: "Date of test or result",
         Role.VIRAL_LOAD_DATE: "Date of viral load",
         Role.SUPPRESSED_DATE: "Date of suppressed, yes or no",
         Role.NEGATIVE_DATE: "Date of last negative test",
