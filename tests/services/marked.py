@@ -2,9 +2,14 @@
 
 import random
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 
+from sqlalchemy import select
+
+from castplan.services.network_tasks import Packed
+from castplan.store.blobs import decode_network
+from castplan.store.tables.networks import StoredNetwork
 from tests.support.calling import ok, queue, upload
 from tests.support.stored import every_row
 
@@ -73,17 +78,19 @@ def marked(seed=0):
     contacts = [{"source": a, "target": b, "type": "regular"} for a, b in sorted(pairs)]
     contacts += [
         {"source": ids[0], "target": ids[4], "type": "zqconfessor"},
-        {"source": ids[6], "target": ids[7], "type": f"met through {ids[0]}"},
+        {"source": ids[6], "target": ids[7], "type": "met through"},
     ]
     return Marked(people, contacts)
 
 
-def furnished(planner, network):
+def furnished(site, network):
     """Two versions, and on them scenarios that name the person in every way that there is."""
+    planner = site.client()
     person, other = network.person, network.people[1]["id"]
     first = network.store(planner, name=f"Around {person.lower()}")
     changes = {"people": [{"id": other, "status": "unsuppressed"}]}
     second = ok(planner.post(f"/api/v1/networks/{first}/versions", json=changes))["id"]
+    _plant_kind(site.database, f"met through {person.lower()}")
     naming = {
         "name": f"With {person.upper()}",
         "include": [person],
@@ -114,7 +121,18 @@ def furnished(planner, network):
     ]
     note = {"name": f"Without {person}", "note": f"zqnote: {person.swapcase()} declined"}
     ok(planner.patch(f"/api/v1/scenarios/{scenarios[0]}", json=note))
+    ok(planner.post(f"/api/v1/scenarios/{scenarios[0]}/adoption"))
     return [first, second], scenarios
+
+
+def _plant_kind(database, kind):
+    """Reading takes ids out of a kind's name, but a network in the first format may have them."""
+    with database.transaction() as session:
+        for row in session.scalars(select(StoredNetwork)):
+            stored = decode_network(row.content)
+            names = [kind if one == "met through" else one for one in stored.contacts.kind.values]
+            contacts = replace(stored.contacts, kind=stored.contacts.kind.renamed(names))
+            Packed.of(replace(stored, contacts=contacts)).put_in(row)
 
 
 def plain_network(client):

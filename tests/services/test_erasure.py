@@ -60,7 +60,7 @@ def ids_in(client, network_id):
 def test_results_still_work_after_the_id_is_gone_from_them(site_on_either_database):
     site, network = site_on_either_database, marked()
     planner = site.client()
-    networks, scenarios = furnished(planner, network)
+    networks, scenarios = furnished(site, network)
     ok(planner.post(f"/api/v1/scenarios/{scenarios[0]}/sensitivity"))
     before = result(planner, scenarios[0])
 
@@ -116,6 +116,22 @@ def test_what_arrives_in_the_middle_of_an_erasure_is_erased_too(site_on_either_d
     assert [person["risk_without"] > 0 for person in drawn["people"]] == [True]
 
 
+@pytest.mark.parametrize("follows", ["roster", "earlier list"])
+def test_a_rerun_in_the_middle_of_an_erasure_does_not_say_who_left(site, planner, follows):
+    first = queue(planner, network_id := plain_network(planner), **QUICK)
+    ok(send(planner, network_id, {"people": [{"id": "P020", "status": "negative"}]}))
+    if follows == "roster":
+        ok(planner.post(f"/api/v1/scenarios/{first}/adoption"))
+
+    # By then the newer version is done, and the older one and its list are not.
+    with meanwhile(
+        site, "erase", lambda: ok(planner.post(f"/api/v1/scenarios/{first}/reruns")), skipping=1
+    ):
+        erase(planner, network_id, "P019")
+
+    assert not places_holding(site.database, "P019")
+
+
 def test_an_upload_that_was_read_before_an_erasure_is_refused(site_on_either_database):
     site = site_on_either_database
     planner = site.client()
@@ -142,7 +158,7 @@ def test_two_erasures_at_once_do_not_undo_each_other(site_on_either_database):
 @pytest.mark.slow
 def test_no_lock_is_held_while_a_child_works(site, planner, task):
     network = marked()
-    networks, _ = furnished(planner, network)
+    networks, _ = furnished(site, network)
 
     def write_at_once():
         with site.database.engine.begin() as connection:
@@ -156,7 +172,7 @@ def test_no_lock_is_held_while_a_child_works(site, planner, task):
 @pytest.mark.slow
 def test_an_erasure_that_is_cut_short_says_so_and_can_be_finished(site, planner):
     network, pages = marked(), member(site, "planner", "planner")
-    networks, _ = furnished(planner, network)
+    networks, _ = furnished(site, network)
     address = f"/api/v1/networks/{networks[0]}/erasures"
 
     def run_out_of_time():

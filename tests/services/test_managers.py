@@ -195,7 +195,7 @@ def test_settings_keep_their_basis_when_rates_by_person_are_withheld(planner, ma
 
 @pytest.mark.slow
 def test_no_job_tells_a_manager_its_error_or_its_number_of_simulations(site, planner, manager):
-    _, scenarios = furnished(planner, marked())
+    _, scenarios = furnished(site, marked())
     with site.holding_jobs():
         waiting = queue(planner, state(planner, scenarios[0])["network_id"])
         addresses = [
@@ -237,7 +237,7 @@ def test_a_result_stays_hidden_when_its_few_unsuppressed_are_erased(planner, man
 @pytest.mark.slow
 def test_what_the_first_format_stored_is_made_safe_when_it_is_shown(site, planner, manager):
     network = marked()
-    _, scenarios = furnished(planner, network)
+    _, scenarios = furnished(site, network)
     with site.database.transaction() as session:
         for row in session.scalars(select(StoredNetwork)):
             profile = json.loads(row.profile)

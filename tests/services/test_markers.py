@@ -73,7 +73,7 @@ def leaks(seen, names):
 @pytest.mark.parametrize("seed", [0, 1, 5])
 def test_no_marker_reaches_a_manager_before_or_after_an_erasure(site, planner, seed):
     network = marked(seed)
-    networks, scenarios = furnished(planner, network)
+    networks, scenarios = furnished(site, network)
     scenarios.append(queue(planner, networks[0], **QUICK))
     with site.database.transaction() as session:
         failed = {"status": JobStatus.FAILED, "output": None, "error": f"No {network.person}."}

@@ -91,7 +91,8 @@ def test_an_erased_person_is_gone_from_every_version_and_result(embedded):
     ]
     assert (seen[0]["note"], seen[2]["result"]["unsuppressed"]) == ("[erased] asked to leave", 44)
     assert all(p["risk_without"] == 0 for p in seen[-1]["people"] if p["status"] == "unsuppressed")
-    ok(client.post(f"/api/v1/networks/{first}/erasures", json={"person": person}), 422)
+    again = ok(client.post(f"/api/v1/networks/{first}/erasures", json={"person": person}))
+    assert again == {"versions": 0}
 
 
 def test_the_audit_log_records_who_saw_and_did_what(site):
