@@ -5,9 +5,6 @@ import json
 import pytest
 
 from castplan.errors import InputError
-from castplan.intake.formats import Upload, read_tables
-from castplan.intake.mapping import Mapping
-from castplan.intake.report import Report
 from castplan.intake.values.dates import days
 from tests.intake.formats.invented import (
     LOINC,
@@ -321,11 +318,11 @@ def test_observations_alone_update_a_stored_network():
 
 
 def test_an_update_may_refer_to_held_people_beside_new_patients_and_keeps_their_ids():
+    earlier = with_base(patient("old"), hiv_test("Patient/old"))
     merged = patient("new", link=link("Patient/old", "replaces"))
-    upload = Upload(
-        "b", bundle(merged, load(A, 20), load("Patient/new", 20), load("Patient/x", 20)).encode()
-    )
+    loads = [load(reference, 20) for reference in (A, "Patient/new", "Patient/stranger")]
 
-    tables = read_tables([upload], Mapping(), Report(), held_ids=["a", "old"])
+    network = read({"b": bundle(merged, *loads)}, earlier)
 
-    assert next(t for t in tables if t.key == "results").columns[0].tolist() == ["a", "old"]
+    assert statuses(network) == {"a": "suppressed", "old": "suppressed", "r": "unknown"}
+    assert warned(network, "not in the Bundle (1)")

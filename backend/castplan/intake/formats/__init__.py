@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.formats import fhir, icpsr, spreadsheets
+from castplan.intake.formats import fhir, spreadsheets
 from castplan.intake.formats.containers import archives, json_text, markdown, xml_stream
 from castplan.intake.formats.containers.json_text import Document
 from castplan.intake.formats.containers.text import decode
@@ -25,7 +25,7 @@ from castplan.intake.formats.graphs import (
     pajek,
 )
 from castplan.intake.formats.reading import Reading
-from castplan.intake.formats.systems import dhis2, godata, network_canvas, odk, redcap
+from castplan.intake.formats.systems import dhis2, godata, icpsr, network_canvas, odk, redcap
 from castplan.intake.formats.tabular import delimited, rdsat, statistical
 from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from castplan.errors import InputError
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
-from castplan.intake.mapping import Disease, Mapping, Role, ask
-from castplan.intake.report import Report
+from castplan.intake.mapping import Disease, Role, ask
 from castplan.intake.table import Table
 from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import counted, listed, quoted
@@ -30,16 +29,12 @@ _NAME = "ICPSR study 22140"
 
 
 def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
-    return rewrite_study_tables(tables, reading.mapping, reading.report)
-
-
-def rewrite_study_tables(tables: list[Table], mapping: Mapping, report: Report) -> list[Table]:
     """The tables as they are, unless they are this study's."""
     ties = [table for table in tables if {"STUDYNUM", "ID1", "ID2", "TIETYPE"} <= _headers(table)]
     if not ties:
         return tables
     listings = [t for t in tables if t not in ties and {"STUDYNUM", "RID"} <= _headers(t)]
-    disease = mapping.disease or "hiv"
+    disease = reading.mapping.disease or "hiv"
     column = _STATUS_COLUMNS[disease]
 
     people: dict[str, dict[str, str]] = {}
@@ -57,7 +52,7 @@ def rewrite_study_tables(tables: list[Table], mapping: Mapping, report: Report) 
         if record := people.get(f"{row['STUDYNUM']}-{row['RID']}", {}):
             _add_covariates(record, row, "")
 
-    report.warn(
+    reading.warn(
         f'{_NAME}, read for {disease} (the mapping option "disease" chooses): kept '
         f"{counted(len(contacts), 'sexual tie')} with both statuses known, and left out "
         f"{counted(sum(map(len, ties)) - len(contacts), 'other row')}."
