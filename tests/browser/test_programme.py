@@ -42,7 +42,7 @@ def test_two_quarters_from_the_register_to_the_next_plan(page, embedded):
     click(page, "Plan support", "link")
     page.get_by_label("How many people").fill("200")
     run_scenario(page)
-    page.get_by_label("Site", exact=True).select_option("North clinic 1")
+    page.get_by_role("combobox", name="Site").select_option("North clinic 1")
     click(page, "Show")
     on_the_page = page.locator("[data-person]").all_text_contents()
 

@@ -12,7 +12,7 @@ from castplan.intake.example_clinic import CLINIC_NAME
 from castplan.network.kinds import is_family_tie
 from castplan.network.loads import is_old
 from castplan.network.sites import site_attribute
-from castplan.planning.schemas.methods import METHODS, title_of
+from castplan.planning.schemas.methods import METHODS, PRACTICES, title_of
 from castplan.planning.schemas.result import Breakdown, Result
 from castplan.reporting import reasons, sentences
 from castplan.reporting.loads import loads_in_words
@@ -64,6 +64,7 @@ _environment.globals |= {
     "loads_in_words": loads_in_words,
     "methods": METHODS,
     "plotly_style_ids": plotly_style_ids,
+    "practices": PRACTICES,
     "root": local,
     "is_old": is_old,
     "reasons": reasons,

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from castplan.planning.schemas import defaults
-from castplan.planning.schemas.methods import PRACTICES
 from castplan.planning.schemas.result import Priority
 from castplan.reporting.network_map import NetworkMap
 from castplan.services import networks, roster, scenarios, sensitivity
@@ -49,7 +48,6 @@ def result_page(
         site=site,
         is_adopted=is_adopted,
         defaults=defaults,
-        practices=PRACTICES,
     )
 
 
