@@ -35,6 +35,29 @@ READ = {
         "id,hiv,VL qualitative,VL copies / k,pos,TND, / m,pos,Detected,6200 / n,pos,Detected,90",
         LINKS,
     ),
+    "signs among words": (
+        "USN",
+        "id,hiv,qualifier,VL / k,pos,>,1000 / m,pos,TND, / n,neg,,",
+        LINKS,
+    ),
+    "a load to date": ("SUN", "id,hiv,Last VL to date / k,pos,20 / m,pos,7100 / n,neg,", LINKS),
+    "a test that was done": (
+        "UN?",
+        "id,HIV test,Finding / k,Done,Positive / m,Done,Negative / n,Not done,",
+        LINKS,
+    ),
+    "an unknown disease in brackets": (
+        "UNN",
+        "id,Status (yaws),HIV result / k,neg,pos / m,pos,neg / n,pos,neg",
+        LINKS,
+    ),
+    "a year of death": ("DUN", "id,hiv,Year of death / k,pos,2020 / m,pos, / n,neg,", LINKS),
+    "codes for nobody": ("UNN", "id,hiv / k,pos / m,neg / n,neg", f"{LINKS} / k,99 / n,99 / n,0"),
+    "lettered partners": (
+        "NUU",
+        "Index ID,Index status,Partner A ID,Partner A status,Partner B ID,Partner B status / "
+        "m,pos,k,neg,n,pos",
+    ),
     "an earlier and a later load": (
         "USS",
         "id,hiv,Repeat VL,Previous VL / k,pos,5000,<20 / m,pos,<20,80000 / n,pos,,40",
@@ -164,6 +187,24 @@ ASKED = {
     "logarithms among copies": ("columns", "id;hiv;vl / k;pos;3,9 / m;pos;25000", LINKS),
     "results in an unknown language": ("columns", "id,hiv,Kipimo / k,neg,pos / m,neg,neg", LINKS),
     "loads in an unknown language": ("columns", "id,hiv,Wingi / k,pos,<50 / m,pos,8000", LINKS),
+    "only an unknown disease": ("columns", "id,Result (yaws) / k,neg / m,pos", LINKS),
+    "figures that only positives have": ("columns", "id,hiv,Wingi / k,pos,400 / m,neg,", LINKS),
+    "a flag that may void a row": (
+        "columns",
+        "id,hiv,vl,retired / k,pos,9000,0 / k,pos,90,1 / m,neg,,0",
+        LINKS,
+    ),
+    "a death among remarks": (
+        "columns",
+        "id,hiv,Notes / k,pos,died 2020 / m,neg,a / n,neg,b",
+        LINKS,
+    ),
+    "tests known by codes": (
+        "tests",
+        "id,test,result / k,55277-8,neg / k,20507-0,pos / m,55277-8,neg",
+        LINKS,
+    ),
+    "one id with two coded sexes": ("trust_ids", "id,sex,hiv / k,1,pos / k,2,pos", LINKS),
     "only whether tested": ("columns", "id,HIV test / k,Yes / m,No", LINKS),
     "a test with no name of its own": (
         "tests",
@@ -217,3 +258,16 @@ def test_a_twin_that_can_be_read_two_ways_is_asked_about(twin):
         read(files_of(tables))
 
     assert question.value.field == option
+
+
+@pytest.mark.parametrize("header", ["person_id", "patient", "MRN"])
+def test_a_row_key_is_not_the_id_even_where_both_are_small_numbers(header):
+    tables = (
+        "id,hiv / 1,pos / 2,pos / 3,pos",
+        f"id,{header},vl / 1,3,<20 / 2,1,45000",
+        "from,to / 1,2",
+    )
+
+    found = statuses(read(files_of(tables)))
+
+    assert found == {"1": "unsuppressed", "2": "unsuppressed", "3": "suppressed"}

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from castplan.intake.columns import owners, second_thoughts
 from castplan.intake.columns.dating import find_dates
+from castplan.intake.columns.id_claims import Elsewhere, claimants
 from castplan.intake.columns.identifiers import header_identifies
 from castplan.intake.columns.judging import judge, usual_roles
-from castplan.intake.columns.keys import Elsewhere, claimants, find_keys
+from castplan.intake.columns.keys import find_keys
 from castplan.intake.columns.known_ids import KnownIds
-from castplan.intake.columns.leftovers import screen_for_ids, settle_leftover
+from castplan.intake.columns.leftovers import settle_leftover
 from castplan.intake.columns.mapped import (
     ABOUT_A_CONTACT,
     ABOUT_A_PERSON,
@@ -22,14 +23,13 @@ from castplan.intake.columns.mapped import (
     plain,
 )
 from castplan.intake.columns.named_tests import find_test_rows
+from castplan.intake.columns.screening import screen_for_ids
 from castplan.intake.columns.serial_numbers import find_serial_numbers
 from castplan.intake.columns.topics import header_of
 from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.table import Column, Table
 from castplan.text.cells import folded, squeezed
-
-__all__ = ["ABOUT_A_CONTACT", "ABOUT_A_PERSON", "assign_all", "assign_roles"]
 
 _ONE_IN_A_TABLE = [Role.ID, Role.SOURCE, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.TEST]
 _ONE_IN_A_TABLE += [Role.ID_SITE]

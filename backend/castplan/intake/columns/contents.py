@@ -107,11 +107,12 @@ class Contents:
 
     @property
     def are_signs(self) -> bool:
-        return self.each(is_sign)
+        """ "<" and ">", perhaps among words such as "TND" that stand for a whole result."""
+        return self.some(is_sign) and not self.some(lambda cell: any(map(str.isdigit, cell)))
 
     @property
     def are_units(self) -> bool:
-        return self.some(is_unit) and not self.some(lambda cell: cell[0].isdigit() or "<" in cell)
+        return self.some(is_unit) and not self.some(is_readable)
 
     @property
     def are_phones(self) -> bool:
@@ -121,6 +122,13 @@ class Contents:
     def is_unique(self) -> bool:
         filled = len(self._column) - int(self._column.blank.sum())
         return len(self._column.values) - ("" in self._column.values[:1]) == filled
+
+    @property
+    def is_a_row_key(self) -> bool:
+        """Whole numbers that go up by one from each row to the next."""
+        if not (self.is_unique and self.are_numbers):
+            return False
+        return bool(np.all(np.diff(self._column.parsed(number, np.float64)) == 1))
 
     @cached_property
     def counts_rows(self) -> bool:

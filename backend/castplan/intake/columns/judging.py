@@ -1,5 +1,6 @@
 """What a column holds, judged by its header and its cells together."""
 
+import re
 from collections.abc import Callable
 
 from castplan.intake.columns.contents import Contents
@@ -20,6 +21,7 @@ Usual = dict[Role, int]
 
 _OF_ANY_RESULT = (*WHO, *WHEN, Topic.TEST, Topic.RESULT, Topic.OUTCOME, Topic.SAMPLE)
 _OF_AN_HIV_RESULT = (*_OF_ANY_RESULT, Topic.HIV, Topic.POSITIVE, Topic.DIAGNOSIS)
+_DONE = re.compile("done|tested|accepted|completed|faite?|r[eé]alis[eé]e?|realizad[oa]", re.I)
 _NOT_A_RESULT = Topic.OTHER_TEST, Topic.COUNT, Topic.ID, Topic.NUMBER
 
 
@@ -32,12 +34,25 @@ def judge(table: MappedTable, column: Column) -> Role | None:
     header, usual = header_of(column.name), usual_roles(column)
     if (forbids := forbids_contact(header, table.contents(column))) is not False:
         return Role.DO_NOT_CONTACT if forbids else None
+    if may_void_rows(table, column):
+        return None
     tests: list[Callable[[Header, Contents, Usual], Role | None]] = [_voided]
     if table.lists_contacts:
         tests.append(_of_the_contact)
     if not header.has(Topic.RELATIVE):
         tests += [_departure, _prep, _load, _status]
     return next(filter(None, (test(header, table.contents(column), usual) for test in tests)), None)
+
+
+def may_void_rows(table: MappedTable, column: Column) -> bool:
+    """A yes or no that could withdraw one of a person's rows, or could mean something else."""
+    header, ids = header_of(column.name), table.get(Role.ID)
+    if not header.has(Topic.VOIDED, Topic.SET_ASIDE) or header.has(Topic.OTHER_EVENT):
+        return False
+    cells = table.contents(column)
+    if ids is None or not cells.are_answers or _voided(header, cells, {}):
+        return False
+    return not header.has(Topic.LOAD) and not table.contents(ids).is_unique
 
 
 def _voided(header: Header, cells: Contents, _usual: Usual) -> Role | None:
@@ -76,7 +91,7 @@ def _of_the_contact(header: Header, cells: Contents, usual: Usual) -> Role | Non
 
 def _departure(header: Header, cells: Contents, usual: Usual) -> Role | None:
     of_a_life = (*WHO, *WHEN, Topic.DATE, Topic.RESULT, Topic.CARE, Topic.OUTCOME)
-    if header.is_about(Topic.DIED, beside=of_a_life) and cells.say_whether:
+    if header.is_about(Topic.DIED, beside=(*of_a_life, Topic.YEAR)) and cells.say_whether:
         return Role.DIED
     if header.is_about(Topic.ALIVE, Topic.LEFT, beside=of_a_life) and cells.say_whether:
         return Role.OUTCOME
@@ -104,10 +119,10 @@ def _prep(header: Header, cells: Contents, usual: Usual) -> Role | None:
 
 
 def _load(header: Header, cells: Contents, usual: Usual) -> Role | None:
+    if cells.are_signs and not header.has(Topic.OTHER_TEST, Topic.AGE):
+        return Role.LOAD_SIGN
     if header.has(*_NOT_A_RESULT) and not usual:
         return None
-    if cells.are_signs:
-        return Role.LOAD_SIGN
     if cells.are_units:
         return Role.LOAD_UNIT
     if Role.SUPPRESSED in usual:
@@ -134,9 +149,9 @@ def _load(header: Header, cells: Contents, usual: Usual) -> Role | None:
 def _status(header: Header, cells: Contents, usual: Usual) -> Role | None:
     if header.has(Topic.OTHER_TEST, Topic.DATE, Topic.LOAD, Topic.PREP) or cells.are_dates:
         return None
-    if cells.are_answers and asks_whether_tested(header):
+    if (cells.are_answers or cells.each(_DONE.fullmatch)) and asks_whether_tested(header):
         return None
-    if Role.STATUS in usual:
+    if Role.STATUS in usual and (header.has(Topic.HIV) or not header.has_odd_note):
         return Role.STATUS
     is_of_hiv = header.has(Topic.HIV) and header.says_only(*_OF_AN_HIV_RESULT)
     if cells.are_results:

@@ -32,7 +32,9 @@ def find_test_rows(table: MappedTable) -> None:
         column for column in table.undecided if _is_any_result(table, column)
     ]
     names = table.all(Role.TEST) or [
-        column for column in table.undecided if column not in results and _names_tests(column)
+        column
+        for column in table.undecided
+        if column not in results and _names_tests(table, column)
     ]
     if not names:
         return
@@ -48,15 +50,18 @@ def find_test_rows(table: MappedTable) -> None:
         table.roles |= {names[0]: Role.TEST} | dict.fromkeys(results, Role.TEST_RESULT)
 
 
-def _names_tests(column: Column) -> bool:
+def _names_tests(table: MappedTable, column: Column) -> bool:
     header = header_of(column.name)
     if len(column.values) > _MOST_TESTS or header.has(Topic.OTHER_EVENT, Topic.SITE):
         return False
     names = [cell for cell in column.values if meaning_of(cell) is None]
     tests = set(map(what_is_tested, names)) - {None}
+    # Names that say little still matter where one person has rows for several of them.
+    are_several = len(names) > 1 and not table.contents(table[Role.ID]).is_unique
     if header.has(Topic.TEST) and not header.has(Topic.HIV, Topic.LOAD):
-        return bool(tests - {"status"})
-    return len(tests) > 1
+        is_plain = header.says_only(Topic.TEST, Topic.TYPE, Topic.ID, Topic.SAMPLE)
+        return bool(tests - {"status"}) or (is_plain and are_several)
+    return len(tests) > 1 or (bool(tests - {"ignore"}) and are_several)
 
 
 def _is_any_result(table: MappedTable, column: Column) -> bool:

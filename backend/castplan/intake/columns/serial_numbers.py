@@ -9,6 +9,7 @@ from castplan.intake.columns.mapped import RESULTS, MappedTable
 from castplan.intake.columns.topics import Topic, header_of
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column
+from castplan.text.wording import quoted
 
 _SERIAL = re.compile(r"[^\W\d]{0,8}[ #-]?0*([0-9]{1,2})(\.0)?")
 _MOST_CONTACTS_OF_ONE_CLIENT = 99
@@ -33,6 +34,12 @@ def find_serial_numbers(table: MappedTable, listed_elsewhere: KnownIds) -> None:
                 "starts again at 1 for each index client. Is contact 1 the same person each time?",
                 Role.CONTACT_NUMBER,
                 Role.TARGET,
+            )
+        elif clients > 1 and table.contents(column).some(lambda cell: _place_in(cell) > 1):
+            table.remarks.append(
+                f"In {table.table.name}, two index clients name the same first contact. If "
+                f"{quoted(column.name)} only counts each one's contacts, give it the role "
+                '"contact_number".'
             )
 
 

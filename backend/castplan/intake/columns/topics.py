@@ -52,6 +52,7 @@ class Topic(Enum):
     ENDED = auto()
     ONGOING = auto()
     VOIDED = auto()
+    SET_ASIDE = auto()  # perhaps of a record, perhaps of a person
     VALID = auto()
     TIE = auto()
     TYPE = auto()
@@ -59,6 +60,7 @@ class Topic(Enum):
     AGE = auto()
     SITE = auto()
     QUANTITY = auto()
+    YEAR = auto()
     FILLER = auto()
 
 
@@ -70,7 +72,7 @@ _WORDS = {
         conjuge conyuge""",
     Topic.PERSON: """person patient client participant respondent subject case cas caso personne
         pessoa persona paciente participante cliente utente usuario beneficiary individual member
-        pt unique study""",
+        pt unique study mrn""",
     Topic.RELATIVE: "mother maternal father child infant baby mere enfant mae madre",
     Topic.ID: "id ids uid uuid uic code codes codigo identifier identifiant identificador ref nid",
     Topic.NUMBER: "no n nr num number numero nro",
@@ -82,11 +84,13 @@ _WORDS = {
     Topic.OTHER_TEST: """syphilis syph sifilis rpr vdrl tpha hepatitis hepatite hep hbv hcv hbsag
         vhb vhc tb tuberculosis tuberculose sputum malaria paludisme gonorrhoea gonorrhea gonorreia
         gonorrhee chlamydia clamidia sti std ist its hpv hsv herpes covid mpox cmv crag pregnancy
-        pregnant grossesse gravidez embarazo hcg cd4 cd8 recency resistance rh rhesus blood
+        pregnant grossesse gravidez embarazo hcg cd4 cd8 recency resistance rh rhesus
+        bloodgroup bloodtype chagas trichomonas dengue htlv diabetes toxoplasmosis
         creatinine haemoglobin hemoglobin glucose cervical drug urine""",
     Topic.TEST: """test tests tested testing teste testado testagem prueba depistage depiste assay
         exam examen exame analysis analyse analyte concept investigation rapid rapide rapido rdt
-        elisa antibody antibodies ab ag antigen screening screen pcr determine unigold selftest""",
+        panel elisa antibody antibodies ab ag antigen screening screen pcr determine unigold
+        selftest""",
     Topic.RESULT: """result results resultat resultats resultado status statut estado estatus state
         stat res etat value valeur valor numeric coded text finding serostatus situacao condicion
         interpretation category level""",
@@ -94,7 +98,8 @@ _WORDS = {
     Topic.NEGATIVE: "negative neg negatif negativo",
     Topic.DIAGNOSIS: "diagnosis diagnosed dx diagnostic diagnostico",
     Topic.LOAD: """viralload viralloads vl pvl hvl vload load chargevirale cargaviral cv cvp rna arn
-        viraemia viremia viremie viruslast copies copias cpml cml virological virologic viral""",
+        viraemia viremia viremie viruslast copies copias cpml cml virological virologic viral
+        numberofcopies nombredecopies numerodecopias""",
     Topic.LOG: "log log10 lg",
     Topic.UNIT: "unit units unite unidade unidad uom",
     Topic.SUPPRESSED: """suppressed suppression vls supressao supresion suprimido suprimida supprime
@@ -113,7 +118,8 @@ _WORDS = {
         reported selfreported atentry precedent precedente anterieur anterieure initiale ancien
         connu anterior previo previa inicial basal conhecido conocido""",
     Topic.LATER: """last latest recent mostrecent current new newest repeat retest followup today
-        now after post dernier derniere actuel actuelle nouveau nouvelle recente ultimo ultima atual
+        todate now after post dernier derniere actuel actuelle nouveau nouvelle
+        recente ultimo ultima atual
         actual novo nova nuevo nueva reciente""",
     Topic.FINAL: "final finale confirmatory confirmation confirmed confirmatorio definitif",
     Topic.PREP: "prep ppre",
@@ -138,6 +144,7 @@ _WORDS = {
     Topic.VOIDED: """voided void deleted cancelled canceled retracted enteredinerror invalid hidden
         removed duplicate merged annule annulee anulado anulada eliminado apagado excluido borrado
         cancelado""",
+    Topic.SET_ASIDE: "retired withdrawn superseded obsolete archived excluded error supprime",
     Topic.VALID: "valid valide valido",
     Topic.TIE: """relationship relation relacao relacion lien parente parentesco vinculo tie
         rel exposure uhusiano""",
@@ -148,16 +155,17 @@ _WORDS = {
         zone area structure etablissement fosa formationsanitaire unidadesanitaria
         unidadedesaude establecimiento clinica centro distrito provincia municipio""",
     Topic.QUANTITY: """cost cout custo costo income revenu renda ingreso salary wage price amount
-        budget rate weight weights size degree population distance score year annee ano duration
+        budget rate weight weights size degree population distance score payment fee duration
         days acts wave seed x y""",
+    Topic.YEAR: "year annee ano",
     Topic.FILLER: """of the for to at on in is has was s and or by with per ml c cp cps mm3 de du d
         des la le l au a en sous do da dos das em del el al para por com con hivtest use using
         taking currently most mais mas plus yes yn flag sexual sexuel named years yrs ans anos
-        health count""",
+        health count ind indicator""",
 }
 _ORDINALS = [
     "first 1st premier premiere primeiro primer primero",
-    "second 2nd deuxieme segundo segunda",
+    "second 2nd deuxieme segundo segunda other another additional autre outro otra otro",
     "third 3rd troisieme terceiro tercer tercero",
     "fourth 4th quatrieme quarto cuarto",
 ]
@@ -171,6 +179,9 @@ _NUMBERS = {word: n for n, text in enumerate(_ORDINALS, start=1) for word in tex
 
 _REPEAT_MARK = re.compile(r" \(column \d+\)$")
 _LETTERS_OR_DIGITS = re.compile(r"[0-9]{1,9}(?:st$|nd$|rd$|th$)?|[^0-9]+")
+_NOTE = re.compile(r"[(\[][^)\]]*")
+_SHORT_PARTNER = re.compile(r"^p ?(?=[1-9] \w)")
+_LETTERED_PARTNER = re.compile(r"\b(partner|contact) ([abc])\b(?! ml)")
 _SHORT_PARTS = {"id", "vl", "cv", "no", "is", "on", "of"}
 _LONGEST_PHRASE = 3
 _LONGEST_HEADER = 200
@@ -182,6 +193,7 @@ class Header:
     unknown: tuple[str, ...]
     number: int | None
     parts: tuple[str, ...]
+    has_odd_note: bool  # in brackets, where it may name a disease that is not known here
 
     def has(self, *topics: Topic) -> bool:
         """Whether it speaks of any of these."""
@@ -207,8 +219,7 @@ def header_of(name: str) -> Header:
     (['LATER', 'LOAD', 'PARTNER'], 2, ('abbott',))
     """
     text = as_written(name)[:_LONGEST_HEADER].replace("#", " no ")
-    parts = [part for word in words(text) for part in _LETTERS_OR_DIGITS.findall(word)]
-    parts = [piece for part in parts for piece in _unglued(part) or [part]]
+    parts = _parts_of(text)
     topics: set[Topic] = set()
     unknown, number, place = [], None, 0
     while place < len(parts):
@@ -222,7 +233,17 @@ def header_of(name: str) -> Header:
         else:
             unknown.append(phrase)
         place += size
-    return Header(frozenset(topics), tuple(unknown), number, tuple(parts))
+    noted = words(" ".join(_NOTE.findall(text)))
+    has_odd_note = not set(noted).isdisjoint(unknown)
+    return Header(frozenset(topics), tuple(unknown), number, tuple(parts), has_odd_note)
+
+
+def _parts_of(text: str) -> list[str]:
+    """Words and numbers, with "p2" and "partner B" both as "partner 2"."""
+    spelled = _SHORT_PARTNER.sub("partner ", " ".join(words(text)))
+    spelled = _LETTERED_PARTNER.sub(lambda m: f"{m[1]} {'abc'.index(m[2]) + 1}", spelled)
+    parts = [part for word in spelled.split() for part in _LETTERS_OR_DIGITS.findall(word)]
+    return [piece for part in parts for piece in _unglued(part) or [part]]
 
 
 def as_written(name: str) -> str:

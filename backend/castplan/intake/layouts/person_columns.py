@@ -123,12 +123,10 @@ def _filled(dates: Column | None, like: Column) -> Mask:
 
 
 def _lateness(column: Column) -> tuple[int, int]:
+    """A test comes after the status with which someone arrived."""
     header = header_of(column.name)
-    if header.has(Topic.FINAL):
-        return 2, 0
-    if header.has(Topic.EARLIER):
-        return -1, header.number or 0
-    return int(header.has(Topic.LATER)), header.number or 0
+    ranks = {Topic.FINAL: 3, Topic.EARLIER: -1, Topic.LATER: 2, Topic.TEST: 1}
+    return next((rank for topic, rank in ranks.items() if header.has(topic)), 0), header.number or 0
 
 
 def _let_the_later_stand(

@@ -68,9 +68,9 @@ def _with_sign_and_unit(table: MappedTable, loads: Column) -> Column:
 
 
 def _signed(load: str, sign: str) -> str:
-    if is_missing(sign) or (is_sign(sign) and (is_missing(load) or not load[0].isdigit())):
-        return load
-    return f"{sign} {load}".strip()
+    if not is_sign(sign):
+        return sign if is_missing(load) else load
+    return f"{sign} {load}" if load[:1].isdigit() else load
 
 
 def _in_unit(load: str, unit: str) -> str:

@@ -31,6 +31,9 @@ def refuse_shared_ids(lists: list[PeopleList], index: PersonIndex) -> None:
     spread = _spread(sexes, index, _sex_in)
     if (differ := spread > 0).any():
         raise _question(sexes, differ, sites, index)
+    for pair in sexes:
+        if (differ := _spread([pair], index, _sex_code_in) > 0).any():
+            raise _question([pair], differ, sites, index)
     spread = _spread(ages, index, lambda column: column.parsed(_age_in, np.float64))
     slack = _SLACK_IN_YEARS + (_years_covered(lists) if np.any(spread > _SLACK_IN_YEARS) else 0)
     if (differ := spread > slack).any():
@@ -63,10 +66,17 @@ def _spread(pairs: list[Pair], index: PersonIndex, read: Callable[[Column], Floa
 
 
 def _sex_in(column: Column) -> Floats:
-    """Beside H for hombre, M is mujer. Numbers are codes that two files may use differently."""
+    """Beside H for hombre, M is mujer."""
     spellings = set(map(squeezed, column.values))
     sexes = _SEXES | {"m": _SEXES["f" if "h" in spellings and "f" not in spellings else "h"]}
     return column.parsed(lambda cell: sexes.get(squeezed(cell), np.nan), np.float64)
+
+
+def _sex_code_in(column: Column) -> Floats:
+    """Two files may use these differently, so they are compared only within a column."""
+    return column.parsed(
+        lambda cell: number(cell) if cell in ("0", "1", "2") else np.nan, np.float64
+    )
 
 
 def _age_in(cell: str) -> float:

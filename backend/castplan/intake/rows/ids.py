@@ -11,7 +11,7 @@ from castplan.intake.columns.mapped import CONTACT_IDS, RESULTS, MappedTable
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
 from castplan.intake.table import Column, blanked, combined
-from castplan.intake.values.placeholders import placeholders_among
+from castplan.intake.values.placeholders import codes_for_nobody, placeholders_among
 from castplan.network.labels import labels_of
 from castplan.text.cells import is_missing, without_zero_decimals
 from castplan.text.wording import counted, quoted
@@ -52,6 +52,10 @@ def without_placeholders(table: MappedTable, listed: KnownIds, report: Report) -
             if ids is not sources and table.owners:
                 missing = {cell for cell in ids.values if cell and is_missing(cell)}
                 nobody |= {cell for cell in missing if cell not in listed} - set(sources.values)
+            if ids is not sources and listed and not table.owners:
+                nobody |= {
+                    c for c in codes_for_nobody(ids.values, listed) if c not in sources.values
+                }
             if nobody:
                 new[ids] = blanked(ids, ids.among(nobody))
         return table.with_columns(new) if new else table

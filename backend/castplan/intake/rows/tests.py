@@ -7,7 +7,7 @@ import numpy as np
 from castplan.intake.columns.contents import Contents
 from castplan.intake.columns.mapped import RESULTS, MappedTable
 from castplan.intake.columns.named_tests import what_is_tested
-from castplan.intake.columns.topics import Topic, header_of
+from castplan.intake.columns.topics import WHEN, Topic, header_of
 from castplan.intake.mapping import Mapping, Role, Test, ask
 from castplan.intake.report import Report, ValueReading
 from castplan.intake.table import Column, ask_of, blanked, first_filled
@@ -70,6 +70,9 @@ def _read_names(
 def _unnamed(name: str, names: Column, results: Column) -> Test | None:
     """A test that does not say what it is for is another, unless its results could be ours."""
     cells = Contents(results.take(np.flatnonzero(names.among([name]))))
+    are_all_for_hiv = "ignore" not in map(what_is_tested, names.values)
+    if are_all_for_hiv and cells.are_results and header_of(name).is_about(Topic.TEST, beside=WHEN):
+        return "status"  # "Rapid" and "ELISA" are ways of testing.
     is_named_vaguely = not header_of(name).unknown and not header_of(name).has(Topic.QUANTITY)
     could_be_ours = cells.are_results or cells.are_worded_loads or cells.spread_like_loads
     return None if could_be_ours or (is_named_vaguely and not cells.is_empty) else "ignore"

@@ -17,7 +17,8 @@ _LIMIT = (
 )
 _NOT_DETECTED = re.compile(
     r"tnd|ldl|bdl|lod|lloq|blq|(target|cible|alvo|virus)?(not|non|un)detect(ed|able|e|ee)"
-    r"|indetect(able|avel)|(nao|no)detect(ado|ada|able|avel)|lowdetect\w+|undet"
+    r"|indetect(able|avel)|(nao|no)detect(ado|ada|able|avel)"
+    r"|lowdetect\w+|undet|no(virus|rna)?detected"
 )
 _SIGNS = {
     "<=": "<= =< ≤ le lte",
@@ -35,6 +36,7 @@ _SIGN_PATTERNS = {
     for sign, text in _SIGNS.items()
 }
 _NAMED_LIMIT = re.compile(r"\b(l?lo[dq]|uloq|ldl|tit(er|re) m(in|ax))\b|[():]")
+_BOUND_IN_BRACKETS = re.compile(r"[a-z ]+\(([<>][^()]*)\)")
 _DETECTED = re.compile(r"^detect\w+[ ,:;-]*|[ ,;]*\(?\bdetect\w+\)?$")
 _NOT_DETECTED_ANYWHERE = re.compile(r"\b(not|non|nao|no) detect\w+|\b[ui]ndetect\w+|\btnd\b")
 _NO_RESULT = re.compile(
@@ -53,6 +55,8 @@ def sign_and_figure(text: str) -> tuple[str, str]:
     >>> sign_and_figure("less than 40"), sign_and_figure("< lloq: 40"), sign_and_figure("=85")
     (('<', '40'), ('<', '40'), ('', '85'))
     """
+    if explained := _BOUND_IN_BRACKETS.fullmatch(text):
+        text = explained[1]
     text = _NOT_DETECTED_ANYWHERE.sub("", text) if "<" in text else text
     text = _NAMED_LIMIT.sub("", _DETECTED.sub("", text.strip())).strip()
     for sign, pattern in _SIGN_PATTERNS.items():

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 _WORD = re.compile(
     r"(?i)(?:[(\[]?(?:(?:id|name|partner|contact) )?"
@@ -13,7 +13,7 @@ _WORD = re.compile(
     r"|non (?:connue?|renseign[ée]e?|identifi[ée]e?|pr[ée]cis[ée]e?)|ignorad[oa]|sem (?:id|nome)"
     r"|desconhecid[oa]|desconocid[oa]|nenhuma?|ningun[oa]|sin (?:id|datos?|nombre)|no sabe"
     r"|n[aã]o (?:sabe|informad[oa]|identificad[oa])|no identificad[oa]|n/[kd]|s/[nid]|\?{2,}|-{2,})"
-    r"(?: (?:partner|contact|person|client|id|male|female|man|woman))?[)\]]?)"
+    r"(?: (?:partner|contact|person|client|id|male|female|man|woman|to \w+))?[)\]]?)"
 )
 _CODE = re.compile(r"0+|-1|-9+|9{3,}")
 _HAS_A_LETTER = re.compile(r"[^\W\d]")
@@ -35,3 +35,11 @@ def placeholders_among(ids: Sequence[str]) -> list[str]:
             longest = max(map(len, sample), default=math.inf)
             codes = [code for code in codes if code[0] == "9" and len(code) > longest + 1]
     return [*words, *codes]
+
+
+def codes_for_nobody(named: Sequence[str], listed: Container[str]) -> list[str]:
+    """0 or 99, where they are the only contacts whom a list of numbered people lacks."""
+    codes = [cell for cell in named if cell in ("0", "-1", "99", "999", "9999")]
+    codes = [cell for cell in codes if cell not in listed and str(int(cell) - 1) not in listed]
+    are_all = codes and all(cell in listed or cell in codes or not cell for cell in named)
+    return codes if are_all and len(codes) < len(named) else []
