@@ -94,6 +94,11 @@ READ = {
         "2025-01-01 / m;Hépatite B;Positif;2025-03-01 / n;Charge virale;52000;2025-01-01",
         LINKS,
     ),
+    "diseases that are not tests": (
+        "UUN",
+        "id,status,entry point / k,pos,TB / m,pos,HIV clinic / n,neg,STI",
+        LINKS,
+    ),
     "a column of diseases": (
         "UNN",
         "id,disease,status / k,HIV,pos / k,TB,neg / m,HIV,neg / m,TB,pos / n,HIV,neg",

@@ -22,7 +22,7 @@ class KnownIds:
     def __bool__(self) -> bool:
         return bool(self._lists)
 
-    def __contains__(self, cell: str) -> bool:
+    def __contains__(self, cell: object) -> bool:
         return cell in self._all
 
     def share_of(self, cells: Sequence[str]) -> float:

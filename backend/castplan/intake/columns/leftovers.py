@@ -107,7 +107,7 @@ def _looks_like_loads(table: MappedTable, column: Column) -> bool:
     is_negative = status.parsed(lambda cell: meaning_of(cell) == "negative", np.bool_)
     has_figure = column.parsed(lambda cell: not is_missing(cell) and cell != "0", np.bool_)
     if 2 * np.sum(is_negative & has_figure) <= is_negative.sum():
-        is_only_of_positives = is_negative.any() and not table.all(*LOADS)
+        is_only_of_positives = bool(is_negative.any()) and not table.all(*LOADS)
         return cells.spread_like_loads or (is_only_of_positives and cells.some(_is_in_the_hundreds))
     if cells.spread_like_loads and not table.all(*LOADS):
         set_aside(table, column, "viral loads", "since negative people have such figures")

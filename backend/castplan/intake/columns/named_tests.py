@@ -5,8 +5,11 @@ from castplan.intake.columns.topics import WHO, Topic, header_of
 from castplan.intake.mapping import Role, Test
 from castplan.intake.table import Column
 from castplan.intake.values.status_words import meaning_of
+from castplan.intake.values.viral_loads import is_readable
 
 _MOST_TESTS = 200
+_NOT_OF_A_TEST = Topic.OTHER_EVENT, Topic.SITE, Topic.UNIT, Topic.HIV, Topic.LOAD, Topic.OTHER_TEST
+_DISEASE = [(word,) for word in ("disease", "condition", "maladie", "doenca", "enfermedad")]
 _OF_A_RESULT = (*WHO, Topic.RESULT, Topic.OUTCOME, Topic.TEST, Topic.SAMPLE, Topic.FINAL)
 
 
@@ -51,17 +54,29 @@ def find_test_rows(table: MappedTable) -> None:
 
 
 def _names_tests(table: MappedTable, column: Column) -> bool:
-    header = header_of(column.name)
-    if len(column.values) > _MOST_TESTS or header.has(Topic.OTHER_EVENT, Topic.SITE):
+    """A list of people may well mention diseases, as the clinic that referred them, say."""
+    header, cells = header_of(column.name), table.contents(column)
+    if len(column.values) > _MOST_TESTS or header.has(*_NOT_OF_A_TEST) or cells.could_be_loads:
         return False
-    names = [cell for cell in column.values if meaning_of(cell) is None]
-    tests = set(map(what_is_tested, names)) - {None}
-    # Names that say little still matter where one person has rows for several of them.
-    are_several = len(names) > 1 and not table.contents(table[Role.ID]).is_unique
-    if header.has(Topic.TEST) and not header.has(Topic.HIV, Topic.LOAD):
-        is_plain = header.says_only(Topic.TEST, Topic.TYPE, Topic.ID, Topic.SAMPLE)
-        return bool(tests - {"status"}) or (is_plain and are_several)
-    return len(tests) > 1 or (bool(tests - {"ignore"}) and are_several)
+    tests = set(map(what_is_tested, filter(_is_a_name, cells.values))) - {None}
+    are_several = sum(map(_is_a_name, cells.values)) > 1
+    are_several &= not table.contents(table[Role.ID]).is_unique
+    if header.is_about(Topic.TEST, beside=(Topic.TYPE, Topic.ID, Topic.SAMPLE)):
+        return bool(tests - {"status"}) or are_several
+    if header.parts in _DISEASE:
+        return "status" in tests
+    is_bare = cells.most(lambda cell: what_is_tested(cell) and not _says_more(cell))
+    return are_several and is_bare and bool(tests - {"ignore"})
+
+
+def _is_a_name(cell: str) -> bool:
+    """ "HIV-1 not detected" is a result, whatever test it mentions."""
+    return meaning_of(cell) is None and not is_readable(cell)
+
+
+def _says_more(name: str) -> bool:
+    header = header_of(name)
+    return bool(header.unknown) or header.has(Topic.SITE, Topic.OTHER_EVENT)
 
 
 def _is_any_result(table: MappedTable, column: Column) -> bool:

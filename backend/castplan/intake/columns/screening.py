@@ -58,7 +58,8 @@ def _mentions_ids(table: MappedTable, column: Column, known: KnownIds) -> bool:
     if cells.are_answers or cells.is_empty:
         return False
     if cells.are_numbers:  # One cost or year may well be someone's id, but not all of them.
-        return cells.each(is_distinctive) and known.share_of(cells.values) == 1
+        is_telling = cells.each(is_distinctive) or header_of(column.name).parts == ("seed",)
+        return is_telling and known.share_of(cells.values) == 1
     spread = column.values[:: max(1, len(column.values) // _VALUES_TO_SEARCH)]
     return any(known.are_mentioned_in(cell[:_LONGEST_TO_SEARCH]) for cell in spread)
 
