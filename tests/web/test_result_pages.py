@@ -35,5 +35,21 @@ def test_both_open_with_the_answer_and_only_a_planners_result_names_anyone(site,
         assert not re.search(r"X\d{3}", brief)
         assert "The request is" in brief
         assert "Greedy" not in brief
+        assert "other methods" not in brief
         if people:
             assert "Most contacts at risk first" in brief
+
+
+def test_the_next_plan_says_who_left_and_why_to_a_planner_only(site, planner):
+    network_id = upload(planner)
+    first = queue(planner, network_id, projection_samples=256)
+    declined = result(planner, first)["plans"][0]["people"][0]
+    ok(planner.post(f"/api/v1/scenarios/{first}/adoption"))
+    outcomes = {"outcomes": [{"person": declined, "state": "declined"}]}
+    ok(planner.post(f"/api/v1/networks/{network_id}/roster", json=outcomes))
+    address = "/scenarios/" + ok(planner.post(f"/api/v1/scenarios/{first}/reruns", json={}))["id"]
+
+    assert f"Left: 1 person. Declined {declined}" in words_of(
+        member(site, "p", "planner").get(address)
+    )
+    assert "Left:" not in words_of(member(site, "m", "manager").get(address))

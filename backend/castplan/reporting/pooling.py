@@ -44,8 +44,7 @@ def aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown | None:
         counts = [getattr(group, measure) for group in breakdown.groups]
         rests = [whole - count for whole, count in zip(wholes, counts, strict=True)]
         sensitive = [
-            is_telling(count, whole, least)
-            and not is_harmless_zero(group.value, group.unsuppressed)
+            is_telling(count, whole, least) and not is_harmless_zero(group.value, count)
             for count, whole, group in zip(counts, wholes, breakdown.groups, strict=True)
         ]
         hidden = cells_to_hide(counts, sensitive, least) | cells_to_hide(rests, sensitive, least)
@@ -62,9 +61,9 @@ def is_telling(part: int, whole: int, least: int) -> bool:
     return min(part, whole - part) < least
 
 
-def is_harmless_zero(value: str, unsuppressed: int | None) -> bool:
+def is_harmless_zero(value: str, count: int | None) -> bool:
     """A register often records a clinic for its clients only, and that is no secret."""
-    return value == NOT_RECORDED and unsuppressed == 0
+    return value == NOT_RECORDED and count == 0
 
 
 def cells_to_hide(counts: Sequence[int], sensitive: Sequence[bool], least: int) -> set[int]:
