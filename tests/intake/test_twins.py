@@ -163,6 +163,11 @@ READ = {
         "SNU",
         "ID,HIV status,Viral load,ID,HIV status / k,pos,<20,m,neg / n,pos,5000,m,neg",
     ),
+    "a register with a row for each test": (
+        "UNU",
+        "Index ID,Index status,Contact ID,Test,Result / k,pos,m,HIV,neg / n,pos,m,Syphilis,pos",
+    ),
+    "partners before the id": ("NUN", "partners,hiv,id / k;n,pos,m / ,neg,k / ,neg,n"),
     "ends that are numbered": ("UNU", "id1,id2,hiv1,hiv2 / k,m,1,0 / n,m,1,0"),
     "a newer result": (
         "UUU",

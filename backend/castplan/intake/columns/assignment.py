@@ -103,7 +103,7 @@ def _elsewhere(keys: list[dict[Role, list[Column]]], held_ids: Sequence[str]) ->
 def _read_the_rest(table: MappedTable) -> None:
     if not table.lists_contacts:
         _find_survey_columns(table)
-        find_test_rows(table)
+    find_test_rows(table)
     for column in table.undecided:
         role = judge(table, column)
         if role and (
@@ -146,10 +146,11 @@ def _place_results(table: MappedTable) -> None:
     owners.place_by_headers(table)
     placed_by_others = (*RESULT_DATES, *PARTS_OF_A_LOAD)
     others = [role for role in ABOUT_A_PERSON if role not in (Role.STATUS, *placed_by_others)]
-    owners.place(table, table.all(Role.STATUS))
+    owners.place(table, table.all(Role.STATUS, Role.TEST_RESULT))
     owners.place(table, table.all(*others))
-    for column in table.all(*PARTS_OF_A_LOAD) if table.all(*LOADS) else []:
-        table.owners.setdefault(column, table.owners[table.nearest(column, table.all(*LOADS))])
+    if loads := table.all(*LOADS, Role.TEST_RESULT):
+        for column in table.all(*PARTS_OF_A_LOAD, Role.TEST):
+            table.owners.setdefault(column, table.owners[table.nearest(column, loads)])
     if len(table.all(*CONTACT_IDS)) > 1:
         for column in table.all(*ABOUT_A_CONTACT):
             if len(table.all(table.roles[column])) > 1 or header_of(column.name).number:

@@ -142,7 +142,9 @@ def _look_for_a_second_person(table: MappedTable, ids: Column, elsewhere: Elsewh
     elif table.has(Role.SOURCE) or (len(sources) == 1 and not elsewhere.has_contacts):
         table.roles[ids] = Role.TARGET
         take_one(table, Role.SOURCE, dict.fromkeys(sources, 0))
-    if table.lists_contacts and table.contents(ids).is_unique:
+    # With a row for each test, a list of people repeats its ids and leaves most partners blank.
+    is_sparse = not is_register and any(column.blank.any() for column in partners)
+    if table.lists_contacts and (table.contents(ids).is_unique or is_sparse):
         table.roster = ids
 
 

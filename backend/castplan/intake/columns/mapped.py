@@ -95,7 +95,7 @@ class MappedTable:
         """A list of contacts that only says who is on PrEP is still a list of contacts."""
         if not self.lists_contacts or self.roster is not None:
             return True
-        facts = self.all(*ABOUT_A_PERSON, Role.ATTRIBUTE)
+        facts = self.all(*ABOUT_A_PERSON, Role.TEST_RESULT, Role.ATTRIBUTE)
         source = self[Role.SOURCE]
         return any(self.roles[c] is not Role.PREP or self.owners.get(c) is source for c in facts)
 

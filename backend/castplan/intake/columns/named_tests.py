@@ -1,6 +1,6 @@
 """Recognise a table with a row for each test, in which one column says what was tested."""
 
-from castplan.intake.columns.mapped import MappedTable
+from castplan.intake.columns.mapped import IDS, MappedTable
 from castplan.intake.columns.topics import WHO, Topic, header_of
 from castplan.intake.mapping import Role, Test
 from castplan.intake.table import Column
@@ -29,7 +29,7 @@ def what_is_tested(name: str) -> Test | None:
 
 
 def find_test_rows(table: MappedTable) -> None:
-    if not table.has(Role.ID):
+    if not (table.has(Role.ID) or table.lists_contacts):
         return
     results = table.all(Role.TEST_RESULT) or [
         column for column in table.undecided if _is_any_result(table, column)
@@ -49,6 +49,8 @@ def find_test_rows(table: MappedTable) -> None:
             return
         results = [column for column in table.undecided if _holds_results(table, column)]
         results = [c for c in results if not header_of(c.name).has(Topic.HIV, Topic.LOAD)]
+    if results and table.lists_contacts:  # The other person may have a result too.
+        results = [min(results, key=lambda c: abs(table.place(c) - table.place(names[0]) - 0.25))]
     if results:
         table.roles |= {names[0]: Role.TEST} | dict.fromkeys(results, Role.TEST_RESULT)
 
@@ -60,8 +62,8 @@ def _names_tests(table: MappedTable, column: Column) -> bool:
         return False
     tests = set(map(what_is_tested, filter(_is_a_name, cells.values))) - {None}
     are_several = sum(map(_is_a_name, cells.values)) > 1
-    are_several &= not table.contents(table[Role.ID]).is_unique
-    if header.is_about(Topic.TEST, beside=(Topic.TYPE, Topic.ID, Topic.SAMPLE)):
+    are_several &= not table.lists_contacts and not table.contents(table.all(*IDS)[0]).is_unique
+    if header.is_about(Topic.TEST, beside=(*WHO, Topic.TYPE, Topic.ID, Topic.SAMPLE)):
         return bool(tests - {"status"}) or are_several
     if header.parts in _DISEASE:
         return "status" in tests

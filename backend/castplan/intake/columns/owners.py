@@ -163,10 +163,12 @@ def _by_custom(table: MappedTable, column: Column, ends: list[Column]) -> Column
             return ends[0]
     if len(taken) == 1 and (is_past_both or role is Role.ATTRIBUTE):
         return second if taken[0] is first else first
+    if table.roster is not None and not _placed(table, second if table.roster is first else first):
+        has_one_status = len(table.all(Role.STATUS, Role.TEST_RESULT)) <= 1
+        if is_past_both or has_one_status:
+            return table.roster
     if not is_past_both:
         return first if neighbour is None else neighbour
-    if table.roster is not None and not _placed(table, second if table.roster is first else first):
-        return table.roster
     if role is Role.PREP or (role in LOADS and _is_of_positives(table, column, ends[1])):
         return ends[1]
     has_blocks = table.place(second) > table.place(first) + 1

@@ -23,7 +23,7 @@ from castplan.intake.values.outcomes import plainly_gone
 from castplan.intake.values.status_words import meaning_of
 from castplan.network.kinds import is_family_tie
 
-_OF_PEOPLE_ONLY = [Role.ID, Role.LABEL, *OF_A_SURVEY, Role.TEST, Role.TEST_RESULT]
+_OF_PEOPLE_ONLY = [Role.ID, Role.LABEL, *OF_A_SURVEY]
 _OF_CONTACTS_ONLY = [Role.SOURCE, *CONTACT_IDS, *ABOUT_A_CONTACT]
 
 

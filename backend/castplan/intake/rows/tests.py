@@ -35,13 +35,18 @@ def with_tests_in_columns(table: MappedTable, mapping: Mapping, report: Report) 
     roles = {column: table.roles[column] for column in kept}
     for role in RESULTS:
         if (rows := names.among(name for name, test in tests.items() if test == role)).any():
-            roles[blanked(results, ~rows)] = role
+            roles[replace(blanked(results, ~rows))] = role  # A copy, even if nothing is blanked.
     if count := int(names.among(name for name, test in tests.items() if test == "ignore").sum()):
         report.warn(f"Not used from {names.table}: {counted(count, 'row')} of other tests.")
     # These results all take the date of their row.
     if not table.has(Role.DATE):
         roles |= dict.fromkeys(table.all(Role.VIRAL_LOAD_DATE), Role.DATE)
-    return MappedTable(replace(table.table, columns=list(roles)), roles)
+    owners = {c: table.owners[c] for c in kept if c in table.owners}
+    if table.lists_contacts:
+        owners |= dict.fromkeys(set(roles) - set(kept), table.owners[columns[0]])
+    return MappedTable(
+        replace(table.table, columns=list(roles)), roles, owners, roster=table.roster
+    )
 
 
 def _read_names(
