@@ -17,6 +17,7 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.network.evidence import Status
+from castplan.store.blobs import decode_network, encode_network
 
 CONTACTS = (100_000, 1_000_000)
 REGISTER_ROWS = (20_000, 200_000)
@@ -88,9 +89,15 @@ def prepare_reading(folder: Path) -> Callable[[], object]:
 
 
 def prepare_updating(folder: Path) -> Callable[[], object]:
-    update = Update(castplan.read_network(folder / "first"))
+    """As the service does it, from the stored version."""
+    stored = (folder / "stored").read_bytes()
     results = [Upload("lab.csv", (folder / "later" / "lab.csv").read_bytes())]
-    return lambda: network_from_uploads(results, Mapping(), Report(), update).summary
+
+    def update() -> object:
+        earlier = Update(decode_network(stored))
+        return network_from_uploads(results, Mapping(), Report(), earlier).summary
+
+    return update
 
 
 def prepare_listing(folder: Path) -> Callable[[], object]:
@@ -108,6 +115,8 @@ def measure(
     for size in sizes:
         with tempfile.TemporaryDirectory() as folder:
             write(Path(folder), size)
+            first = castplan.read_network(Path(folder, "first"))
+            Path(folder, "stored").write_bytes(encode_network(first))
             read.append(cost_of(prepare_reading, Path(folder), rounds=5))
             updated.append(cost_of(prepare_updating, Path(folder), rounds=5))
             listed.append(cost_of(prepare_listing, Path(folder), rounds=5))

@@ -152,3 +152,9 @@ def test_family_ties():
 
     assert all(map(is_family_tie, family.split("|")))
     assert not any(map(is_family_tie, others.split("|")))
+
+
+def test_partners_need_not_be_listed_to_be_read_as_contacts():
+    network = with_column("partners", ["CT-1, CT-2", "Anonymous", "", ""])
+
+    assert linked(network) == ["CT-1~P010", "CT-2~P010", "P010~P011"]

@@ -10,12 +10,13 @@ from castplan.intake.columns.id_claims import (
     take_the_persons_id,
 )
 from castplan.intake.columns.identifiers import header_identifies
-from castplan.intake.columns.known_ids import KnownIds
+from castplan.intake.columns.known_ids import CODE, SEPARATOR, KnownIds
 from castplan.intake.columns.mapped import CONTACT_IDS, MappedTable
 from castplan.intake.columns.topics import WHO, Topic, as_written, header_of
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column
+from castplan.intake.values.placeholders import placeholders_among
 from castplan.network.kinds import names_a_tie
 from castplan.network.mentions import is_distinctive
 
@@ -98,7 +99,16 @@ def _names_partners(
         return False
     if (cells.are_numbers or cells.are_answers) and not header.has(Topic.ID):
         return cells.each(is_distinctive) and cells.each(lambda cell: cell in known)
-    return cells.each(lambda cell: known.are_all_of(cell) or elsewhere.ids.are_all_of(cell))
+    is_bare = header.says_only(Topic.PARTNER, Topic.ID)
+    named = [cell for cell in cells.values if not placeholders_among([cell])]
+    return bool(named) and all(
+        known.are_all_of(cell) or elsewhere.ids.are_all_of(cell) or (is_bare and _are_codes(cell))
+        for cell in named
+    )
+
+
+def _are_codes(cell: str) -> bool:
+    return all(CODE.fullmatch(part) for part in SEPARATOR.split(cell) if part)
 
 
 def _both_ends(table: MappedTable, *, has_an_id: bool) -> list[Column]:

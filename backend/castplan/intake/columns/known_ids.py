@@ -9,6 +9,7 @@ from castplan.network.mentions import ERASED, Mentions
 from castplan.text.cells import is_missing
 
 SEPARATOR = re.compile(r"\s*[;,|&+\n]\s*|\s+(?:and|et|y|e)\s+")
+CODE = re.compile(r"[^\W\d]{1,8}[-/]?\d[\w/-]*")
 _DIGITS = re.compile(r"\d+")
 _IDS_TO_EXAMINE = 500
 

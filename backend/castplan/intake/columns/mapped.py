@@ -60,6 +60,7 @@ class MappedTable:
     table: Table
     roles: dict[Column, Role] = field(default_factory=dict)
     owners: dict[Column, Column] = field(default_factory=dict)  # to a column of ids
+    named: set[Column] = field(default_factory=set)  # those whose header or role gave the owner
     given: dict[Column, Role] = field(default_factory=dict)  # by the user or the file's format
     roster: Column | None = None  # in a list of people that names their contacts, its own ids
     doubts: list[InputError] = field(default_factory=list)

@@ -43,6 +43,7 @@ def place_by_headers(table: MappedTable) -> None:
             continue
         if (ids := _named_owner(table, column)) is not None:
             table.owners[column] = ids
+            table.named.add(column)
             if table.roles.get(column) in RESULTS and _lacks_its_partner(table, column, ids):
                 problem = "is about a partner for whom no column of ids was found."
                 table.ask_about(
@@ -124,7 +125,7 @@ def _neighbour(table: MappedTable, column: Column) -> Column | None:
     for other in reversed(table.table.columns[: table.place(column)]):
         if table.roles.get(other) in IDS:
             return other
-        if other in table.owners and _named_owner(table, other) is not None:
+        if other in table.named:
             return table.owners[other]
     return None
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from castplan.errors import InputError
-from castplan.intake.columns.known_ids import SEPARATOR, KnownIds
+from castplan.intake.columns.known_ids import CODE, SEPARATOR, KnownIds
 from castplan.intake.columns.mapped import CONTACT_IDS, RESULTS, MappedTable
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.report import Report
@@ -146,7 +146,7 @@ def _ids_in(cell: str, column: Column, known: KnownIds) -> list[str]:
         lines = [line.strip() for line in cell.splitlines() if line.strip()]
         return lines if all(map(known.has_the_like_of, lines)) else [cell]
     parts = [part for part in SEPARATOR.split(cell) if part]
-    is_a_list = ";" in cell or "|" in cell
+    is_a_list = ";" in cell or "|" in cell or all(CODE.fullmatch(part) for part in parts)
     if len(parts) > 1 and (is_a_list or any(map(known.has_the_like_of, parts))):
         if all(map(known.has_the_like_of, parts)) or not any(" " in part for part in parts):
             return parts
