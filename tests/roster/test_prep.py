@@ -97,7 +97,7 @@ def test_outcomes_come_back_and_anyone_who_asks_can_start(roster):
     progress = progress_of(roster, People(NETWORK))
     assert (progress.total.offered, progress.prep_total.offered) == (1, 7)
     assert (progress.prep_total.enrolled, progress.supported) == (2, None)
-    for_a_manager = aggregate_progress(progress, 5)
+    for_a_manager = aggregate_progress(progress, 5, ["North", "South", "East"])
     assert [cohort.site for cohort in for_a_manager.prep_cohorts] == ["Other sites"]
     assert for_a_manager.prep_total.enrolled is None
 

@@ -83,14 +83,16 @@ def test_a_manager_sees_no_small_count_and_none_follows_from_a_total(seed):
     _, roster, newest = a_quarter(seed)
     whole = progress_of(roster, People(newest))
 
-    shown = aggregate_progress(whole, 5)
+    shown = aggregate_progress(whole, 5, {cohort.site for cohort in whole.cohorts})
 
     for cohort in (*shown.cohorts, shown.total):
         counts = [count for step in STEPS if (count := getattr(cohort, step)) is not None]
         assert not any(0 < a - b < 5 for a in counts for b in (0, *counts)), cohort
+        assert not cohort.retested or cohort.suppressed not in (0, cohort.retested)
     for step in STEPS:
         column = [getattr(cohort, step) for cohort in shown.cohorts]
         if getattr(shown.total, step) is not None and None in column:
             assert not 0 < getattr(shown.total, step) - sum(filter(None, column)) < 5
     few = {cohort.site for cohort in whole.cohorts if cohort.offered < 5}
     assert not few & {cohort.site for cohort in shown.cohorts}
+    assert {cohort.site for cohort in aggregate_progress(whole, 5, []).cohorts} <= {"Other sites"}

@@ -40,6 +40,15 @@ def test_both_open_with_the_answer_and_only_a_planners_result_names_anyone(site,
             assert "Most contacts at risk first" in brief
 
 
+def test_a_comparison_tells_namesakes_apart(site, planner):
+    network_id = upload(planner)
+    both = [queue(planner, network_id, budget=n, name="Q", projection_samples=256) for n in (2, 9)]
+
+    page = words_of(member(site, "m", "manager").get("/compare", params={"scenario": both}))
+
+    assert '"Q (2)" averts the most' in page
+
+
 def test_the_next_plan_says_who_left_and_why_to_a_planner_only(site, planner):
     network_id = upload(planner)
     first = queue(planner, network_id, projection_samples=256)

@@ -1,10 +1,12 @@
 """A roster and its progress as a manager may see them: no person, and no small count."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from castplan.reporting.pooling import cells_to_hide
 from castplan.roster.model import State
 from castplan.roster.progress import STEPS, Cohort, Progress, Rate
+from castplan.roster.worklists import NO_SITE
 
 OTHER_SITES = "Other sites"
 
@@ -15,9 +17,12 @@ def aggregate_totals(totals: dict[State, int], least: int) -> dict[State, int | 
     return {state: None if n in hidden else totals[state] for n, state in enumerate(totals)}
 
 
-def aggregate_progress(progress: Progress, least: int) -> Progress:
-    cohorts, total = _aggregated(progress.cohorts, progress.total, least)
-    prep_cohorts, prep_total = _aggregated(progress.prep_cohorts, progress.prep_total, least)
+def aggregate_progress(progress: Progress, least: int, sites: Collection[str]) -> Progress:
+    """`sites` are the names that a manager may read."""
+    cohorts, total = _hiding(_pooled(progress.cohorts, least, sites), progress.total, least)
+    prep_cohorts, prep_total = _hiding(
+        _pooled(progress.prep_cohorts, least, sites), progress.prep_total, least
+    )
     return Progress(
         cohorts=cohorts,
         total=total,
@@ -29,25 +34,27 @@ def aggregate_progress(progress: Progress, least: int) -> Progress:
     )
 
 
-def _aggregated(cohorts: list[Cohort], total: Cohort, least: int) -> tuple[list[Cohort], Cohort]:
-    whole = _pooled(cohorts, least)
+def _hiding(whole: list[Cohort], total: Cohort, least: int) -> tuple[list[Cohort], Cohort]:
     shown, total = [cohort.model_copy() for cohort in whole], total.model_copy()
     before: list[int] | None = None
     for step in STEPS:
         counts = [getattr(cohort, step) for cohort in whole]
         # Those who did not take a step are a count too.
         rests = [a - b for a, b in zip(before, counts, strict=True)] if before else counts
-        small = [_is_small(*pair, least=least) for pair in zip(counts, rests, strict=True)]
+        small = [_is_telling(step, *pair, least) for pair in zip(counts, rests, strict=True)]
         for cell in cells_to_hide(counts, small, least) | cells_to_hide(rests, small, least):
             setattr(shown[cell], step, None)
-        if _is_small(sum(counts), sum(rests), least=least):
+        if _is_telling(step, sum(counts), sum(rests), least):
             setattr(total, step, None)
         before = counts
     return shown if total.offered else [], total
 
 
-def _is_small(*counts: int, least: int) -> bool:
-    return any(0 < count < least for count in counts)
+def _is_telling(step: str, count: int, rest: int, least: int) -> bool:
+    """That none of the retested is suppressed, or that all are, would give each one's status."""
+    if step == "suppressed" and count + rest:
+        return min(count, rest) < least
+    return 0 < count < least or 0 < rest < least
 
 
 def _large_enough(rate: Rate | None, least: int) -> Rate | None:
@@ -56,11 +63,11 @@ def _large_enough(rate: Rate | None, least: int) -> Rate | None:
     return rate
 
 
-def _pooled(cohorts: list[Cohort], least: int) -> list[Cohort]:
+def _pooled(cohorts: list[Cohort], least: int, sites: Collection[str]) -> list[Cohort]:
     """A site with few places is not even named."""
     groups: defaultdict[tuple[str, bool, str], list[Cohort]] = defaultdict(list)
     for cohort in cohorts:
-        is_few = (cohort.offered or 0) < least
+        is_few = (cohort.offered or 0) < least or cohort.site not in (*sites, NO_SITE)
         groups[cohort.quarter, is_few, OTHER_SITES if is_few else cohort.site].append(cohort)
     return [
         Cohort(

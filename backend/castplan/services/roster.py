@@ -134,7 +134,9 @@ def _read(context: Context, network_id: str) -> tuple[Roster, list[RosterEntry],
     roster, _ = load_roster(context.session, newest.series)
     entries, found = context.children.call(partial(roster_tasks.overview, roster, newest.content))
     if not context.actor.sees_people:
-        found = aggregate_progress(found, context.config.small_count)
+        audience = networks.audience(context, newest)
+        sites = {value for group in audience.census.groups.values() for value in group}
+        found = aggregate_progress(found, audience.least, sites)
     return roster, entries, found
 
 

@@ -173,6 +173,7 @@ def _bars(names: list[str], estimates: list[Estimate], colours: list[str]) -> Fi
             "array": [e.high - e.mean for e in estimates],
             "color": "#1c2530",
             "thickness": 1.2,
+            "visible": any(e.high > e.mean for e in estimates),
         },
         "marker": {"color": colours[: len(names)]},
         "hoverinfo": "text",

@@ -16,9 +16,12 @@ Chosen = Annotated[list[str], Query(default_factory=list)]
 
 @router.get("/compare")
 def compare_page(request: Request, caller: PageCaller, scenario: Chosen) -> Response:
-    return render(
-        request, "scenarios/compare.html", comparison=caller.do(comparisons.compare, scenario)
-    )
+    comparison = caller.do(comparisons.compare, scenario)
+    names = [one.name for one in comparison.scenarios]
+    for place, one in enumerate(comparison.scenarios, start=1):
+        if names.count(one.name) > 1:  # A rerun has the name of the scenario that it follows.
+            one.name = f"{one.name} ({place})"
+    return render(request, "scenarios/compare.html", comparison=comparison)
 
 
 @router.get("/compare/progress")
