@@ -46,7 +46,7 @@ def test_a_comparison_tells_namesakes_apart(site, planner):
 
     page = words_of(member(site, "m", "manager").get("/compare", params={"scenario": both}))
 
-    assert '"Q (2)" averts the most' in page
+    assert "Measure Q (1) Q (2)" in page
 
 
 def test_the_next_plan_says_who_left_and_why_to_a_planner_only(site, planner):
