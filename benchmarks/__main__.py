@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import load, measuring, model, quality, reading, scale, speed
+from benchmarks import erasing, load, measuring, model, prep, quality, reading, scale, speed
 from benchmarks.generated import stand_in_networks
 from castplan.planning.warm_up import warm_up
 
@@ -14,12 +14,15 @@ ON_GIVEN_NETWORKS = {
     "kernels": speed.kernels,
     "scenarios": speed.scenarios,
     "bases": model.bases,
+    "prep": prep.with_prep,
 }
 ON_GENERATED_NETWORKS = {
     "registers": model.registers,
     "scale": scale.scale,
+    "prep-scale": prep.prep_scale,
     "reading": reading.reading,
     "load": load.load,
+    "erasing": erasing.erasing,
 }
 PARTS = [*ON_GIVEN_NETWORKS, *ON_GENERATED_NETWORKS]
 
@@ -38,7 +41,7 @@ PARTS = [*ON_GIVEN_NETWORKS, *ON_GENERATED_NETWORKS]
 def main(networks: Path | None, only: tuple[str, ...], cpu_time: bool) -> None:
     if cpu_time:
         measuring.clock = time.process_time
-    warm_up()
+    warm_up(with_prep=True)
     given = measuring.networks_in(networks) if networks else stand_in_networks()
     for part in only or PARTS:
         if part in ON_GENERATED_NETWORKS:

@@ -2,10 +2,11 @@
 
 import multiprocessing
 import re
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
+
+from benchmarks import measuring
 
 
 class Cost(NamedTuple):
@@ -17,21 +18,21 @@ class Cost(NamedTuple):
 def cost_of(prepare: Callable[..., Callable[[], object]], *arguments: object, rounds: int) -> Cost:
     """`prepare(*arguments)` returns the work. Time is the least of the rounds."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_measure, (prepare, arguments, rounds))
+        return pool.apply(_measure, (prepare, arguments, rounds, measuring.clock))
 
 
 def _megabytes(field: str) -> float:
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-def _measure(prepare: Callable, arguments: tuple, rounds: int) -> Cost:
+def _measure(prepare: Callable, arguments: tuple, rounds: int, clock: Callable[[], float]) -> Cost:
     work = prepare(*arguments)
     Path("/proc/self/clear_refs").write_text("5")  # Linux then forgets the peak so far.
     before, times, peaks = _megabytes("VmRSS"), [], []
     for _ in range(rounds):
-        started = time.perf_counter()
+        started = clock()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
         peaks.append(_megabytes("VmHWM"))
     return Cost(min(times), peaks[0] - before, peaks[0])
 

@@ -11,3 +11,7 @@ boxes.basis.addEventListener("change", () => {
     boxes[name].dispatchEvent(new Event("change"));
   }
 });
+
+for (const button of document.querySelectorAll("[data-protection]")) {
+  button.addEventListener("click", () => (boxes.prep_percent.value = button.dataset.protection));
+}

@@ -34,3 +34,27 @@ def test_the_form_starts_on_the_evidence_and_how_sure_shows_what_matters_most(pa
     page.get_by_role("button", name="How sure is this list?").click()
     expect(page.locator(".answer")).to_contain_text("Suppressed without support")
     expect(page.locator(".chart").first.locator(".barlayer .point")).to_have_count(6)
+
+
+def test_one_purse_is_split_between_support_and_prep(page):
+    texts = {"people.csv": PEOPLE, "contacts.csv": CONTACTS}
+    choose_files(
+        page,
+        [{"name": n, "mimeType": "text/csv", "buffer": text.encode()} for n, text in texts.items()],
+    )
+    save_network(page, "Invented")
+    page.get_by_role("link", name="Plan support").click()
+    page.get_by_label("The budget is").select_option("money")
+    page.get_by_label("How much can be spent?").fill("250")
+    page.get_by_label("Cost of supporting one person").fill("100")
+    page.get_by_text("PrEP for people at risk").click()
+    page.get_by_label("Cost of PrEP").fill("125")
+    page.get_by_role("button", name="Long-acting PrEP").click()
+    page.get_by_role("button", name="Find whom to prioritise").click()
+
+    expect(page.get_by_role("heading", level=1)).to_contain_text("PrEP for 2 people at risk")
+    expect(page.locator("#prep ~ p .id")).to_have_text(["x", "y"])
+    expect(page.locator("main")).to_contain_text("PrEP protects 96%")
+    chart = page.get_by_role("img", name="each split of the money")
+    chart.scroll_into_view_if_needed()
+    expect(chart.locator(".scatterlayer .trace")).to_have_count(2)

@@ -119,3 +119,13 @@ def test_one_command_runs_each_disease_of_the_icpsr_study(tmp_path, monkeypatch)
 
     assert done.exit_code == 0, done.stderr
     assert len(list((tmp_path / "experiments").glob("syphilis-*.json"))) == 5
+
+
+def test_plan_prints_the_prep_list_and_what_each_part_buys(folder):
+    settings = json.dumps({"budget": 2, "prep": {"places": 3}, "samples": 128})
+
+    printed = invoke("plan", folder, "--settings", settings).stdout
+
+    assert "with PrEP for 3 people at risk" in printed
+    assert "Nobody who asks for PrEP is to be refused" in printed
+    assert "PrEP by most contacts" in printed

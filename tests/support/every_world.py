@@ -1,7 +1,7 @@
 """The whole model, by going through every world. It shares no code with castplan."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -72,6 +72,16 @@ class Model:
                     left += chance * weight
                     direct += chance * weight * bool(is_outside or directly & unaided)
         return left, direct
+
+    def left_under(self, plan, *, protection):
+        """Infections left by a plan that may also hold people at risk, who get PrEP."""
+        immune = {v: 1 - (1 - p) * (1 - protection * (v in plan)) for v, p in self.immune.items()}
+        on_prep = frozenset(plan) & frozenset(immune), protection
+        return self._with_prep.setdefault(on_prep, replace(self, immune=immune)).expect(plan)[0]
+
+    @cached_property
+    def _with_prep(self):
+        return {}
 
     def averted(self, plan):
         return self.expect(())[0] - self.expect(plan)[0]

@@ -20,6 +20,7 @@ def resubmitted(form, **changes):
     [
         {},
         {"basis": "evidence"},
+        {"money_budget": 90, "prep": {"places": 4, "cost_per_person": 12.5}},
         {"basis": "evidence", "success_rate": {"a": 0.5}, "prep": {"protection": 0.93}},
         {"transmission": {"model": "rates", "kind_rates": {"anal": 0.07}, "outside_rate": 0.018}},
     ],

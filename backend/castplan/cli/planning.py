@@ -98,7 +98,8 @@ def plan(
         if sensitivity:
             problem = Problem.of(network, checked, threads)
             problem = problem.with_arcs(problem.arcs | outcome.predicted)
-            check = check_sensitivity(problem, outcome.record.recommended_plan.people, announcer())
+            chosen = outcome.record.recommended_plan
+            check = check_sensitivity(problem, [*chosen.people, *chosen.prep_people], announcer())
     result = result_of(outcome.record)
     if as_json:
         extra = {"sensitivity": check.model_dump(mode="json")} if check else {}
@@ -131,7 +132,7 @@ def compile_kernels() -> None:
     """Compile the simulation kernels now, rather than on first use."""
     from castplan.planning.warm_up import warm_up
 
-    warm_up()
+    warm_up(with_prep=True)
 
 
 def read(files: tuple[Path, ...], mapping: str | None) -> "Network":

@@ -62,6 +62,7 @@ def result_text(result: Result) -> str:
         loads_in_words(result.viral_loads, result.unsuppressed),
         table(people),
         sentences.ties(result),
+        *_prep_text(result),
         table([["Method", "New infections", "Averted", "95% interval"], *methods]),
         "\n".join(_remarks_on_methods(result)),
         "\n".join([table([["To avert", "Budget"], *budgets]), *map(sentences.jump, result.jumps)]),
@@ -69,6 +70,28 @@ def result_text(result: Result) -> str:
         "\n".join(f"- {assumption}" for assumption in result.assumptions),
     ]
     return "\n\n".join(filter(None, paragraphs))
+
+
+def _prep_text(result: Result) -> Iterator[str]:
+    if result.prep is None:
+        return
+    offered = ", ".join(result.recommended_plan.prep_people) or "nobody"
+    yield f"Offered PrEP, in order of id: {offered}\n{sentences.NOBODY_IS_REFUSED_PREP}"
+    parts = [
+        [title, f"{part.size:,}", sentences.rounded(part.averted)]
+        for title, part in (("Support", result.prep.support), ("PrEP", result.prep.prep))
+    ]
+    yield table([["Help", "People", "Averted"], *parts])
+    others = [
+        [
+            sentences.alternative(o.name),
+            f"{o.size:,}",
+            f"{o.prep_size:,}",
+            sentences.about(o.averted),
+        ]
+        for o in result.prep.alternatives
+    ]
+    yield table([["Another way to choose", "Supported", "On PrEP", "Averted"], *others])
 
 
 def _remarks_on_methods(result: Result) -> Iterator[str]:
@@ -89,6 +112,8 @@ def sensitivity_text(check: Sensitivity) -> str:
     ]
     cases = table([["If", "This list averts", "Loses", "The robust plan averts"], *rows])
     robust = f"The robust plan: {', '.join(check.robust.people)}"
+    if check.robust.prep_people:
+        robust += f"; with PrEP for {', '.join(check.robust.prep_people)}"
     lines = [sentences.sureness(check), sentences.what_matters_most(check), cases, robust]
     return "\n".join(filter(None, lines))
 

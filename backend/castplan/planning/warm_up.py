@@ -5,9 +5,12 @@ from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from castplan.planning.scenario.run import run_scenario
-from castplan.planning.schemas.settings import Settings
+from castplan.planning.schemas.settings import Prep, Settings
 
 
-def warm_up() -> None:
+def warm_up(*, with_prep: bool = False) -> None:
+    """PrEP's kernels are slow to compile, so a worker leaves them until they are needed."""
     network = network_from_uploads(example_files(), Mapping(), Report())
-    run_scenario(network, Settings(budget=5, samples=64, projection_samples=64), threads=1)
+    prep = Prep(places=1 if with_prep else None)
+    settings = Settings(budget=5, basis="evidence", prep=prep, projection_samples=64)
+    run_scenario(network, settings, threads=1)

@@ -14,8 +14,13 @@ SHOWN = {
     "Result": """budget unsuppressed unknown viral_loads no_treatment recommended share_of_bound
         curve fine_curve money_curve unspent jumps years ranges no_treatment_stages averted_stages
         usual_practice is_exact breakdowns completion selection_worlds projection_worlds settings
-        version plans rule_prices notes assumptions""",
-    "Plan": "method new_infections averted size cost cost_per_infection_averted ignores breaks",
+        version prep plans rule_prices notes assumptions""",
+    "Plan": """method new_infections averted size prep_size cost cost_per_infection_averted ignores
+        breaks""",
+    "PrepFindings": "support prep alternatives splits",
+    "Part": "size cost averted",
+    "NamedMix": "name size prep_size averted gain",
+    "Split": "prep_cost size prep_size averted gain",
     "Estimate": "mean low high p5 p95",
     "LoadCounts": "high missing old old_suppressed",
     "CurvePoint": "budget averted",
@@ -34,7 +39,7 @@ SHOWN = {
         use_roster equity caps complete_forest completion_threshold""",
     "Transmission": """model scale value low high sd kind_weights unknown rate kind_rates years
         viral_load_factor unknown_positive outside_rate""",
-    "Prep": "protection",
+    "Prep": "places cost_per_person protection",
     "Floor": "attribute value min_share",
     "Cap": "attribute value max_people",
     "Sensitivity": "cases robust as_planned",
@@ -46,10 +51,10 @@ SHOWN = {
 }
 WITHHELD = {
     "Result": "priorities tied_left_out",
-    "Plan": "people",
+    "Plan": "people prep_people",
     "Settings": "include exclude own_plans",
     "Sensitivity": "frequencies",
-    "RobustPlan": "people",
+    "RobustPlan": "people prep_people",
     "Profile": """clusters largest_cluster cluster_sizes mean_contacts contacts_per_person loads
         changes census""",
 }

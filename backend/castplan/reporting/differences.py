@@ -19,7 +19,7 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
     caps = [f"{c.max_people:,} for {c.attribute} {c.value or '(each)'}" for c in s.caps]
     weights = [f"{kind} \u00d7 {weight:g}" for kind, weight in sorted(t.kind_weights.items())]
     rates = [f"{kind} {_RATE.shown(rate)}" for kind, rate in sorted(t.kind_rates.items())]
-    rate, protection = s.success_rate, s.prep.protection
+    rate, protection, prep_cost = s.success_rate, s.prep.protection, s.prep.cost_per_person
     simulations = f"{s.samples:,}" if s.samples else "automatic"
     return {
         "Budget": people(s.budget) if isinstance(s.budget, int) else s.budget or "no head count",
@@ -34,6 +34,8 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
         "Weights by kind": ", ".join(weights) or "none",
         "Rates by kind": ", ".join(rates) or "none",
         **{DEFAULTS[name].title: DEFAULTS[name].shown(s.value_of(name)) for name in _PLAIN_FIGURES},
+        "PrEP places": "none of its own" if s.prep.places is None else people(s.prep.places),
+        "Cost of PrEP": "none given" if prep_cost is None else f"{prep_cost:,.2f}",
         "PrEP protects": "as the network says" if protection is None else f"{100 * protection:g}%",
         "Unknown status": "counted as negative" if t.unknown == "negative" else "left out",
         "Missing contacts": f"predicted from {s.completion_threshold:g}"

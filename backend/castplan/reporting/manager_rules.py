@@ -35,9 +35,15 @@ def check_for_manager(
     network: Network, settings: Settings, audience: Audience, standing: Standing | None = None
 ) -> None:
     _check_groups(network, settings, audience)
+    if settings.plans_prep and (settings.equity or settings.caps):
+        # The size of the PrEP list could then count a group's people at risk, however few.
+        raise InputError("prep: only a planner may plan PrEP with floors or caps.", "prep")
     if audience.must_hide_number_at_risk:
-        # Each gives a figure that is a plain formula in that number.
-        for field in ("epsilon", "transmission.outside_rate"):
+        # Each can give a figure that is a plain formula in that number.
+        fields = ["epsilon", "transmission.outside_rate"]
+        if settings.plans_prep:
+            fields.append("prep")
+        for field in fields:
             if settings.value_of(field):
                 raise InputError(
                     f"{field}: on this network only a planner may set this, as the result would "

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 
 from castplan.planning.schemas.defaults import title_of_range
-from castplan.planning.schemas.methods import PRACTICES
+from castplan.planning.schemas.methods import ALTERNATIVES, PRACTICES, Alternative
 from castplan.planning.schemas.result import (
     Accuracy,
     Completion,
     Estimate,
     Headline,
     Jump,
+    PrepFindings,
     Result,
     TieBreak,
 )
@@ -72,26 +73,35 @@ def headline(figures: Headline) -> str:
         expected += f" from {figures.years:g} year{'' if figures.years == 1 else 's'} of contact"
     elif figures.averted_range:
         expected += ", with no time limit"
-    if not figures.size:
+    if not figures.size and not figures.prep_size:
         return f"With nobody supported, the projection is about {expected}."
-    these = "this" if figures.size == 1 else "these"
-    who = f"{these} {figures.size:,} of {people(figures.unsuppressed)}"
-    said = f"Supporting {who} is projected to avert about {about(figures.averted)} of {expected}."
+    averted = about(figures.averted)
+    said = f"{_help_given(figures)} is projected to avert about {averted} of {expected}."
     if figures.averted_range is None:
         return said
     least, most = map(rounded, figures.averted_range)
     return said if least == most else f"{said} On other assumptions, it averts {least} to {most}."
 
 
+def _help_given(figures: Headline) -> str:
+    prep = f"PrEP for {people(figures.prep_size)} at risk"
+    if not figures.size:
+        return prep
+    these = "this" if figures.size == 1 else "these"
+    support = f"Supporting {these} {figures.size:,} of {people(figures.unsuppressed)}"
+    return f"{support}, with {prep}," if figures.prep_size else support
+
+
 def nearness(result: Result) -> str:
     """How near the best the plan is proved to be. The gap is rounded up, never down."""
-    limited = result.rule_prices or result.settings.money_budget is not None
+    limited = result.prep or result.rule_prices or result.settings.money_budget is not None
     rival = "plan within these limits" if limited else "plan of this size"
     exact = "The figures are exact for these assumptions, with no simulation error."
     if result.share_of_bound < _LEAST_USEFUL_PROOF:
         said = "castplan could not prove that this plan is the best."
         if result.recommended == "cast-plus":
-            said += " It found none better. The proof is often loose where there are large hubs."
+            where = "with PrEP" if result.prep else "where there are large hubs"
+            said += f" It found none better. The proof is often loose {where}."
         return f"{exact} {said}" if result.is_exact else said
     if result.share_of_bound == 1:
         if result.is_exact:
@@ -105,6 +115,8 @@ def nearness(result: Result) -> str:
 
 def over_usual_practice(result: Result) -> str:
     """What the plan gains over the better of the simple rules."""
+    if result.prep:
+        return _over_simpler_mixes(result.prep)
     if not result.usual_practice or not result.recommended_plan.size:
         return ""
     usual = max(result.usual_practice, key=lambda one: one.averted.mean)
@@ -118,6 +130,23 @@ def over_usual_practice(result: Result) -> str:
     return (
         f"It averts about {about(usual.gain)} more{share} than the best simple rule tried, {rule}."
     )
+
+
+def alternative(name: Alternative) -> str:
+    return ALTERNATIVES[name]
+
+
+def _over_simpler_mixes(prep: PrepFindings) -> str:
+    simple = [other for other in prep.alternatives if other.name != "greedy"]
+    if not simple:
+        return ""
+    best = max(simple, key=lambda other: other.averted.mean)
+    way = f"\u201c{alternative(best.name)}\u201d"
+    if best.gain.low <= _LEAST_GAIN_WORTH_A_NETWORK * best.averted.mean:
+        return (
+            f"Choosing both lists together adds nothing clear: {way} averts {about(best.averted)}."
+        )
+    return f"It averts about {about(best.gain)} more than the best simpler way tried, {way}."
 
 
 def stages(result: Result) -> str:
@@ -152,7 +181,8 @@ def ties(result: Result) -> str:
 
 def findings(result: Result) -> list[str]:
     """What stands under the headline, wherever it is shown."""
-    if not result.recommended_plan.size or not result.no_treatment.mean:
+    plan = result.recommended_plan
+    if not (plan.size or plan.prep_size) or not result.no_treatment.mean:
         return []
     return [
         line for line in (over_usual_practice(result), stages(result), nearness(result)) if line
@@ -172,7 +202,8 @@ def ceiling(result: Result) -> str:
     if result.budget_to_avert(1) is not None:
         return ""
     share = result.curve[-1].averted.mean / result.no_treatment.mean
-    return f"Supporting everyone would avert {math.floor(100 * share)}% of new infections."
+    everyone = "With this PrEP list, supporting everyone" if result.prep else "Supporting everyone"
+    return f"{everyone} would avert {math.floor(100 * share)}% of new infections."
 
 
 def budget_for(result: Result, share: float) -> str:

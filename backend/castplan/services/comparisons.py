@@ -34,6 +34,7 @@ class Compared(BaseModel):
     id: str
     name: str
     size: int
+    prep_size: int = 0
     no_treatment: Estimate
     averted: Estimate
     cost: float | None
@@ -149,7 +150,9 @@ def _compared(context: Context, row: Scenario, record: Record, only_here: list[s
     result = scenarios.shown(context, row, record)
     plan = result.recommended_plan
     return Compared(
-        **plan.model_dump(include={"size", "averted", "cost", "cost_per_infection_averted"}),
+        **plan.model_dump(
+            include={"size", "prep_size", "averted", "cost", "cost_per_infection_averted"}
+        ),
         id=row.id,
         name=row.name,
         no_treatment=result.no_treatment,

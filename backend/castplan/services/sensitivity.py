@@ -77,7 +77,7 @@ def adopt_robust_plan(context: Context, scenario_id: str) -> str:
         raise ConflictError("The check has not finished.")
     changes = {
         "name": f"{scenario.name[:170]} (robust plan)",
-        "include": found.result.robust.people,
+        "include": [*found.result.robust.people, *found.result.robust.prep_people],
     }
     settings = scenarios.stored_settings(scenario).model_copy(update=changes)
     return scenarios.create(context, scenario.network_id, settings, rerun_of=scenario.id)

@@ -4,7 +4,10 @@ import networkx as nx
 import pytest
 
 import castplan
+from castplan.planning.problem.prepared import Problem
 from castplan.planning.scenario.run import run_scenario
+from castplan.planning.scenario.selection import draw_sample
+from castplan.planning.scenario.ties import settle_ties
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.reporting import sentences
@@ -103,9 +106,11 @@ def test_a_place_held_comes_before_a_load_and_a_load_before_the_lottery():
 def test_holding_a_place_never_outweighs_a_real_difference():
     network = castplan.from_networkx(stars(3, 2, probability=0.3))
 
-    record = run_scenario(network, Settings(budget=1), holding=["s1"]).record
+    sample = draw_sample(Problem.of(network, Settings(budget=1)).held_by(["s1"]))
 
-    assert (record.recommended_plan.people, record.tied_left_out) == (["s0"], [])
+    settled = settle_ties(sample, sample.best_plan().plan)
+
+    assert (settled.plan.tolist(), settled.passed_over.any()) == ([True, False], False)
 
 
 def test_the_lottery_keeps_its_order_when_the_network_changes():

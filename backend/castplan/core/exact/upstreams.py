@@ -36,13 +36,13 @@ class Upstreams(NamedTuple):
     reaches_directly: Floats  # the same, into the person
 
 
-class _Parts(NamedTuple):
+class Parts(NamedTuple):
     start: Ints
     nodes: Ints
 
-    def only(self, kept: Mask) -> "_Parts":
+    def only(self, kept: Mask) -> "Parts":
         sizes = np.diff(self.start)
-        return _Parts(np.r_[0, np.cumsum(sizes[kept])], self.nodes[np.repeat(kept, sizes)])
+        return Parts(np.r_[0, np.cumsum(sizes[kept])], self.nodes[np.repeat(kept, sizes)])
 
 
 class _Inside(NamedTuple):
@@ -74,12 +74,19 @@ def upstreams_of(graph: Graph) -> Upstreams:
     """For the people in the graph's exact parts."""
     candidates, exact = np.arange(graph.candidates), np.arange(graph.first_exact, graph.nodes)
     small = graph if graph.is_exact else graph.among(candidates, exact[:0], exact)
-    parts = _parts_from(small, small.candidates)
-    _, found = _enumerate(small.backwards(), small.presence, parts, _NO_LIMIT)
+    found = upstreams_in(small.backwards(), small.presence, exact_parts(small))
     return found._replace(person=found.person + graph.first_exact - graph.candidates)
 
 
-def _parts_from(graph: Graph, first: int) -> _Parts:
+def upstreams_in(inward: Graph, presence: Floats, parts: Parts) -> Upstreams:
+    return _enumerate(inward, presence, parts, _NO_LIMIT)[1]
+
+
+def exact_parts(graph: Graph) -> Parts:
+    return _parts_from(graph, graph.first_exact)
+
+
+def _parts_from(graph: Graph, first: int) -> Parts:
     """The parts that the nodes from `first` on fall into."""
     size, skipped = graph.nodes - first, graph.first_arc[first]
     heads, first_arc = graph.heads[skipped:] - first, graph.first_arc[first:] - skipped
@@ -87,13 +94,11 @@ def _parts_from(graph: Graph, first: int) -> _Parts:
         (np.ones(len(heads)), heads.astype(np.int32), first_arc.astype(np.int32)), (size, size)
     )
     count, part = csgraph.connected_components(arcs, directed=False)
-    return _Parts(run_starts(part, count), first + np.argsort(part, kind="stable"))
+    return Parts(run_starts(part, count), first + np.argsort(part, kind="stable"))
 
 
 @kernel
-def _enumerate(
-    inward: Graph, presence: Floats, parts: _Parts, limit: int
-) -> tuple[Mask, Upstreams]:
+def _enumerate(inward: Graph, presence: Floats, parts: Parts, limit: int) -> tuple[Mask, Upstreams]:
     """Which parts were finished within `limit` steps each, and their rows.
 
     The search runs back from each person. It branches on one arc into the upstream at a time:

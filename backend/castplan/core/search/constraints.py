@@ -41,6 +41,10 @@ class Constraints(NamedTuple):
     def allow(self, plan: Mask) -> bool:
         return bool(np.all(self.slack(plan) >= 0))
 
+    def is_possible(self) -> bool:
+        nobody = np.zeros(self.people, np.bool_)
+        return self.allow(nobody) or self.best_for(-np.ones(self.people)) is not None
+
     def allow_adding(self, plan: Mask) -> Mask:
         """For each person outside the plan, whether the plan with them added is allowed."""
         slack, entries = self.slack(plan), self.matrix.tocoo()

@@ -140,7 +140,7 @@ def _settle_clusters(
     rows = vstack([constraints.matrix @ holds, csr_array(np.outer([1, -1], size[whole]))], "csr")
     ceiling = rows @ is_in.astype(np.int64) + np.r_[constraints.slack(plan), 0, 0]
     found = _settle_people(
-        _each_alone(weight), Constraints(rows, ceiling), is_in, turns[first], doubt[first]
+        each_alone(weight), Constraints(rows, ceiling), is_in, turns[first], doubt[first]
     )
 
     def of_members(values: Mask | Ints) -> Ints:
@@ -154,7 +154,7 @@ def _settle_clusters(
     )
 
 
-def _each_alone(weight: Ints) -> Exposures:
+def each_alone(weight: Ints) -> Exposures:
     people = len(weight)
     base, members = np.full(people, NO_SET, np.int32), np.arange(people, dtype=np.uint32)
     return Exposures(people, base, np.arange(people + 1), members, weight)

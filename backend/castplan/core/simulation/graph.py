@@ -17,6 +17,7 @@ class Coins(NamedTuple):
     success: Floats | float = 1  # for each candidate: that support works, if they are not absent
     absence: Floats | float = 0  # for each person: that they neither acquire HIV nor pass it on
     outside: float = 0  # that a person at risk is infected from outside the network
+    protection: float = 0  # that PrEP protects someone to whom a plan gives it
 
 
 PAPER_COINS = Coins()
@@ -36,6 +37,7 @@ class Graph(NamedTuple):
     failures: Words  # that support does not work, for each candidate
     absences: Words  # for each node; empty if all would be 0
     outside: Words  # likewise
+    protection: int  # that planned PrEP works
     people: Ints  # each node's number in the network
     origins: Ints  # each arc's number among those that the graph was made from
 
@@ -74,7 +76,13 @@ class Graph(NamedTuple):
             failures=_as_chances(np.ones(self.candidates) - coins.success),
             absences=absences if absences.any() else absences[:0],
             outside=outside if outside.any() else outside[:0],
+            protection=round(coins.protection * CERTAIN),
         )
+
+    def with_prep(self, nodes: Mask) -> "Graph":
+        """With PrEP given to these nodes, as one more chance that they are absent."""
+        presence = self.presence * (1 - nodes * (self.protection / CERTAIN))
+        return self._replace(absences=_as_chances(1 - presence)) if nodes.any() else self
 
     def backwards(self) -> "Graph":
         """With every arc turned round. Its origins are the arcs' numbers in this graph."""
@@ -103,6 +111,7 @@ class Graph(NamedTuple):
             failures=self.failures[candidates],
             absences=self.absences[nodes] if len(self.absences) else self.absences,
             outside=self.outside[nodes] if len(self.outside) else self.outside,
+            protection=self.protection,
             people=self.people[nodes],
             origins=self.origins[kept],
         )
@@ -141,6 +150,7 @@ def build_graph(
         failures=not_yet,
         absences=not_yet,
         outside=not_yet,
+        protection=0,
         people=people.astype(np.int64),
         origins=kept.astype(np.uint32),
     ).with_chances(probabilities, coins)

@@ -13,7 +13,7 @@ from castplan.core.exact.expectations import exact_risks
 from castplan.core.exact.upstreams import upstreams_of
 from castplan.core.simulation.batches import Tick, batches_of_blocks, ignore, in_order
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.spread import Counts, count_infections
+from castplan.core.simulation.spread import Counts, Plans, count_infections
 from castplan.core.simulation.worlds import BLOCK, blocks_for
 
 PROJECTION_WORLDS = 10_240
@@ -76,22 +76,26 @@ def project(
 ) -> Projection:
     """New infections under each plan, and under the first `tallied` plans, who they fall on.
 
+    A plan is a mask over the candidates or, if it holds PrEP, over all the nodes.
+
     With `may_stop_early`, a large network stops once two intervals are within 1% of their means:
     that of the first plan's new infections, and that of its difference from the second plan.
     """
+    given = _stacked(graph, plans, tallied)
     # Largest first: the kernel carries on from a plan to any that lies within it.
-    order = np.argsort([-plan.sum() for plan in plans], kind="stable")
-    stacked, is_tallied = np.array(plans)[order], order < tallied
+    order = np.lexsort((-given.supported.sum(axis=1), -given.prep_list))
+    is_tallied = given.is_tallied[order]
+    in_turn = Plans(given.supported[order], given.prep_list[order], is_tallied, given.prep_lists)
     steps = _FEWEST_STEPS_FOR_THE_SPREAD if graph.is_exact else _FEWEST_STEPS
     fewest = max(_FEWEST_WORLDS, steps // graph.steps) if may_stop_early else worlds
 
-    exact = _work_out(graph, plans, tallied)
+    exact = _work_out(graph, given)
     everywhere, sampled = np.empty((2, len(plans), blocks_for(worlds) * BLOCK), np.int32)
     times_infected, times_direct = np.zeros((tallied, graph.first_exact)), np.zeros(tallied)
 
     def simulate(blocks: range) -> tuple[int, Counts]:
         first, last = blocks.start * BLOCK, min(worlds, blocks.stop * BLOCK)
-        counts = count_infections(graph, stacked, is_tallied, key, blocks.start, last - first)
+        counts = count_infections(graph, in_turn, key, blocks.start, last - first)
         columns = slice(first, blocks.stop * BLOCK)
         sampled[order, columns] = counts.in_sampled_parts
         everywhere[order, columns] = counts.in_sampled_parts + counts.in_exact_parts
@@ -120,13 +124,28 @@ def half_width(values: Ints) -> float:
     return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
 
 
-def _work_out(graph: Graph, plans: Sequence[Mask], tallied: int) -> _Exact:
-    people = graph.nodes - graph.first_exact
-    exact = _Exact(np.zeros(len(plans)), np.zeros((tallied, people)), np.zeros(tallied))
-    if people:
-        upstreams = upstreams_of(graph)
-        for row, plan in enumerate(plans):
-            risks, direct = exact_risks(graph, upstreams, plan)
+def _stacked(graph: Graph, plans: Sequence[Mask], tallied: int) -> Plans:
+    """Plans that have the same PrEP list share its row."""
+    lists, numbers, which = [np.zeros(graph.nodes, np.bool_)], {b"": 0}, []
+    for plan in plans:
+        name = np.flatnonzero(plan[graph.candidates :]).tobytes()
+        if name not in numbers:
+            numbers[name] = len(lists)
+            lists.append(plan & (np.arange(graph.nodes) >= graph.candidates))
+        which.append(numbers[name])
+    supported = np.array([plan[: graph.candidates] for plan in plans])
+    return Plans(supported, np.array(which), np.arange(len(plans)) < tallied, np.array(lists))
+
+
+def _work_out(graph: Graph, plans: Plans) -> _Exact:
+    people, tallied = graph.nodes - graph.first_exact, int(plans.is_tallied.sum())
+    exact = _Exact(np.zeros(len(plans.supported)), np.zeros((tallied, people)), np.zeros(tallied))
+    if not people:
+        return exact
+    for prep_list in np.unique(plans.prep_list):
+        upstreams = upstreams_of(graph.with_prep(plans.prep_lists[prep_list]))
+        for row in np.flatnonzero(plans.prep_list == prep_list):
+            risks, direct = exact_risks(graph, upstreams, plans.supported[row])
             exact.infections[row] = risks.sum()
             if row < tallied:
                 exact.risks[row], exact.direct[row] = risks, direct

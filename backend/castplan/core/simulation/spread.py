@@ -7,9 +7,25 @@ import numpy as np
 from castplan.arrays import Ints, Mask, Words
 from castplan.core.compiled import U, count_bits, inner, kernel
 from castplan.core.simulation.graph import Graph
-from castplan.core.simulation.worlds import BLOCK, EVERY_WORLD, Worlds, draw_failures, draw_worlds
+from castplan.core.simulation.worlds import (
+    BLOCK,
+    EVERY_WORLD,
+    Worlds,
+    draw_failures,
+    draw_help,
+    draw_worlds,
+)
 
 _LOW_BIT_OF_EACH_BYTE = U(0x0101010101010101)
+
+
+class Plans(NamedTuple):
+    """A row for each plan."""
+
+    supported: Mask  # a column for each candidate
+    prep_list: Ints  # which row of `prep_lists` it has
+    is_tallied: Mask
+    prep_lists: Mask  # a column for each node. The first list is empty
 
 
 class Counts(NamedTuple):
@@ -55,14 +71,15 @@ def add_by_world(words: Words, counts: Ints) -> None:
 
 @kernel
 def count_infections(
-    graph: Graph, plans: Mask, tallied: Mask, key: np.uint64, first_block: int, worlds: int
+    graph: Graph, plans: Plans, key: np.uint64, first_block: int, worlds: int
 ) -> Counts:
     """A plan that lies within the one before it carries on from where that one stopped."""
+    supported, tallied = plans.supported, plans.is_tallied
     nodes, blocks = len(graph.first_arc) - 1, (worlds + BLOCK - 1) // BLOCK
     first_at_risk, first_exact = graph.candidates, graph.first_exact
     counts = Counts(
-        np.zeros((len(plans), blocks * BLOCK), np.int32),
-        np.zeros((len(plans), blocks * BLOCK), np.int32),
+        np.zeros((len(supported), blocks * BLOCK), np.int32),
+        np.zeros((len(supported), blocks * BLOCK), np.int32),
         np.zeros((tallied.sum(), first_exact), np.int32),
         np.zeros((tallied.sum(), first_exact), np.int32),
     )
@@ -70,21 +87,26 @@ def count_infections(
     for block in range(blocks):
         drawn = draw_worlds(graph, key, first_block + block)
         fails = draw_failures(graph, key, first_block + block)
+        works = draw_help(graph, key, first_block + block) if len(plans.prep_lists) > 1 else fails
         direct = _infected_directly(graph, drawn) if len(counts.by_node) else reached
         wanted = EVERY_WORLD >> U(max(0, (block + 1) * BLOCK - worlds))
-        tally, column = 0, block * BLOCK
-        for row in range(len(plans)):
-            start_again = row == 0
+        tally, column, left = 0, block * BLOCK, drawn
+        for row in range(len(supported)):
+            prep_list = plans.prep_list[row]
+            start_again = row == 0 or prep_list != plans.prep_list[row - 1]
+            if start_again:
+                on_prep = plans.prep_lists[prep_list]
+                left = _despite_prep(graph, drawn, on_prep, works) if prep_list else drawn
             for person in range(graph.candidates):
-                infectious = wanted & (fails[person] if plans[row, person] else EVERY_WORLD)
+                infectious = wanted & (fails[person] if supported[row, person] else EVERY_WORLD)
                 start_again |= (reached[person] & ~infectious) != 0
                 reached[person] = infectious
             if start_again:
                 passed_on[:] = 0
-                at_risk, from_outside = reached[first_at_risk:], drawn.from_outside[first_at_risk:]
+                at_risk, from_outside = reached[first_at_risk:], left.from_outside[first_at_risk:]
                 for index in range(len(at_risk)):
                     at_risk[index] = wanted & from_outside[index]
-            spread(graph, drawn.live, reached, passed_on)
+            spread(graph, left.live, reached, passed_on)
             add_by_world(reached[first_at_risk:first_exact], counts.in_sampled_parts[row, column:])
             add_by_world(reached[first_exact:], counts.in_exact_parts[row, column:])
             if tallied[row]:
@@ -93,6 +115,12 @@ def count_infections(
                     counts.direct_by_node[tally, node] += count_bits(reached[node] & direct[node])
                 tally += 1
     return counts
+
+
+@kernel
+def _despite_prep(graph: Graph, drawn: Worlds, on_prep: Mask, works: Words) -> Worlds:
+    exposed = np.where(on_prep, ~works, EVERY_WORLD)
+    return Worlds(drawn.live & exposed[graph.heads], drawn.from_outside & exposed)
 
 
 @kernel

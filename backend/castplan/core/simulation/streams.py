@@ -15,6 +15,7 @@ class Purpose(IntEnum):
     PROBABILITIES = 4
     CONTACTS = 5
     NOISE = 6
+    PREP = 7
 
 
 def stream(seed: int, purpose: Purpose) -> np.uint64:

@@ -86,3 +86,13 @@ def draw_worlds(graph: Graph, key: np.uint64, block: int) -> Worlds:
 def draw_failures(graph: Graph, key: np.uint64, block: int) -> Words:
     """For each candidate, the worlds of this block in which support would not work."""
     return draw_block(graph.failures, scramble(key), block)
+
+
+@kernel
+def draw_help(graph: Graph, key: np.uint64, block: int) -> Words:
+    """For each node, the worlds of this block in which support or PrEP would work."""
+    protection = np.full(len(graph.first_arc) - 1, graph.protection, np.uint64)
+    works = draw_block(protection, scramble(key + U(3)), block)
+    for candidate, fails in enumerate(draw_failures(graph, key, block)):
+        works[candidate] = ~fails
+    return works

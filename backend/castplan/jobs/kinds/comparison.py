@@ -24,5 +24,8 @@ class ComparisonPayload:
     def run(self, threads: int | None) -> Product:
         from castplan.planning.analyses.comparison import Entry, score_under_each
 
-        entries = [Entry(scenario.problem(threads), scenario.plan) for scenario in self.scenarios]
+        entries = [
+            Entry(scenario.problem(threads), scenario.people, scenario.prep_people)
+            for scenario in self.scenarios
+        ]
         return Product(score_under_each(entries, report_progress).model_dump_json())

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class FinishedScenario:
     network: bytes
     settings: Settings
-    plan: list[str]
+    people: list[str]
+    prep_people: list[str]
     detail: bytes
     standing: Standing | None
 
@@ -30,10 +31,15 @@ class FinishedScenario:
         return cls(
             network=scenario.network.content,
             settings=Settings.model_validate_json(scenario.settings),
-            plan=record.recommended_plan.people,
+            people=record.recommended_plan.people,
+            prep_people=record.recommended_plan.prep_people,
             standing=record.standing,
             detail=scenario.job.detail or b"",
         )
+
+    @property
+    def plan(self) -> list[str]:
+        return [*self.people, *self.prep_people]
 
     def problem(self, threads: int | None) -> "Problem":
         """With any contacts that were predicted for it."""

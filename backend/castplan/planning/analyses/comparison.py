@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from castplan.planning.problem.prepared import Problem
+from castplan.network.evidence import Status
+from castplan.planning.problem.prepared import Helped, Problem
+from castplan.planning.problem.transmission import at_risk
 from castplan.planning.progress import Watcher, stage
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.schemas.comparison import Score, Scores
@@ -13,12 +15,13 @@ from castplan.planning.schemas.comparison import Score, Scores
 class Entry(NamedTuple):
     problem: Problem
     people: list[str]
+    prep_people: list[str]
 
 
 def score_under_each(entries: list[Entry], watcher: Watcher) -> Scores:
     rows = []
-    for own, (problem, _) in enumerate(entries):
-        plans = {number: problem.plan_of(entry.people) for number, entry in enumerate(entries)}
+    for own, problem in enumerate(entry.problem for entry in entries):
+        plans = {number: _those_who_apply(problem, entry) for number, entry in enumerate(entries)}
         tick = stage(watcher, own / len(entries), (own + 1) / len(entries), "Scoring the plans")
         projected = problem.project(plans, tick=tick)
         row = []
@@ -29,8 +32,17 @@ def score_under_each(entries: list[Entry], watcher: Watcher) -> Scores:
                     averted=estimate(projected.averted(number)),
                     difference=difference,
                     too_small_to_tell=difference.low <= 0 <= difference.high,
-                    all_people_apply=bool(np.sum(plans[number]) == len(entry.people)),
+                    all_people_apply=len(plans[number].people)
+                    == len(entry.people + entry.prep_people),
                 )
             )
         rows.append(row)
     return Scores(rows=rows)
+
+
+def _those_who_apply(problem: Problem, entry: Entry) -> Helped:
+    """In another version of a network, someone may no longer be able to use their kind of help."""
+    network = problem.network
+    needs_prep = at_risk(network, problem.settings.transmission) & ~network.evidence.on_prep
+    supported = problem.named(entry.people) & (network.status == Status.UNSUPPRESSED)
+    return Helped(np.flatnonzero(supported | problem.named(entry.prep_people) & needs_prep))

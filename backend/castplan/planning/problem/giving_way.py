@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from castplan.arrays import Mask
 from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having
+from castplan.planning.problem.transmission import may_be_offered_prep
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.planning.schemas.statements import Note
@@ -19,13 +21,14 @@ def still_applying(
     network: Network, settings: Settings, standing: Standing
 ) -> tuple[Settings, list[Fact]]:
     """The settings without any person, group or kind that they can no longer be about."""
+    may_be_helped = (network.status == Status.UNSUPPRESSED) | may_be_offered_prep(network, settings)
 
     def is_here(person: str) -> bool:
         return network.number_of(person) is not None
 
     def may_be_included(person: str) -> bool:
         number = network.number_of(person)
-        return number is not None and network.status[number] == Status.UNSUPPRESSED
+        return number is not None and may_be_helped[number]
 
     def only(ids: list[str], test: Callable[[str], bool]) -> list[str]:
         return [person for person in ids if test(person)]
@@ -44,8 +47,10 @@ def still_applying(
             "include": only(settings.include, lambda p: may_be_included(p) and p not in left_out),
             "exclude": only(settings.exclude, is_here),
             "own_plans": {name: only(ids, is_here) for name, ids in settings.own_plans.items()},
-            "equity": [floor for floor in settings.equity if _has_people(network, floor)],
-            "caps": [cap for cap in settings.caps if _has_people(network, cap)],
+            "equity": [
+                floor for floor in settings.equity if _has_people(network, floor, may_be_helped)
+            ],
+            "caps": [cap for cap in settings.caps if _has_people(network, cap, may_be_helped)],
             "transmission": settings.transmission.model_copy(update=by_kind),
             "success_rate": {p: r for p, r in rate.items() if is_here(p)}
             if isinstance(rate, dict)
@@ -73,7 +78,7 @@ def eased(rule: Constraints, others: Constraints) -> Constraints | None:
     )
 
 
-def _has_people(network: Network, rule: Floor | Cap) -> bool:
+def _has_people(network: Network, rule: Floor | Cap, may_be_helped: Mask) -> bool:
     try:
         if rule.value is None:
             attribute_named(network, rule.attribute, "")
@@ -82,4 +87,4 @@ def _has_people(network: Network, rule: Floor | Cap) -> bool:
     except InputError:
         return False
     is_needed = isinstance(rule, Floor) and rule.min_share > 0
-    return not is_needed or bool(np.any(members & (network.status == Status.UNSUPPRESSED)))
+    return not is_needed or bool(np.any(members & may_be_helped))

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask, mask_of
 from castplan.core.exact.upstreams import with_small_parts_exact
 from castplan.core.exposures.weighing import SampledParts, sampled_parts
+from castplan.core.prep.tables import with_tables_affordable
 from castplan.core.simulation.batches import Tick, all_cores, ignore
 from castplan.core.simulation.graph import Graph
 from castplan.core.simulation.projection import PROJECTION_WORLDS, Infections, project
@@ -17,7 +18,8 @@ from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
-from castplan.planning.problem.rules import Terms, terms_for
+from castplan.planning.problem.rules import terms_for
+from castplan.planning.problem.terms import Terms
 from castplan.planning.problem.transmission import (
     Arcs,
     assumed_arcs,
@@ -32,6 +34,12 @@ from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing
 
 Name = TypeVar("Name")
+
+
+class Helped(NamedTuple):
+    """A whole plan, whatever the terms: the unsuppressed in it get support, and the rest PrEP."""
+
+    people: Ints  # their numbers in the network
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,10 @@ class Problem:
     def with_arcs(self, arcs: Arcs) -> "Problem":
         return replace(self, arcs=arcs, layout=None)
 
+    def given_prep(self, plan: Mask) -> "Problem":
+        """The choice of support that is left once this plan's PrEP list is fixed."""
+        return replace(self, terms=self.terms.given_prep(plan), layout=self.graph)
+
     def held_by(self, ids: Collection[str]) -> "Problem":
         return replace(self, holding=ids)
 
@@ -93,15 +105,23 @@ class Problem:
             coins = coins_for(self.network, self.settings, self.terms.success)
             return self.layout.with_chances(self.arcs.probabilities.ravel(), coins)
         graph = transmission_graph(self.network, self.arcs, self.settings, self.terms.success)
-        return graph if self.settings.samples_everything else with_small_parts_exact(graph)
+        if self.settings.samples_everything:
+            return graph
+        graph = with_small_parts_exact(graph)
+        return with_tables_affordable(graph) if self.terms.prep else graph
+
+    @cached_property
+    def graph_for_support(self) -> Graph:
+        """With any PrEP list that is already chosen in place."""
+        return self.graph.with_prep(self._nodes(self.terms.on_prep))
 
     @cached_property
     def sampled(self) -> SampledParts:
-        return sampled_parts(self.graph)
+        return sampled_parts(self.graph_for_support)
 
     @property
     def nobody(self) -> Mask:
-        return np.zeros(len(self.terms.candidates), np.bool_)
+        return np.zeros(len(self.terms.recipients), np.bool_)
 
     @property
     def degrees(self) -> Ints:
@@ -120,29 +140,36 @@ class Problem:
 
     @property
     def loads(self) -> Floats:
-        return viral_loads(self.network)[self.terms.candidates]
+        return viral_loads(self.network)[self.terms.recipients]
 
     @cached_property
     def claims(self) -> Claims:
-        everyone = self.ids(np.arange(len(self.terms.candidates)))
+        everyone = self.ids(np.arange(len(self.terms.recipients)))
         tickets = lottery_tickets(everyone, self.settings.seed)
         return Claims(self.plan_of(self.holding), self.loads, tickets)
 
-    def ids(self, candidates: Ints) -> list[str]:
-        return [self.network.ids[person] for person in self.terms.candidates[candidates].tolist()]
+    def ids(self, recipients: Ints) -> list[str]:
+        return [self.network.ids[person] for person in self.terms.recipients[recipients].tolist()]
 
     def plan_of(self, ids: Iterable[str]) -> Mask:
-        """Those of these people who are candidates here."""
+        """Those of these people who are recipients here."""
+        return self.named(ids)[self.terms.recipients]
+
+    def named(self, ids: Iterable[str]) -> Mask:
+        """Those of these people who are in the network."""
         known = [number for person in ids if (number := self.network.number_of(person)) is not None]
-        return mask_of(np.array(known, np.intp), len(self.network.ids))[self.terms.candidates]
+        return mask_of(np.array(known, np.intp), len(self.network.ids))
+
+    def helped(self, plan: Mask) -> Helped:
+        return Helped(np.r_[self.terms.recipients[plan], self.terms.on_prep])
 
     def project(
-        self, plans: Mapping[Name, Mask], *, with_risks: bool = False, tick: Tick = ignore
+        self, plans: Mapping[Name, Mask | Helped], *, with_risks: bool = False, tick: Tick = ignore
     ) -> Projected[Name]:
         """All on the same fresh worlds. Where all is exact, the seed has nothing to decide."""
         projection = project(
             self.graph,
-            [self.nobody, *plans.values()],
+            [np.zeros(self.graph.candidates, np.bool_), *map(self._on_the_graph, plans.values())],
             key=stream(0 if self.graph.is_exact else self.settings.seed, Purpose.PROJECTION),
             worlds=self.settings.projection_samples or PROJECTION_WORLDS,
             tallied=2 if with_risks else 0,
@@ -154,3 +181,11 @@ class Problem:
         risks = np.zeros((len(projection.risks), len(self.network.ids)))
         risks[:, self.graph.people] = projection.risks
         return Projected(untreated, dict(zip(plans, left, strict=True)), risks, projection.direct)
+
+    def _on_the_graph(self, plan: Mask | Helped) -> Mask:
+        if isinstance(plan, Helped):
+            return self._nodes(plan.people)
+        return self._nodes(self.helped(plan).people) if self.terms.prep else plan
+
+    def _nodes(self, people: Ints) -> Mask:
+        return mask_of(people, len(self.network.ids))[self.graph.people]

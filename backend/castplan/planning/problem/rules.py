@@ -5,9 +5,7 @@ No kernel is loaded here, so a request can be refused before any work is queued.
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +16,8 @@ from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.problem.giving_way import eased, still_applying
+from castplan.planning.problem.terms import PrepTerms, Rule, Terms
+from castplan.planning.problem.transmission import at_risk, may_be_offered_prep
 from castplan.planning.schemas.defaults import DEFAULTS
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
@@ -29,71 +29,48 @@ _CENTS = 100
 _MOST_VALUES_TO_CAP = 500
 
 
-class Rule(NamedTuple):
-    field: str  # the setting that it comes from
-    says: Fact
-    constraints: Constraints
-
-
-@dataclass(frozen=True)
-class Terms:
-    candidates: Ints  # their numbers in the network
-    places: int
-    success: Floats
-    costs: Floats | None
-    head_count: Rule
-    money: Rule | None
-    affordable_places: int  # for the paper's methods: what the money buys at the average cost
-    rules: list[Rule]
-    own_plans: dict[str, Mask]
-    notes: list[Fact]
-
-    @property
-    def beyond_head_count(self) -> list[Rule]:
-        """All that the paper's methods take no account of."""
-        return [self.money, *self.rules] if self.money else self.rules
-
-    def constraints(self, without: Iterable[Rule] = ()) -> Constraints:
-        waived = {id(rule) for rule in without}
-        rules = [self.head_count, *self.beyond_head_count]
-        return Constraints.all_of([rule.constraints for rule in rules if id(rule) not in waived])
-
-
 def terms_for(network: Network, settings: Settings, standing: Standing | None = None) -> Terms:
     """Rules that cannot all hold are refused, unless there is a `standing`: then they give way."""
     candidates, notes = np.flatnonzero(network.status == Status.UNSUPPRESSED), list[Fact]()
     if standing is not None:
         settings, notes = still_applying(network, settings, standing)
-    kept, left_out = _on_the_roster(network, candidates, settings, standing or Standing())
+    eligible = _eligible_for_prep(network, settings, notes)
+    recipients = np.r_[candidates, eligible]
+    is_prep = np.arange(len(recipients)) >= len(candidates)
+    kept, left_out = _on_the_roster(network, recipients, settings, standing or Standing())
     asked = settings.places(len(candidates))
-    places = max(min(asked, len(candidates)), int(kept.sum()))
+    places = max(min(asked, len(candidates)), int(kept[~is_prep].sum()))
     notes += _budget_notes(asked, len(candidates), settings)
     costs = _costs(network, candidates, settings, notes if standing else None)
 
-    everyone = np.ones(len(candidates), np.int64)
     head_count = Rule(
-        "budget", RuleSays.HEAD_COUNT.fact(places=places), Constraints.row(everyone, places)
+        "budget", RuleSays.HEAD_COUNT.fact(places=places), Constraints.row(~is_prep, places)
     )
-    money, affordable_places, is_over_budget = None, places, places > asked
-    if settings.money_budget is not None and costs is not None:
-        cents = np.ceil(np.round(costs * _CENTS, 4)).astype(np.int64)
-        purse, promised = (
-            math.floor(round(settings.money_budget * _CENTS, 4)),
-            int(cents[kept].sum()),
-        )
+    budgets, is_over_budget, affordable_places = [head_count], places > asked, places
+    money = None
+    if settings.money_budget is not None and (costs is not None or len(eligible)):
+        prep_costs = np.full(len(eligible), settings.prep.cost_per_person or 0)
+        all_costs = prep_costs if costs is None else np.r_[costs, prep_costs]
+        cents = np.ceil(np.round(all_costs * _CENTS, 4)).astype(np.int64)
+        purse, promised = math.floor(round(settings.money_budget * _CENTS, 4)), int(cents @ kept)
         says = RuleSays.MONEY.fact(money=settings.money_budget)
         money = Rule("money_budget", says, Constraints.row(cents, max(purse, promised)))
+        budgets.append(money)
         is_over_budget |= promised > purse
-        if total_cost := int(cents.sum()):
+        if total_cost := int(cents[~is_prep].sum()):
             affordable_places = min(places, purse * len(candidates) // total_cost)
+    prep = _prep_terms(settings, eligible, is_prep, kept) if len(eligible) else None
+    if prep:
+        budgets.append(prep.head_count)
+        is_over_budget |= prep.places > (settings.prep.places or prep.places)
     if is_over_budget:
         notes.append(Note.OVER_BUDGET_TO_KEEP.fact())
-    budgets = [head_count, money] if money else [head_count]
+    all_places = places + (prep.places if prep else 0)
     rules = [
         *_roster_rules(kept, left_out),
-        *_lists(network, candidates, settings, kept),
-        *(_floor(network, candidates, floor, places, settings) for floor in settings.equity),
-        *(_cap(network, candidates, cap) for cap in settings.caps),
+        *_lists(network, recipients, settings, kept | is_prep),
+        *(_floor(network, recipients, floor, all_places, settings) for floor in settings.equity),
+        *(_cap(network, recipients, cap) for cap in settings.caps),
     ]
     if rules and not _possible([*budgets, *rules]):
         if standing is None:
@@ -118,7 +95,24 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
         rules=rules,
         own_plans=own_plans,
         notes=notes,
+        prep=prep,
     )
+
+
+def _eligible_for_prep(network: Network, settings: Settings, notes: list[Fact]) -> Ints:
+    if settings.plans_prep:
+        exposed = at_risk(network, settings.transmission) & ~network.evidence.on_prep
+        if kept_off := int(np.sum(exposed & network.evidence.must_not_contact)):
+            notes.append(Note.NOT_OFFERED_PREP.fact(people=Count(count=kept_off)))
+    return np.flatnonzero(may_be_offered_prep(network, settings))
+
+
+def _prep_terms(settings: Settings, eligible: Ints, is_prep: Mask, kept: Mask) -> PrepTerms:
+    asked = min(settings.prep.places or len(eligible), len(eligible))
+    places = max(asked, int(kept[is_prep].sum()))
+    says = RuleSays.PREP_HEAD_COUNT.fact(places=places)
+    head_count = Rule("prep.places", says, Constraints.row(is_prep, places))
+    return PrepTerms(eligible, eligible[:0], places, head_count, settings.prep.cost_per_person)
 
 
 def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
@@ -129,13 +123,13 @@ def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
 
 
 def _on_the_roster(
-    network: Network, candidates: Ints, settings: Settings, standing: Standing
+    network: Network, recipients: Ints, settings: Settings, standing: Standing
 ) -> tuple[Mask, Mask]:
-    """The candidates to keep and to leave out. A planner's own "never" outranks a place."""
+    """The recipients to keep and to leave out. A planner's own "never" outranks a place."""
 
     def among(ids: Iterable[str]) -> Mask:
         here = [person for person in ids if network.number_of(person) is not None]
-        return _people_named(network, here, "use_roster")[candidates]
+        return _people_named(network, here, "use_roster")[recipients]
 
     return among(standing.holding) & ~among(settings.exclude), among(standing.left_out)
 
@@ -192,12 +186,15 @@ def _success(network: Network, candidates: Ints, settings: Settings) -> Floats:
     return np.nan_to_num(success[candidates], nan=rate)
 
 
-def _lists(network: Network, candidates: Ints, settings: Settings, kept: Mask) -> Iterator[Rule]:
+def _lists(
+    network: Network, recipients: Ints, settings: Settings, needs_no_load: Mask
+) -> Iterator[Rule]:
     included = _people_named(network, settings.include, "include")
     excluded = _people_named(network, settings.exclude, "exclude")
+    able = "unsuppressed or eligible for PrEP" if settings.plans_prep else "unsuppressed"
     for wrong, fault in (
         (included & excluded, "both included and excluded, which is a conflict"),
-        (included & (network.status != Status.UNSUPPRESSED), "included, but not unsuppressed"),
+        (included & ~mask_of(recipients, len(included)), f"included, but not {able}"),
     ):
         if wrong.any():
             ids = listed(network.ids[number] for number in np.flatnonzero(wrong).tolist())
@@ -205,24 +202,24 @@ def _lists(network: Network, candidates: Ints, settings: Settings, kept: Mask) -
                 f"include: {ids} {'is' if wrong.sum() == 1 else 'are'} {fault}.", "include"
             )
     if count := int(included.sum()):
-        constraints = Constraints.row(-1 * included[candidates], -count)
+        constraints = Constraints.row(-1 * included[recipients], -count)
         yield Rule("include", RuleSays.INCLUDE.fact(people=Count(count=count)), constraints)
     if count := int(excluded.sum()):
         yield Rule(
             "exclude",
             RuleSays.EXCLUDE.fact(people=Count(count=count)),
-            Constraints.row(excluded[candidates], 0),
+            Constraints.row(excluded[recipients], 0),
         )
-    untested = ~network.evidence.has_load[candidates] & ~kept
+    untested = ~network.evidence.has_load[recipients] & ~needs_no_load
     if settings.require_viral_load and untested.any():
         says = RuleSays.NEEDS_A_LOAD.fact(people=Count(count=int(untested.sum())))
         yield Rule("require_viral_load", says, Constraints.row(untested, 0))
 
 
 def _floor(
-    network: Network, candidates: Ints, floor: Floor, places: int, settings: Settings
+    network: Network, recipients: Ints, floor: Floor, places: int, settings: Settings
 ) -> Rule:
-    members = having(network, floor.attribute, floor.value, "equity")[candidates]
+    members = having(network, floor.attribute, floor.value, "equity")[recipients]
     share = Fraction(str(floor.min_share)).limit_denominator(10_000)
     if settings.money_budget is None:
         constraints = Constraints.row(-1 * members, -math.ceil(share * places))
@@ -241,13 +238,13 @@ def _floor(
     return Rule("equity", says, constraints)
 
 
-def _cap(network: Network, candidates: Ints, cap: Cap) -> Rule:
+def _cap(network: Network, recipients: Ints, cap: Cap) -> Rule:
     if cap.value is not None:
-        members = having(network, cap.attribute, cap.value, "caps")[candidates]
+        members = having(network, cap.attribute, cap.value, "caps")[recipients]
         says = RuleSays.CAP.fact(most=cap.max_people, attribute=cap.attribute, value=cap.value)
         return Rule("caps", says, Constraints.row(members, cap.max_people))
     cells = attribute_named(network, cap.attribute, "caps")
-    codes = cells.codes[candidates]
+    codes = cells.codes[recipients]
     present = [code for code in np.unique(codes) if cells.values[code]]
     if len(present) > _MOST_VALUES_TO_CAP:
         raise InputError(
@@ -270,8 +267,7 @@ def _check_kinds(network: Network, settings: Settings) -> None:
 
 
 def _possible(rules: list[Rule]) -> bool:
-    constraints = Constraints.all_of([rule.constraints for rule in rules])
-    return constraints.best_for(-np.ones(constraints.people)) is not None
+    return Constraints.all_of([rule.constraints for rule in rules]).is_possible()
 
 
 def _each_eased(rules: list[Rule], budgets: list[Rule], notes: list[Fact]) -> list[Rule]:

@@ -22,6 +22,12 @@ def at_risk(network: Network, transmission: Transmission) -> Mask:
     return network.status == Status.NEGATIVE
 
 
+def may_be_offered_prep(network: Network, settings: Settings) -> Mask:
+    """Nobody, unless the scenario plans PrEP."""
+    is_barred = network.evidence.on_prep | network.evidence.must_not_contact
+    return at_risk(network, settings.transmission) & ~is_barred & settings.plans_prep
+
+
 class Arcs(NamedTuple):
     """Pairs of people, with a row of probabilities for each direction."""
 
@@ -66,6 +72,7 @@ def coins_for(network: Network, settings: Settings, success: Floats) -> Coins:
         success=np.maximum(0, success - anyway) / (1 - anyway) if anyway < 1 else 0 * success,
         absence=np.where(network.status == Status.UNSUPPRESSED, anyway, cannot_acquire),
         outside=-math.expm1(-transmission.outside_rate * transmission.years),
+        protection=prep_protection(network, settings),
     )
 
 

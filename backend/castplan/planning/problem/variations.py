@@ -41,7 +41,7 @@ def spans(problem: Problem) -> Iterator[Span]:
     for setting, applies in {
         "transmission.viral_load_factor": loads_count,
         "transmission.unknown_positive": np.any(exposed & (network.status == Status.UNKNOWN)),
-        "prep.protection": np.any(exposed & network.evidence.on_prep),
+        "prep.protection": problem.terms.prep or np.any(exposed & network.evidence.on_prep),
         OUTSIDE: exposed.any(),
     }.items():
         if applies:

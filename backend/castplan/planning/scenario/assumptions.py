@@ -36,6 +36,7 @@ def assumptions(problem: Problem, sources: Sources) -> list[Fact]:
         *_of_what_was_observed(network, settings, sources),
         *map(from_format_1, network.format_1_assumptions),
         *_of_success(problem.terms.success, settings.suppressed_anyway),
+        *_of_planned_prep(problem),
         Assumption.CASCADE_WITH_A_PERIOD.fact(years=years) if years else Assumption.CASCADE.fact(),
     ]
 
@@ -102,6 +103,12 @@ def _of_rates(problem: Problem, sources: Sources) -> Iterator[Fact]:
         yield Assumption.FROM_OUTSIDE.fact(
             per_100=100 * transmission.outside_rate, years=_years(transmission)
         )
+
+
+def _of_planned_prep(problem: Problem) -> Iterator[Fact]:
+    if problem.terms.prep:
+        percent = 100 * prep_protection(problem.network, problem.settings)
+        yield Assumption.PREP_PLANNED.fact(percent=percent)
 
 
 def _of_weights(transmission: Transmission) -> Iterator[Fact]:

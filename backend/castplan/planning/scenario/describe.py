@@ -29,7 +29,11 @@ def describe_plan(
     """`people` are the plan's members, in the order in which to list them."""
     terms, averted = sample.problem.terms, estimate(untreated - left)
     plan = mask_of(people, sample.exposures.people)
-    cost = None if terms.costs is None else round(float(terms.costs[plan].sum()), 2)
+    cost = (
+        None
+        if terms.costs is None
+        else round(float(terms.costs[plan].sum()) + terms.spent_on_prep, 2)
+    )
     is_paper_method = method in METHODS and method != "cast-plus"
     ignored = terms.beyond_head_count if is_paper_method else []
     return RecordedPlan(
@@ -38,6 +42,8 @@ def describe_plan(
         new_infections=estimate(left),
         averted=averted,
         size=int(plan.sum()),
+        prep_people=[sample.problem.network.ids[person] for person in terms.on_prep.tolist()],
+        prep_size=len(terms.on_prep),
         cost=cost,
         cost_per_infection_averted=cost / averted.mean
         if cost is not None and averted.mean

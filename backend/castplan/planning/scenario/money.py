@@ -27,7 +27,7 @@ def plans_by_cost(sample: Sample, curve: Curve) -> dict[float, Mask]:
         by_worth = mask_of(order[running_cost <= money], len(costs))
         by_head = [plan for cost, plan in priced if cost <= money][-1]
         best = max(by_worth, by_head, key=exposures.averted)
-        plans[round(float(costs[best].sum()), 2)] = best
+        plans[round(float(costs[best].sum()) + sample.problem.terms.spent_on_prep, 2)] = best
     return dict(sorted(plans.items()))
 
 
@@ -35,7 +35,7 @@ def unspent(problem: Problem, plan: Mask) -> Unspent | None:
     terms, purse = problem.terms, problem.settings.money_budget
     if purse is None or terms.costs is None:
         return None
-    amount = round(purse - float(terms.costs[plan].sum()), 2)
+    amount = round(purse - float(terms.costs[plan].sum()) - terms.spent_on_prep, 2)
     if amount <= 0:
         return None
     if plan.all():

@@ -9,7 +9,9 @@ from castplan import __version__
 from castplan.arrays import Floats, Mask
 from castplan.network.model import Network
 from castplan.planning.completion import Completed, complete
-from castplan.planning.problem.prepared import Problem, Projected
+from castplan.planning.prep.findings import plans_to_project, prep_findings
+from castplan.planning.prep.joint import plan_jointly
+from castplan.planning.problem.prepared import Helped, Problem, Projected
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.problem.transmission import Arcs, sources_of_probabilities
 from castplan.planning.progress import Watcher, stage, unwatched, within
@@ -70,16 +72,24 @@ def run_scenario(
     completed = complete(recorded, training or {}, within(watcher, 0, 0.05))
     problem = recorded.with_arcs(recorded.arcs | completed.arcs)
 
+    joint = None
+    if problem.terms.prep:
+        joint = plan_jointly(problem, within(watcher, 0.05, 0.5))
+        problem, watcher = problem.given_prep(joint.plan), within(watcher, 0.5, 1)
     sample = draw_sample(problem, within(watcher, 0.05, 0.25))
-    options = weigh_options(sample, within(watcher, 0.25, 0.75))
-    plans = options.by_name()
-    if completed.trained_on:
-        uncompleted = draw_sample(recorded)
-        plans["uncompleted"] = settle_ties(uncompleted, uncompleted.best_plan().plan).plan
+    options = weigh_options(sample, joint, within(watcher, 0.25, 0.75))
+    chosen, plans = options.settled.plan, options.by_name()
+    if joint:
+        plans |= plans_to_project(joint, chosen)
+    uncompleted = _best_help(recorded) if completed.trained_on else None
+    if uncompleted:
+        plans["uncompleted"] = uncompleted
     tick = stage(watcher, 0.75, 0.9, "Projecting what each plan averts")
     projected = problem.project(plans, with_risks=True, tick=tick)
 
-    chosen, averted = options.settled.plan, projected.averted("chosen").mean
+    averted = projected.averted("chosen").mean
+    prep = prep_findings(joint, chosen, projected) if joint else None
+    by_support = prep.support.averted if prep else averted
     tick = stage(watcher, 0.9, 0.95, "Varying the assumptions")
     ranges = assumption_ranges(problem, chosen, averted, tick)
     tick = stage(watcher, 0.95, 1, "Explaining the plan")
@@ -95,7 +105,7 @@ def run_scenario(
         recommended=options.selection.recommended,
         share_of_bound=options.share_of_bound,
         plans=_plans(sample, options, projected),
-        priorities=priorities(sample, options.settled, averted, tick),
+        priorities=priorities(sample, options.settled, by_support, tick),
         tied_left_out=problem.ids(problem.claims.in_turn(options.settled.passed_over)),
         curve=curve,
         fine_curve=_fine_curve(options, projected, curve),
@@ -107,9 +117,10 @@ def run_scenario(
         no_treatment_stages=_stages(projected.untreated.mean, direct),
         averted_stages=_stages(averted, direct - direct_left),
         usual_practice=_usual_practice(options, projected),
+        prep=prep,
         rule_prices=_rule_prices(options, projected),
-        breakdowns=breakdowns(sample, chosen, projected.risks, averted),
-        completion=_completion(completed, plans, projected),
+        breakdowns=breakdowns(sample, chosen, projected.risks, by_support),
+        completion=_completion(completed, problem.helped(chosen), uncompleted, projected),
         notes=[
             *problem.terms.notes,
             *completed.notes,
@@ -180,25 +191,32 @@ def _usual_practice(options: Options, projected: Projected[object]) -> list[Usua
 
 def _rule_prices(options: Options, projected: Projected[object]) -> list[RecordedRulePrice]:
     """Both plans are as the search left them, so that settling ties adds nothing to a price."""
-    with_rules = projected.left["method", options.selection.recommended]
     return [
         RecordedRulePrice(
-            rule=rule, averted_lost=estimate(with_rules - projected.left["waiver", number])
+            rule=rule,
+            averted_lost=estimate(projected.left["with rules"] - projected.left["waiver", number]),
         )
         for number, (rule, _) in enumerate(options.waivers)
     ]
 
 
+def _best_help(problem: Problem) -> Helped:
+    if problem.terms.prep:
+        return problem.helped(plan_jointly(problem, unwatched).plan)
+    sample = draw_sample(problem)
+    return problem.helped(settle_ties(sample, sample.best_plan().plan).plan)
+
+
 def _completion(
-    completed: Completed, plans: dict[object, Mask], projected: Projected[object]
+    completed: Completed, chosen: Helped, uncompleted: Helped | None, projected: Projected[object]
 ) -> Completion | None:
-    if not completed.trained_on:
+    if uncompleted is None:
         return None
     return Completion(
         predicted_contacts=len(completed.arcs.first),
         trained_on=completed.trained_on,
         accuracy=completed.accuracy,
-        people_changed=int(np.sum(plans["chosen"] & ~plans["uncompleted"])),
+        people_changed=len(np.setdiff1d(chosen.people, uncompleted.people)),
         averted_without=estimate(projected.averted("uncompleted")),
     )
 
@@ -210,3 +228,6 @@ def _notes_on_places(problem: Problem, chosen: Mask) -> Iterator[Fact]:
             yield Note.PLACES_AT_AVERAGE_COST.fact(places=Count(count=terms.affordable_places))
     elif unfilled := terms.places - int(chosen.sum()):
         yield Note.PLACES_UNFILLED.fact(places=unfilled)
+    asked = 0 if problem.settings.has_one_purse else problem.settings.prep.places or 0
+    if asked > len(terms.on_prep):
+        yield Note.PREP_UNFILLED.fact(places=asked - len(terms.on_prep))

@@ -22,8 +22,8 @@ from castplan.core.simulation.batches import Tick, ignore, part_of
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.core.simulation.worlds import BLOCK
 from castplan.planning.problem.prepared import Problem
-from castplan.planning.problem.rules import Rule
 from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.problem.terms import Rule
 from castplan.planning.problem.transmission import coins_for
 from castplan.planning.progress import Watcher, stage, unwatched
 from castplan.planning.schemas.methods import Method
@@ -84,7 +84,7 @@ def _sampler(problem: Problem, purpose: Purpose) -> Sampler:
 
 def _weigh(problem: Problem, sampler: Sampler, worlds: int, tick: Tick) -> Weighed:
     sampled = Weighed(sampler.sample(worlds, threads=problem.threads, tick=tick), max(1, worlds))
-    whole = with_exact_parts(problem.graph, sampled, problem.sampled.candidates)
+    whole = with_exact_parts(problem.graph_for_support, sampled, problem.sampled.candidates)
     coins = coins_for(problem.network, problem.settings, problem.terms.success)
     return whole.discounted(np.asarray(coins.success))
 
@@ -98,10 +98,10 @@ def _forecast(sampler: Sampler, worlds: int, threads: int) -> float:
     return (time.perf_counter() - started) * worlds / trial
 
 
-def select(sample: Sample, tick: Tick = ignore) -> Selection:
+def select(sample: Sample, tick: Tick = ignore, *, starts: Sequence[Mask] = ()) -> Selection:
     """cast-plus starts from the other plans. Without it, the one that does best is recommended.
 
-    Only cast-plus can honour a money budget or a rule, so it always runs if there is one.
+    Only cast-plus can honour a money budget or a rule, or plan PrEP, so then it always runs.
     """
     exposures, terms = sample.exposures, sample.problem.terms
     methods = sample.problem.settings.methods
@@ -111,8 +111,8 @@ def select(sample: Sample, tick: Tick = ignore) -> Selection:
     for done, method in enumerate(others):
         method_tick = part_of(first_half, done, len(others))
         plans[method] = _paper_plan(method, sample, terms.affordable_places, method_tick)
-    if "cast-plus" in methods or terms.beyond_head_count:
-        starts = [*plans.values(), *terms.own_plans.values()]
+    if "cast-plus" in methods or terms.beyond_head_count or terms.prep:
+        starts = [*starts, *plans.values(), *terms.own_plans.values()]
         best = sample.best_plan(starts, tick=second_half)
         all_plans = {"cast-plus": best.plan, **plans, **terms.own_plans}
         return Selection(all_plans, "cast-plus", best.bound)

@@ -11,7 +11,9 @@ class Score(BaseModel):
     averted: Estimate
     difference: Estimate = Field(description="From that scenario's own plan, in the same worlds")
     too_small_to_tell: bool
-    all_people_apply: bool = Field(description="False if some are not unsuppressed in that network")
+    all_people_apply: bool = Field(
+        description="False if some cannot use their help in that network"
+    )
 
 
 class Scores(BaseModel):

@@ -155,6 +155,12 @@ DEFAULTS = {
     ),
 }
 
+LONG_ACTING_PROTECTION = 0.96
+LONG_ACTING_SOURCE = (
+    "Twice-yearly lenacapavir gave 96% in the PURPOSE 2 trial and 100% in PURPOSE 1 (both 2024). "
+    "Everyday use may give less."
+)
+
 # The range of this rate is applied, as a multiple, to every contact whatever its source.
 RISK = "transmission.rate"
 

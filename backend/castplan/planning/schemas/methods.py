@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 Method = Literal["cast-plus", "cast", "greedy", "sandimin", "im", "degree", "random"]
 Practice = Literal["viral_load", "contacts_at_risk"]
+Alternative = Literal["support_alone", "prep_by_risk", "prep_by_contacts", "greedy"]
 
 
 class Description(NamedTuple):
@@ -26,6 +27,13 @@ METHODS: dict[Method, Description] = {
 PRACTICES: dict[Practice, str] = {
     "viral_load": "Highest viral load first",
     "contacts_at_risk": "Most contacts at risk first",
+}
+
+ALTERNATIVES: dict[Alternative, str] = {
+    "support_alone": "Support alone",
+    "prep_by_risk": "PrEP by highest direct risk",
+    "prep_by_contacts": "PrEP by most contacts",
+    "greedy": "Adding one person at a time",
 }
 
 

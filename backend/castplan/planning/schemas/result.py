@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from castplan.network.summary import LoadCounts
-from castplan.planning.schemas.methods import Practice
+from castplan.planning.schemas.methods import Alternative, Practice
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing, Turnover
 from castplan.text.facts import Fact
@@ -34,6 +34,8 @@ class PlanFigures(BaseModel):
     new_infections: Estimate
     averted: Estimate
     size: int
+    prep_people: list[str] = Field([], description="Ids of those offered PrEP, in order of id")
+    prep_size: int = 0
     cost: float | None = None
     cost_per_infection_averted: float | None = None
     ignores: list[str] = Field([], description="Kinds of rule that this method takes no account of")
@@ -77,6 +79,38 @@ class UsualPractice(BaseModel):
     size: int
     averted: Estimate
     gain: Estimate = Field(description="How many more the recommended plan averts")
+
+
+class Part(BaseModel):
+    """One kind of help in a plan."""
+
+    size: int
+    cost: float | None
+    averted: float = Field(description="What either kind would avert is shared, so the two add up")
+
+
+class Mix(BaseModel):
+    """Another plan of support and PrEP, within the same budgets and rules."""
+
+    size: int
+    prep_size: int
+    averted: Estimate
+    gain: Estimate = Field(description="How many more the recommended plan averts")
+
+
+class NamedMix(Mix):
+    name: Alternative
+
+
+class Split(Mix):
+    prep_cost: float
+
+
+class PrepFindings(BaseModel):
+    support: Part
+    prep: Part
+    alternatives: list[NamedMix]
+    splits: list[Split] = Field(description="With one purse: from the least spent on PrEP")
 
 
 class Stages(BaseModel):
@@ -172,6 +206,7 @@ class Headline(BaseModel):
     unsuppressed: int
     averted: Estimate
     no_treatment: Estimate
+    prep_size: int = 0
     years: float | None = None
     averted_range: tuple[float, float] | None = None
 
@@ -206,6 +241,7 @@ class Figures(BaseModel):
     no_treatment_stages: Stages | None = None
     averted_stages: Stages | None = Field(None, description="By the recommended plan")
     usual_practice: list[UsualPractice] = []
+    prep: PrepFindings | None = Field(None, description="If the scenario plans PrEP")
     tied_left_out: list[str] = Field(
         [],
         description="Ids of those tied with someone on the list, next in turn first",
@@ -232,6 +268,7 @@ class Figures(BaseModel):
             unsuppressed=self.unsuppressed,
             averted=plan.averted,
             no_treatment=self.no_treatment,
+            prep_size=plan.prep_size,
             years=self.years,
             averted_range=(min(figures), max(figures)) if ends else None,
         )

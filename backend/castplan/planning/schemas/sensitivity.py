@@ -42,7 +42,8 @@ class Frequency(BaseModel):
 
 class RobustPlan(BaseModel):
     people: list[str]
-    size: int
+    prep_people: list[str] = []
+    size: int = Field(description="With those offered PrEP")
     people_changed: int | None = Field(description="In this plan but not in the recommended one")
 
 

@@ -104,8 +104,12 @@ class Transmission(_Choices):
 
 
 class Prep(_Choices):
-    """Pre-exposure prophylaxis."""
+    """Pre-exposure prophylaxis. With neither places nor a share in the purse, none is planned."""
 
+    places: HeadCount | None = Field(None, description="A head count of its own")
+    cost_per_person: Money | None = Field(
+        None, description="With `money_budget`, the plan decides how to split the money"
+    )
     protection: Share | None = Field(
         None,
         description="The chance that someone on PrEP cannot acquire HIV. On the basis `paper`, the "
@@ -270,6 +274,14 @@ class Settings(_Choices):
         defaults = type(self)(budget=0, basis=self.basis)
         unnamed = {name: getattr(defaults, name) for name in self.naming_people}
         return self.model_copy(update=unnamed)
+
+    @property
+    def has_one_purse(self) -> bool:
+        return self.money_budget is not None and self.prep.cost_per_person is not None
+
+    @property
+    def plans_prep(self) -> bool:
+        return self.has_one_purse if self.prep.places is None else self.prep.places > 0
 
     @property
     def samples_everything(self) -> bool:

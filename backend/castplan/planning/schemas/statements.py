@@ -7,6 +7,7 @@ from castplan.text.facts import Fact, Wording
 
 class RuleSays(Wording):
     HEAD_COUNT = "at most {places:person/people}"
+    PREP_HEAD_COUNT = "PrEP for at most {places:person/people}"
     MONEY = "a cost of at most {money:,.2f}"
     INCLUDE = "always include {people:person/people}"
     EXCLUDE = "never include {people:person/people}"
@@ -63,6 +64,13 @@ class Note(Wording):
         "keep their places, and nobody new is added."
     )
     AVERAGE_COST_ASSUMED = "Given the average cost, having none: {people:person/people}."
+    NOT_OFFERED_PREP = (
+        "Kept off the PrEP list, for a refusal of contact or a risk of partner violence: "
+        "{people:person/people}."
+    )
+    PREP_UNFILLED = (
+        "PrEP leaves {places:place/places} unfilled: nobody else whom the rules allow would gain."
+    )
     SOMEONE_ERASED = (
         "Someone has since been erased from this network and from any list here. The figures were "
         "worked out before that; run the scenario again to bring them up to date."
@@ -115,6 +123,11 @@ class Assumption(Wording):
         "{needle:g}. Condoms cut sexual risk by {condom_protection:.0%}."
     )
     ON_PREP = "On PrEP, which is taken to protect {protection:.0%}: {people:person/people}."
+    PREP_PLANNED = (
+        "PrEP protects {percent:g}% of those who are given it, from anyone. An untested person's "
+        "place begins with a test. The other methods, the simple rules and the budget curve all "
+        "keep this plan's PrEP list, and change only who is supported."
+    )
     DIED_OR_LEFT = "Taking no part: {people:person/people} who died or left."
     CONTACTS_TAKING_NO_PART = (
         "Passing nothing on: {contacts:contact/contacts} that ended, are family ties, or are with "

@@ -8,7 +8,7 @@ from typing import Any
 from castplan.network.profile import Band
 from castplan.planning.schemas.defaults import title_of_range
 from castplan.planning.schemas.methods import title_of
-from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, Plan, Result
+from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, Plan, PrepFindings, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
 from castplan.reporting.reasons import money
@@ -71,6 +71,35 @@ def compared_curves(scenarios: Sequence[Compared]) -> Figure:
     )
     figure["layout"] |= {"showlegend": True, "height": 400}
     return figure
+
+
+def splits(prep: PrepFindings) -> Figure:
+    line = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [split.prep_cost for split in prep.splits],
+        "y": [split.averted.mean for split in prep.splits],
+        "line": {"color": ACCENT, "width": 2.5},
+        "hoverinfo": "text",
+        "hovertext": [
+            f"{s.size:,} supported and {s.prep_size:,} on PrEP: about {sentences.about(s.averted)}"
+            for s in prep.splits
+        ],
+    }
+    chosen = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [prep.prep.cost],
+        "y": [prep.support.averted + prep.prep.averted],
+        "marker": {"color": ACCENT, "size": 13, "line": {"color": "white", "width": 2}},
+        "hoverinfo": "skip",
+    }
+    layout = {
+        "height": 320,
+        "xaxis": {"title": {"text": "Spent on PrEP"}},
+        "yaxis": {"title": {"text": _AVERTED}, "rangemode": "tozero"},
+    }
+    return {"data": [line, chosen], "layout": layout}
 
 
 def cases(sensitivity: Sensitivity) -> Figure:

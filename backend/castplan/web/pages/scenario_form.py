@@ -28,6 +28,7 @@ ASSUMPTIONS = {
     "outside_rate": "transmission.outside_rate",
     "prep_percent": "prep.protection",
 }
+_OF_PREP = {"prep_places": "places", "prep_cost": "cost_per_person"}
 _HIDDEN_BY_LIMIT = {"people": "money_budget", "money": "budget"}
 _REPEATED = {
     "equity": ("floor_group", "floor_share"),
@@ -52,6 +53,7 @@ class ScenarioForm:
         boxes |= {name: _text(getattr(settings.transmission, name)) for name in _OF_TRANSMISSION}
         boxes |= {name: _lines(getattr(settings, name)) for name in ("include", "exclude")}
         boxes |= {name: "on" if getattr(settings, name) else "" for name in _TICKED}
+        boxes |= {box: _text(getattr(settings.prep, name)) for box, name in _OF_PREP.items()}
         boxes["without_roster"] = "" if settings.use_roster else "on"
         boxes["limit"] = _limit_of(settings)
         rate = settings.success_rate
@@ -108,7 +110,7 @@ class ScenarioForm:
             "use_roster": "without_roster" not in given,
             "methods": self.methods,
             "transmission": self._transmission(given),
-            "prep": {},
+            "prep": {name: given[box] for box, name in _OF_PREP.items() if box in given},
             "equity": [
                 _json(g) | {"min_share": _share(s, "equity")} for g, s in self.rows["equity"]
             ],
