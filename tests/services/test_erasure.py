@@ -374,3 +374,18 @@ def test_the_first_format_is_erased_from_and_its_copy_goes(new_site, tmp_path, r
         ok(planner.delete(f"/api/v1/networks/{first['network_id']}"), 204)
 
     assert not list(tmp_path.glob("before-upgrade*"))
+
+
+def test_numbered_contacts_go_with_their_index_client_and_stay_out(site, planner):
+    rows = [f"{client},positive,{n},negative" for client in ("QX71", "QX72") for n in (1, 2)]
+    header = "Index ID,Index HIV status,Contact number,Contact HIV status"
+    files = {"register.csv": "\n".join([header, *rows])}
+    network_id = upload(planner, files)
+    assert "QX71 contact 2" in ids_in(planner, network_id)
+
+    erase(planner, network_id, "QX71")
+    again = planner.post(f"/api/v1/networks/{network_id}/versions", files=as_files(files))
+
+    for version in (network_id, ok(again)["id"]):
+        assert "QX71" not in ids_in(planner, version)
+        assert "QX72 contact 2" in ids_in(planner, version)

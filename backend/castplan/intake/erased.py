@@ -10,6 +10,7 @@ from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import without_mentions
 from castplan.network.mentions import caseless
 from castplan.network.model import Network
+from castplan.network.numbered import client_of
 from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import people
 
@@ -60,6 +61,7 @@ class Sieve:
                 shown_as |= {written: label for written, label in pairs if label}
         strangers = set(shown_as.values()).difference(self._held)
         erased = {person for person in strangers if person in self._erased}
+        erased |= {one for one in strangers if client_of(one) and client_of(one) in self._erased}
         self._left_out = len({caseless(without_zero_decimals(person)) for person in erased})
         return {written for written, person in shown_as.items() if person in erased}
 

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
 from castplan.network.mentions import Mentions, caseless
+from castplan.network.numbered import client_of
 from castplan.planning.schemas.result import Record
 from castplan.services import erased_people, mappings, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
@@ -43,6 +44,9 @@ def erase_person(
     # An upload that was under way may add a version, so look again until there is no new one.
     while waiting := [one for one in _versions(context, series) if one not in held_them]:
         for version in waiting:
+            for contact in _known_only_through(context, version, person):
+                if client_of(contact) not in namesakes:
+                    erase_from_version(context, version, contact, frozenset())
             held_them[version] = erase_from_version(context, version, person, namesakes)
     _erase_from_what_learned(context, series, Mentions.of([person]))
     _finish(context, series, person, namesakes)
@@ -88,12 +92,12 @@ def apply_retention(session: Session) -> None:
 
 def _finish(context: Context, series: str, person: str, namesakes: frozenset[str]) -> None:
     """The last transaction. Whatever else holds ids, apart from the versions, is cleared here."""
+
+    def is_them(other: str) -> bool:
+        return caseless(other) == caseless(person) and other not in namesakes
+
     mappings.erase_mentions(context, Mentions.of([person], spared=namesakes))
-    erase_from_roster(
-        context.session,
-        series,
-        lambda other: caseless(other) == caseless(person) and other not in namesakes,
-    )
+    erase_from_roster(context.session, series, lambda one: is_them(one) or is_them(client_of(one)))
     remove_upgrade_copies(context.session)
     for row in erased_people.rows_for(context, series, person):
         row.is_finished = True
@@ -111,6 +115,13 @@ def _versions(context: Context, series: str) -> list[str]:
     """The newest first, since updates start from it."""
     ours = select(StoredNetwork.id).filter_by(series=series)
     return list(context.session.scalars(ours.order_by(StoredNetwork.version.desc())))
+
+
+def _known_only_through(context: Context, version: str, person: str) -> list[str]:
+    """Numbered contacts go with their index client, whose id is a part of theirs."""
+    content = context.session.scalar(select(StoredNetwork.content).filter_by(id=version))
+    task = network_tasks.numbered_contacts_in
+    return context.children.call(partial(task, content, person)) if content else []
 
 
 def _namesakes(

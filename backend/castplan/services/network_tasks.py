@@ -19,6 +19,7 @@ from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import Traces, without_mentions
 from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
+from castplan.network.numbered import client_of
 from castplan.network.pairs import Pairs
 from castplan.network.profile import Census, census_of, profile_of
 from castplan.network.summary import Summary, VersionChanges
@@ -160,6 +161,10 @@ def spellings_in(content: bytes, person: str) -> set[str]:
     """The ids in a network that are this one, in any letter case."""
     plain = caseless(person)
     return {other for other in decode_ids(content) if caseless(other) == plain}
+
+
+def numbered_contacts_in(content: bytes, person: str) -> list[str]:
+    return [one for one in decode_ids(content) if caseless(client_of(one)) == caseless(person)]
 
 
 def erase(content: bytes, person: str, namesakes: frozenset[str]) -> ErasedVersion:

@@ -13,6 +13,7 @@ from castplan.intake.report import Report
 from castplan.intake.table import Column, blanked, combined
 from castplan.intake.values.placeholders import codes_for_nobody, placeholders_among
 from castplan.network.labels import labels_of
+from castplan.network.numbered import numbered_contact
 from castplan.text.cells import is_missing, without_zero_decimals
 from castplan.text.wording import counted, quoted
 
@@ -108,7 +109,7 @@ def with_numbered_contacts(table: MappedTable, report: Report) -> MappedTable:
 
 
 def _contact_of(number: str, client: str) -> str:
-    return f"{client} contact {without_zero_decimals(number)}" if number and client else ""
+    return numbered_contact(client, without_zero_decimals(number)) if number and client else ""
 
 
 def with_one_id_in_a_cell(
