@@ -12,6 +12,7 @@ const GROUPS = {
   unsuppressed: { name: "Unsuppressed", symbol: "triangle-up", color: "#e69f00", size: 10 },
   left: { name: "Left", symbol: "diamond-open", color: "#7d8994", size: 7 },
   died: { name: "Died", symbol: "square-open", color: "#7d8994", size: 7 },
+  prep: { name: "Offered PrEP", symbol: "hexagon", color: "#0072b2", size: 13 },
   selected: { name: "Prioritised for support", symbol: "star", color: "#00696e", size: 17 },
 };
 const RISK_SCALE = [[0, "#e3e8ec"], [0.5, "#b58bb8"], [1, "#4a1466"]];
@@ -19,8 +20,11 @@ const HINT = "Click anyone, or find an id, to see their risk with and without th
 
 let overview, shown, marked;
 
-const groupOf = (person) => (person.selected ? "selected" : person.status);
-const isAtRisk = (group) => group === "negative" || group === "unknown";
+function groupOf(person) {
+  if (person.selected) return "selected";
+  return person.offered_prep ? "prep" : person.status;
+}
+const isAtRisk = (group) => ["negative", "unknown", "prep"].includes(group);
 const percent = (risk) => `${(100 * risk).toFixed(risk > 0 && risk < 0.1 ? 1 : 0)}%`;
 
 function describe(person) {

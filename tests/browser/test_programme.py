@@ -95,6 +95,44 @@ def test_two_quarters_from_the_register_to_the_next_plan(page, embedded):
     ).to_be_visible()
 
 
+def test_one_purse_from_the_register_to_prep_worklists_that_name_no_index_client(page):
+    choose_files(page, [clinic.REGISTER])
+    save_network(page, "Invented clinics")
+    click(page, "Plan support", "link")
+    page.get_by_label("The budget is").select_option("money")
+    page.get_by_label("How much can be spent").fill("20000")
+    page.get_by_label("Cost of supporting one").fill("40")
+    page.get_by_text("PrEP for people at risk").click()
+    page.get_by_label("Cost of PrEP for one person").fill("200")
+    run_scenario(page)
+    expect(page.get_by_text("Nobody who asks for PrEP is to be refused")).to_be_visible()
+    help_given = page.get_by_role("region", name="Support and PrEP")
+    supported, on_prep = (
+        int(help_given.get_by_role("row", name=name).locator("td").first.text_content())
+        for name in ("Treatment support", "PrEP")
+    )
+    assert min(supported, on_prep) > 0
+    assert 20_000 - 40 < 40 * supported + 200 * on_prep <= 20_000
+    expect(drawn(page.locator("#map .canvas")).locator(".legend")).to_contain_text("Offered PrEP")
+
+    click(page, "Adopt this plan")
+    workbooks = downloaded(page, "Download the worklists")
+
+    _, _, _, *register = openpyxl.load_workbook(clinic.REGISTER).active.values
+    named_at = {(row[9], f"PrEP worklist {row[2]}.xlsx") for row in register}
+    needs_prep = {row[9] for row in register if "ositive" not in row[13] and row[15] != "Yes"}
+    listed = []
+    for name, content in workbooks.items():
+        if name.startswith("PrEP"):
+            with zipfile.ZipFile(io.BytesIO(content)) as parts:
+                assert not any(b"IX-" in parts.read(part) for part in parts.namelist())
+            ids = [row[0] for row in openpyxl.load_workbook(io.BytesIO(content)).active.values][1:]
+            assert ids == sorted(ids)
+            assert {(person, name) for person in ids} <= named_at
+            listed += ids
+    assert (len(listed), set(listed) - needs_prep) == (on_prep, set())
+
+
 def test_dragging_zooms_the_map_and_finding_someone_lights_up_their_contacts(page):
     click(page, "A research network")
     click(page, "Plan support", "link")

@@ -37,3 +37,19 @@ def test_a_manager_cannot_count_a_groups_people_at_risk_by_capping_prep(site, pl
     refusal = ok(site.client("manager").post("/api/v1/scenarios", json=body), 422)
 
     assert "only a planner may plan PrEP" in str(refusal)
+
+
+def test_the_next_plan_keeps_those_on_prep_within_its_places_and_drops_who_declined(planner):
+    network_id = upload(planner)
+    first = queue(planner, network_id, prep={"places": 4}, samples=64, projection_samples=64)
+    started, declined, *_ = offered = result(planner, first)["plans"][0]["prep_people"]
+    network = f"/api/v1/networks/{network_id}"
+    assert ok(planner.post(f"/api/v1/scenarios/{first}/adoption"))["offered_prep"] == 4
+    said = [{"person": started, "state": "enrolled"}, {"person": declined, "state": "declined"}]
+    ok(planner.post(f"{network}/roster", json={"outcomes": said}))
+    ok(planner.post(f"{network}/versions", json={"people": [{"id": started, "on_prep": "yes"}]}))
+
+    second = ok(planner.post(f"/api/v1/scenarios/{first}/reruns", json={}))["id"]
+
+    now = result(planner, second)["plans"][0]["prep_people"]
+    assert (len(now), set(offered) - set(now)) == (4, {declined})

@@ -1,6 +1,7 @@
 """The part of a network to draw beside a plan: all of a small one, or neighbourhoods of a large."""
 
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 from pydantic import BaseModel
@@ -27,6 +28,7 @@ class MapPerson(BaseModel):
     y: float
     status: str
     selected: bool
+    offered_prep: bool
     contacts: int
     risk_without: float
     risk_with: float
@@ -40,17 +42,22 @@ class NetworkMap(BaseModel):
 
 
 def draw_map(
-    network: Network, plan: list[str], risks: Floats, predicted: Pairs, centre: str | None = None
+    network: Network,
+    plan: list[str],
+    risks: Floats,
+    predicted: Pairs,
+    centre: str | None = None,
+    *,
+    prep: Sequence[str] = (),
 ) -> NetworkMap:
-    everyone, selected = len(network.ids), set(plan)
+    everyone, selected, offered_prep = len(network.ids), set(plan), set(prep)
     recorded, guessed = (
         Pairs(*network.contacts.pairs).adjacency(everyone),
         predicted.adjacency(everyone),
     )
     adjacency = recorded + guessed
-    members = [
-        n for person in plan[:_PLAN_MEMBERS_SHOWN] if (n := network.number_of(person)) is not None
-    ]
+    first = [*plan, *prep][:_PLAN_MEMBERS_SHOWN]
+    members = [n for person in first if (n := network.number_of(person)) is not None]
     if centre is not None:
         if (number := network.number_of(centre)) is None:
             raise InputError(f"Nobody in this network has the id {quoted(centre)}.", "person")
@@ -77,6 +84,7 @@ def draw_map(
             y=y,
             status=Status(network.status[person]).label,
             selected=network.ids[person] in selected,
+            offered_prep=network.ids[person] in offered_prep,
             contacts=network.degrees[person],
             risk_without=round(float(risks[0, person]), 3),
             risk_with=round(float(risks[1, person]), 3),

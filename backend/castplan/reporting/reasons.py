@@ -81,4 +81,6 @@ def budget_in_words(settings: Settings, places: int) -> str:
         limits.append(f"to support up to {people(places)}, {settings.budget} of the unsuppressed")
     elif settings.budget is not None:
         limits.append(f"to support up to {people(settings.budget)}")
+    if settings.prep.places:
+        limits.append(f"to offer PrEP to up to {people(settings.prep.places)} at risk")
     return ", and ".join(limits)

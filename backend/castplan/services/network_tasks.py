@@ -24,6 +24,7 @@ from castplan.network.pairs import Pairs
 from castplan.network.profile import Census, census_of, profile_of
 from castplan.network.summary import Summary, VersionChanges
 from castplan.planning.problem.rules import terms_for
+from castplan.planning.schemas.result import PlanFigures
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience
@@ -152,9 +153,10 @@ def check_a_managers_terms(
     check_for_manager(decode_network(content), settings, audience, standing)
 
 
-def map_of(content: bytes, detail: bytes, plan: list[str], centre: str | None) -> NetworkMap:
+def map_of(content: bytes, detail: bytes, plan: PlanFigures, centre: str | None) -> NetworkMap:
     risks, first, second, _ = decode_detail(detail)
-    return draw_map(decode_network(content), plan, risks, Pairs(first, second), centre)
+    network, predicted = decode_network(content), Pairs(first, second)
+    return draw_map(network, plan.people, risks, predicted, centre, prep=plan.prep_people)
 
 
 def spellings_in(content: bytes, person: str) -> set[str]:

@@ -65,6 +65,7 @@ def adopt(context: Context, scenario_id: str) -> Adopted:
         date=today(),
         people=record.recommended_plan.people,
         waiting=record.waiting,
+        prep_people=record.recommended_plan.prep_people,
     )
     task = partial(roster_tasks.adopt, plan, record.settings.use_roster)
     adopted = _change(context, scenario.network_id, task)

@@ -183,7 +183,7 @@ def export_result(context: Context, scenario_id: str) -> Result:
 def network_map(context: Context, scenario_id: str, *, centre: str | None) -> NetworkMap:
     context.actor.require(AccessRole.PLANNER)
     scenario = find(context, scenario_id)
-    plan = stored_record(context, scenario).recommended_plan.people
+    plan = stored_record(context, scenario).recommended_plan
     drawing = partial(
         network_tasks.map_of, scenario.network.content, scenario.job.detail or b"", plan, centre
     )

@@ -1,6 +1,7 @@
 """When a programme plans again, a rule that new data has overtaken gives way, and is noted."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,11 +34,12 @@ def still_applying(
     def only(ids: list[str], test: Callable[[str], bool]) -> list[str]:
         return [person for person in ids if test(person)]
 
-    left_out, kinds, rate = (
-        set(standing.left_out),
-        network.contacts.kind.values,
-        settings.success_rate,
-    )
+    def has_declined_prep(person: str) -> bool:
+        number = network.number_of(person)
+        return person in standing.declined_prep and network.status[number] != Status.UNSUPPRESSED
+
+    left_out = {*standing.left_out, *filter(has_declined_prep, only(settings.include, is_here))}
+    kinds, rate = network.contacts.kind.values, settings.success_rate
     by_kind = {
         name: {k: v for k, v in getattr(settings.transmission, name).items() if k.lower() in kinds}
         for name in ("kind_weights", "kind_rates")
@@ -63,6 +65,13 @@ def still_applying(
     if dropped := len(settings.equity + settings.caps) - len(kept.equity + kept.caps):
         notes.append(Note.RULES_ABOUT_NOBODY.fact(rules=dropped))
     return kept, notes
+
+
+def before_their_prep(network: Network, holders: list[str]) -> Network:
+    """The register will come to say that those given PrEP are on it. They still take a place."""
+    on_prep = network.evidence.on_prep.copy()
+    on_prep[[n for person in holders if (n := network.number_of(person)) is not None]] = False
+    return replace(network, evidence=replace(network.evidence, on_prep=on_prep))
 
 
 def eased(rule: Constraints, others: Constraints) -> Constraints | None:

@@ -18,6 +18,7 @@ from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
+from castplan.planning.problem.giving_way import before_their_prep
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.problem.terms import Terms
 from castplan.planning.problem.transmission import (
@@ -78,6 +79,8 @@ class Problem:
         if threads is not None and threads < 1:
             raise InputError("threads must be at least 1.", "threads")
         settings = settings.with_value("prep.protection", prep_protection(network, settings))
+        if standing and settings.plans_prep:
+            network = before_their_prep(network, standing.holding_prep)
         arcs = assumed_arcs(network, settings.transmission, settings.seed)
         terms = terms_for(network, settings, standing)
         return cls(
@@ -86,7 +89,7 @@ class Problem:
             terms,
             arcs,
             threads or all_cores(),
-            standing.holding if standing else (),
+            [*standing.holding, *standing.holding_prep] if standing else (),
         )
 
     def with_arcs(self, arcs: Arcs) -> "Problem":

@@ -37,7 +37,7 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
     eligible = _eligible_for_prep(network, settings, notes)
     recipients = np.r_[candidates, eligible]
     is_prep = np.arange(len(recipients)) >= len(candidates)
-    kept, left_out = _on_the_roster(network, recipients, settings, standing or Standing())
+    kept, left_out = _on_the_roster(network, recipients, is_prep, settings, standing or Standing())
     asked = settings.places(len(candidates))
     places = max(min(asked, len(candidates)), int(kept[~is_prep].sum()))
     notes += _budget_notes(asked, len(candidates), settings)
@@ -123,7 +123,7 @@ def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
 
 
 def _on_the_roster(
-    network: Network, recipients: Ints, settings: Settings, standing: Standing
+    network: Network, recipients: Ints, is_prep: Mask, settings: Settings, standing: Standing
 ) -> tuple[Mask, Mask]:
     """The recipients to keep and to leave out. A planner's own "never" outranks a place."""
 
@@ -131,7 +131,9 @@ def _on_the_roster(
         here = [person for person in ids if network.number_of(person) is not None]
         return _people_named(network, here, "use_roster")[recipients]
 
-    return among(standing.holding) & ~among(settings.exclude), among(standing.left_out)
+    holding = np.where(is_prep, among(standing.holding_prep), among(standing.holding))
+    left_out = among(standing.left_out) | is_prep & among(standing.declined_prep)
+    return holding & ~among(settings.exclude), left_out
 
 
 def _roster_rules(kept: Mask, left_out: Mask) -> Iterator[Rule]:
