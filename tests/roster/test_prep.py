@@ -70,7 +70,7 @@ def test_prep_has_its_own_files_in_order_of_id_at_the_site_that_can_reach_them(r
     }
     book = openpyxl.load_workbook(io.BytesIO(workbooks(roster)["PrEP worklist North.xlsx"]))
     headers, *rows = book.active.values
-    assert headers == ("Id", "To note", "Place", "Since", "Outcome", "Date of outcome")
+    assert headers == ("Id", "To note", "Recorded so far", "Since", "Outcome", "Date of outcome")
     assert [row[1] or "" for row in rows] == ["", "Untested: begin with an HIV test", ""]
     assert "Nobody who asks for PrEP is to be refused" in str(list(book["Read me"].values))
 

@@ -45,7 +45,7 @@ def test_each_site_gets_its_own_people_as_text_and_no_contact(workbooks):
     rows = [row[:4] for row in book["Worklist"].values][1:]
     assert [(person, load or "", note) for person, load, _, note in rows] == [
         ("=1+1", "", "No viral load: test first"),
-        ("007", "54,000", "Over a year old: test again"),
+        ("007", 54_000, "Over a year old: test again"),
     ]
     assert [row[:2] for row in book["Waiting list"].values][1:] == [(1, "w2"), (2, "w1")]
     cells = [cell for sheet in book for row in sheet for cell in row]
@@ -80,3 +80,13 @@ def test_a_workbook_that_is_not_clear_is_refused_with_the_cell(workbooks, answer
 
     with pytest.raises(InputError, match=cause):
         outcomes_in([Upload("back.xlsx", content)])
+
+
+def test_every_fault_is_told_at_once_and_castplans_own_dates_settle_the_order():
+    header = "Id,Recorded so far,Since,Outcome,Date of outcome\n"
+    faulty = header + "a,offered,,maybe,\nb,declined,,,\nc,offered,,enrolled,soon"
+    saved_as_csv = header + "a,offered,20/12/2024,enrolled,05/01/2025"
+
+    with pytest.raises(InputError, match=r"row 2.*maybe.*row 3.*put the outcome.*row 4.*soon"):
+        outcomes_in([Upload("back.csv", faulty.encode())])
+    assert outcomes_in([Upload("back.csv", saved_as_csv.encode())])[0].date == date(2025, 1, 5)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import openpyxl
 from sqlalchemy import select
 
+from castplan.network.loads import today
 from castplan.store.tables.rosters import StoredRoster
 from tests.support import clinic
 from tests.support.calling import as_files, member, ok, queue, result, state, upload
@@ -67,7 +68,7 @@ def test_the_next_plan_keeps_frees_leaves_out_fills_and_says_why(planner):
         "died",
         "declined",
     ]
-    assert "no longer applies to 1 person" in seen["result"]["notes"][0]
+    assert "included has lost 1 person" in seen["result"]["notes"][0]
     afresh = result(
         planner,
         queue(
@@ -196,3 +197,51 @@ def test_outcomes_sent_at_the_same_moment_are_all_kept(site_on_either_database):
         list(pool.map(lambda who: ok(programme.say(**{who: "enrolled"})), CLIENTS[-4:]))
 
     assert list(programme.states().values()) == ["enrolled"] * 4
+
+
+def send_back(programme, *rows):
+    files = as_files({"back.csv": "\n".join(["Id,Outcome,Date of outcome", *rows])})
+    return programme.client.post(f"{programme.address}/worklists", files=files)
+
+
+def test_an_old_copy_of_a_workbook_undoes_no_correction_and_reopens_no_place(planner):
+    programme = Programme(planner)
+    rows = [f"client40,died,{today()}", "client39,declined,", "client38,enrolled,"]
+    ok(send_back(programme, *rows))
+    put_right = [
+        {"person": f"client{n}", "state": "enrolled", "correction": True} for n in (39, 40)
+    ]
+    ok(planner.post(f"{programme.address}/roster", json={"outcomes": put_right}))
+    ok(programme.say(day=None, client38="finished"))
+    before = programme.states()
+
+    again = ok(send_back(programme, *rows))
+
+    assert (again["recorded"], again["unchanged"], again["network_id"]) == (0, 3, None)
+    assert programme.states() == before
+    assert (before["client40"], before["client38"]) == ("enrolled", "finished")
+
+
+def test_a_mistyped_row_is_refused_and_an_erased_persons_is_left_out(planner):
+    programme = Programme(planner)
+    ok(planner.post(f"{programme.address}/erasures", json={"person": "client40"}))
+
+    for row, cause in {
+        "client01,died,": "No place has been offered",
+        "of1-0,declined,": "No place has been offered",
+        "client39,enrolled,2016-10-05": "Check the year",
+    }.items():
+        assert cause in ok(send_back(programme, row), 422)["detail"]
+    recorded = ok(send_back(programme, "client40,enrolled,", "client01,enrolled,"))
+
+    assert (recorded["recorded"], recorded["erased_left_out"]) == (1, 1)
+
+
+def test_a_plan_cannot_be_adopted_over_one_made_on_newer_data(planner):
+    programme = Programme(planner)
+    programme.add_results(client40="<20")
+    ok(planner.post(f"/api/v1/scenarios/{programme.plan_again()['id']}/adoption"))
+
+    refusal = ok(planner.post(f"/api/v1/scenarios/{programme.scenario_id}/adoption"), 409)
+
+    assert "Run it again" in refusal["detail"]

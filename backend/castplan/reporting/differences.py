@@ -24,9 +24,7 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
     return {
         "Budget": people(s.budget) if isinstance(s.budget, int) else s.budget or "no head count",
         "Money": "no limit" if s.money_budget is None else f"{s.money_budget:,.2f}",
-        "Cost per person": "from the file"
-        if s.cost_per_person is None
-        else f"{s.cost_per_person:,.2f}",
+        "Cost per person": "not set" if s.cost_per_person is None else f"{s.cost_per_person:,.2f}",
         "Support works for": "set by person" if isinstance(rate, dict) else f"{100 * rate:g}%",
         "Suppressed without support": f"{100 * s.suppressed_anyway:g}%",
         "Basis": BASES[s.basis],

@@ -56,6 +56,7 @@ class Place(BaseModel):
     offered_on: datetime.date
     load_date: datetime.date | None  # of the result that was held when it was offered
     events: list[Event] = []  # in order of date
+    mistakes: list[Event] = []  # so that an old copy of a workbook cannot bring them back
     retest: Retest | None = None  # kept once the place is over, so that later results leave it be
 
     @property

@@ -43,6 +43,7 @@ class Recorded(BaseModel):
     recorded: int = 0
     unchanged: int = Field(0, description="They repeat what the roster says")
     older: int = Field(0, description="Kept in the history, but a later outcome stands")
+    erased_left_out: int = Field(0, description="Rows of a workbook about people who were erased")
     network_id: str | None = Field(None, description="The version that deaths or moves made")
 
 
@@ -61,14 +62,16 @@ def record(roster: Roster, outcomes: list[Outcome], people: People) -> Effects:
 
     effects = Effects()
     for outcome in sorted(outcomes, key=lambda one: one.date or today()):
-        event, person = _event_of(outcome), found[outcome.person]
+        event, person = event_of(outcome), found[outcome.person]
         place = _place_for(roster, outcome, event, person)
         before = place.now
         if _repeats(place, event, is_dated=outcome.date is not None) and not outcome.correction:
             effects.counts.unchanged += 1
             continue
         earlier = place.events[:-1] if outcome.correction else place.events
-        place.events = sorted([*_without_mistakes(earlier, event), event], key=lambda e: e.date)
+        events = sorted([*_without_mistakes(earlier, event), event], key=lambda e: e.date)
+        place.mistakes += [one for one in place.events if one not in events]
+        place.events = events
         if place.now != event:
             effects.counts.older += 1
             continue
@@ -80,7 +83,7 @@ def record(roster: Roster, outcomes: list[Outcome], people: People) -> Effects:
     return effects
 
 
-def _event_of(outcome: Outcome) -> Event:
+def event_of(outcome: Outcome) -> Event:
     day = outcome.date or today()
     # A day's grace, since it may be tomorrow already where the site is.
     if not _EARLIEST <= day <= today() + datetime.timedelta(days=1):
@@ -128,7 +131,6 @@ def _new_place(roster: Roster, person: str, event: Event, known: Person) -> Plac
 
 
 def _repeats(place: Place, event: Event, *, is_dated: bool) -> bool:
-    """The same workbook may come back twice, with or without its dates."""
     if is_dated:
         return event in place.events
     return bool(place.events) and (place.now.state, place.now.ending) == (event.state, event.ending)

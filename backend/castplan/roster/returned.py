@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from collections.abc import Iterator
 
 from castplan.errors import InputError
 from castplan.intake.formats import Upload, read_tables
@@ -13,16 +12,17 @@ from castplan.intake.values.dates import days, orders_shown
 from castplan.intake.values.outcomes import outcome_of
 from castplan.network.loads import today
 from castplan.roster.outcomes import WORDS, Outcome, Said
-from castplan.roster.worklists import ID, OUTCOME, OUTCOME_DATE
+from castplan.roster.worklists import ID, OUTCOME, OUTCOME_DATE, SO_FAR
 from castplan.text.cells import is_missing, squeezed
 from castplan.text.wording import listed, quoted
 
 _SAID: dict[str, Said] = {squeezed(word): said for said, word in WORDS.items()}
 _SAID |= {"refused": "declined", "notreached": "not_found", "completed": "finished"}
+_MOST_FAULTS_TOLD = 10
 
 
 def outcomes_in(uploads: list[Upload]) -> list[Outcome]:
-    outcomes: list[Outcome] = []
+    outcomes, faults = list[Outcome](), list[str]()
     for upload in uploads:
         tables = read_tables([upload], Mapping(), Report())
         worklists = [table for table in tables if _column(table, ID) and _column(table, OUTCOME)]
@@ -32,7 +32,11 @@ def outcomes_in(uploads: list[Upload]) -> list[Outcome]:
                 "files",
             )
         for table in worklists:
-            outcomes += _outcomes_of(table)
+            outcomes += _outcomes_of(table, faults)
+    if faults:
+        more = len(faults) - _MOST_FAULTS_TOLD
+        told = " ".join(faults[:_MOST_FAULTS_TOLD])
+        raise InputError(f"{told} And {more} more." if more > 0 else told, "files")
     if not outcomes:
         raise InputError(
             f"No outcome has been filled in, in the column {quoted(OUTCOME)}.", "files"
@@ -45,20 +49,32 @@ def _column(table: Table, *headers: str) -> list[Column]:
     return [column for column in table.columns if squeezed(column.name) in wanted][:1]
 
 
-def _outcomes_of(table: Table) -> Iterator[Outcome]:
-    (ids,), (words,) = _column(table, ID), _column(table, OUTCOME)
-    dates = next(iter(_column(table, OUTCOME_DATE, "date")), None)
-    orders = (orders_shown([dates]) if dates is not None else set()) or {True, False}
+def _outcomes_of(table: Table, faults: list[str]) -> list[Outcome]:
+    # Saved as CSV, the dates that castplan wrote are in the same style as those that were typed.
+    orders = orders_shown(table.columns) or {True, False}
+    outcomes = []
     for row in range(len(table)):
-        is_dated = dates is not None and not is_missing(dates[row])
-        if is_missing(words[row]):
-            if dates is not None and is_dated:
-                raise InputError(f"{words.place(row)}: there is a date, but no outcome.", "files")
-            continue
-        if not ids[row] or len(ids[row]) > 200:
-            raise InputError(f"{ids.place(row)}: there is an outcome, but no id.", "files")
-        day = _date_in(dates, row, orders) if dates is not None and is_dated else None
-        yield Outcome(person=ids[row], state=_said_in(words, row), date=day)
+        try:
+            outcomes.append(_outcome_in(table, row, orders))
+        except InputError as fault:
+            faults.append(str(fault))
+    return [outcome for outcome in outcomes if outcome]
+
+
+def _outcome_in(table: Table, row: int, orders: set[bool]) -> Outcome | None:
+    (ids,), (words,) = _column(table, ID), _column(table, OUTCOME)
+    dates = [c for c in _column(table, OUTCOME_DATE, "date") if not is_missing(c[row])]
+    if is_missing(words[row]):
+        if dates:
+            raise InputError(f"{words.place(row)}: there is a date, but no outcome.")
+        for so_far in _column(table, SO_FAR):
+            if _SAID.get(squeezed(so_far[row]), "offered") not in ("offered", "enrolled"):
+                raise InputError(f"{so_far.place(row)}: put the outcome under {quoted(OUTCOME)}.")
+        return None
+    if not ids[row] or len(ids[row]) > 200:
+        raise InputError(f"{ids.place(row)}: there is an outcome, but no id.")
+    day = _date_in(dates[0], row, orders) if dates else None
+    return Outcome(person=ids[row], state=_said_in(words, row), date=day)
 
 
 def _said_in(words: Column, row: int) -> Said:

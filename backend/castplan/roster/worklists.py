@@ -16,7 +16,7 @@ from castplan.roster.model import HOLDS_A_PLACE, Help, Roster
 from castplan.roster.outcomes import WORDS
 from castplan.roster.prep import site_of, why_on_no_worklist
 
-ID, OUTCOME, OUTCOME_DATE = "Id", "Outcome", "Date of outcome"
+ID, SO_FAR, OUTCOME, OUTCOME_DATE = "Id", "Recorded so far", "Outcome", "Date of outcome"
 NO_SITE = "No site recorded"
 
 _FEWEST_WAITING = 10
@@ -77,7 +77,9 @@ def _prep_by_site(roster: Roster, people: People) -> dict[str, list[list[Cell]]]
 
 
 def _about(person: str, known: Person) -> list[Cell]:
-    return [person, known.viral_load, known.viral_load_date, note_on(known, Help.SUPPORT)]
+    digits = known.viral_load.replace(",", "")
+    load = int(digits) if digits.isdigit() else known.viral_load
+    return [person, load, known.viral_load_date, note_on(known, Help.SUPPORT)]
 
 
 def note_on(known: Person, kind: Help) -> str:
@@ -102,7 +104,7 @@ def note_on(known: Person, kind: Help) -> str:
 
 
 def _support_workbook(site: str, lists: _Site, made_on: datetime.date) -> bytes:
-    holding = [*_OF_THE_PERSON, "Place", "Since", *_TO_FILL_IN]
+    holding = [*_OF_THE_PERSON, SO_FAR, "Since", *_TO_FILL_IN]
     waiting = ["Order", *_OF_THE_PERSON, *_TO_FILL_IN]
     read_me = _read_me(
         f"Worklist for {site}, made on {made_on}. It is for the care team only.",
@@ -122,7 +124,7 @@ def _support_workbook(site: str, lists: _Site, made_on: datetime.date) -> bytes:
 
 
 def _prep_workbook(site: str, rows: list[list[Cell]], made_on: datetime.date) -> bytes:
-    headers = [ID, "To note", "Place", "Since", *_TO_FILL_IN]
+    headers = [ID, "To note", SO_FAR, "Since", *_TO_FILL_IN]
     read_me = _read_me(
         f"PrEP worklist for {site}, made on {made_on}. It is for the care team only.",
         "Offer PrEP to everyone here, as you would to any client. They are in order of id.",

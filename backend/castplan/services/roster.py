@@ -17,15 +17,16 @@ from castplan.roster.adoption import Adopted
 from castplan.roster.aggregates import aggregate_progress, aggregate_totals
 from castplan.roster.listing import RosterEntry, totals_of
 from castplan.roster.model import Adoption, Help, Roster, State
-from castplan.roster.outcomes import Outcome, Recorded
+from castplan.roster.outcomes import Effects, Outcome, Recorded
 from castplan.roster.progress import Progress
 from castplan.roster.returned import outcomes_in
-from castplan.services import networks, roster_tasks, scenarios
+from castplan.services import erased_people, networks, roster_tasks, scenarios
 from castplan.services.context import Context
 from castplan.services.networks import Submission
 from castplan.services.paging import Page, Window
 from castplan.store.rosters import load_roster, save_roster
 from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.networks import StoredNetwork
 
 Done = TypeVar("Done")
 
@@ -59,6 +60,7 @@ def adopt(context: Context, scenario_id: str) -> Adopted:
     context.actor.require(AccessRole.PLANNER)
     scenario = scenarios.find(context, scenario_id)
     record = scenarios.stored_record(context, scenario)
+    _refuse_if_superseded(context, scenario.network)
     plan = Adoption(
         scenario_id=scenario.id,
         network_id=scenario.network_id,
@@ -76,18 +78,17 @@ def adopt(context: Context, scenario_id: str) -> Adopted:
 def record_outcomes(context: Context, network_id: str, outcomes: list[Outcome]) -> Recorded:
     """All of them, or none."""
     context.actor.require(AccessRole.PLANNER)
-    effects = _change(context, network_id, partial(roster_tasks.record, outcomes))
-    if effects.departures:
-        effects.counts.network_id = _update_network(context, network_id, effects.departures)
-    context.audit("recorded outcomes", network_id)
-    return effects.counts
+    return _record(context, network_id, partial(roster_tasks.record, outcomes))
 
 
 def record_worklists(context: Context, network_id: str, uploads: list[Upload]) -> Recorded:
     context.actor.require(AccessRole.PLANNER)
-    networks.find(context, network_id)
+    erased = erased_people.ids(context, networks.find(context, network_id).series)
     outcomes = context.children.call(partial(outcomes_in, uploads))
-    return record_outcomes(context, network_id, outcomes)
+    kept = [outcome for outcome in outcomes if outcome.person not in erased]
+    recorded = _record(context, network_id, partial(roster_tasks.record_returned, kept))
+    recorded.erased_left_out = len(outcomes) - len(kept)
+    return recorded
 
 
 def worklists(context: Context, network_id: str, *, by: str | None) -> bytes:
@@ -139,6 +140,27 @@ def _read(context: Context, network_id: str) -> tuple[Roster, list[RosterEntry],
         sites = {value for group in audience.census.groups.values() for value in group}
         found = aggregate_progress(found, audience.least, sites)
     return roster, entries, found
+
+
+def _record(
+    context: Context, network_id: str, task: Callable[[Roster, bytes], tuple[Roster, Effects]]
+) -> Recorded:
+    effects = _change(context, network_id, task)
+    if effects.departures:
+        effects.counts.network_id = _update_network(context, network_id, effects.departures)
+    context.audit("recorded outcomes", network_id)
+    return effects.counts
+
+
+def _refuse_if_superseded(context: Context, network: StoredNetwork) -> None:
+    """It would withdraw the offers that newer data has led to."""
+    last = load_roster(context.session, network.series).roster.adoption
+    newer = context.session.get(StoredNetwork, last.network_id) if last else None
+    if newer and newer.version > network.version:
+        raise ConflictError(
+            f"This plan was made on version {network.version}, and one made on version "
+            f"{newer.version} has been adopted since. Run it again, and adopt the new result."
+        )
 
 
 def _change(

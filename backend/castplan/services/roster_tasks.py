@@ -6,6 +6,7 @@ from castplan.network.subgroups import attribute_named
 from castplan.roster import adoption, outcomes
 from castplan.roster.listing import RosterEntry, entries_of
 from castplan.roster.model import Adoption, Roster
+from castplan.roster.news import news_in
 from castplan.roster.progress import Progress, progress_of
 from castplan.roster.worklists import worklists_zip
 from castplan.store.blobs import decode_network
@@ -22,6 +23,15 @@ def record(
     said: list[outcomes.Outcome], roster: Roster, content: bytes
 ) -> tuple[Roster, outcomes.Effects]:
     return roster, outcomes.record(roster, said, People(decode_network(content)))
+
+
+def record_returned(
+    said: list[outcomes.Outcome], roster: Roster, content: bytes
+) -> tuple[Roster, outcomes.Effects]:
+    news = news_in(said, roster)
+    roster, effects = record(news, roster, content)
+    effects.counts.unchanged += len(said) - len(news)
+    return roster, effects
 
 
 def overview(roster: Roster, content: bytes) -> tuple[list[RosterEntry], Progress]:

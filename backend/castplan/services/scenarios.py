@@ -12,7 +12,6 @@ from castplan.intake.formats import Upload
 from castplan.planning.schemas.result import Record, Result
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Reason
-from castplan.planning.schemas.statements import Note
 from castplan.reporting import exports, sentences
 from castplan.reporting.differences import in_words
 from castplan.reporting.disclosure import aggregate_result, aggregate_settings
@@ -146,10 +145,7 @@ def aggregates(context: Context, scenario_id: str) -> Result:
     """The result as a manager sees it, whoever asks: for what may be passed on."""
     scenario = find(context, scenario_id)
     context.audit("exported a brief", scenario_id)
-    record = stored_record(context, scenario)
-    # The brief shows none of the methods that this note is about.
-    record.notes = [note for note in record.notes if note.kind != Note.PLACES_AT_AVERAGE_COST.name]
-    return _aggregated(context, scenario, record)
+    return _aggregated(context, scenario, stored_record(context, scenario))
 
 
 def settings_to_copy(context: Context, scenario_id: str) -> Settings:

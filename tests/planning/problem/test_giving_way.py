@@ -82,8 +82,8 @@ def test_a_rule_that_the_holders_break_is_eased_no_further_than_need_be(rules, p
 @pytest.mark.parametrize(
     ("rules", "said"),
     [
-        ({"include": ["s2"]}, "no longer applies to 1 person"),
-        ({"include": ["gone"]}, "no longer applies to 1 person"),
+        ({"include": ["s2"]}, "included has lost 1 person"),
+        ({"include": ["gone"]}, "included has lost 1 person"),
         ({"equity": [{"attribute": "site", "value": "South", "min_share": 0.5}]}, "Set aside"),
         ({"caps": [{"attribute": "ward", "max_people": 1}]}, "Set aside"),
         ({"money_budget": 60}, "average cost, having none: 1 person"),

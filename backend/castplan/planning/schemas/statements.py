@@ -11,8 +11,8 @@ class RuleSays(Wording):
     MONEY = "a cost of at most {money:,.2f}"
     INCLUDE = "always include {people:person/people}"
     EXCLUDE = "never include {people:person/people}"
-    KEEP = "keep the {people:person/people} who already hold a place"
-    LEAVE_OUT = "leave out the {people:person/people} who declined or were not found"
+    KEEP = "keep those who already hold a place ({people:person/people})"
+    LEAVE_OUT = "leave out those who declined or were not found ({people:person/people})"
     NEEDS_A_LOAD = "leave out {people:person/people} with no viral load, who need a test first"
     FLOOR = "at least {percent:g}% of places for {attribute} {value:quoted}"
     CAP = "at most {most:person/people} for {attribute} {value:quoted}"
@@ -48,8 +48,8 @@ class Note(Wording):
         "transmission.kind_rates."
     )
     NO_LONGER_INCLUDED = (
-        "A rule to include them no longer applies to {people:person/people}, who are no longer "
-        "unsuppressed, or who declined or were not found."
+        "The list of those always included has lost {people:person/people}: no longer in need, or "
+        "declined, or not found."
     )
     RULES_ABOUT_NOBODY = (
         "Set aside: {rules:floor or cap/floors or caps} for a group that no longer has anyone who "
@@ -60,7 +60,7 @@ class Note(Wording):
         "full, given the newest data and those who hold a place."
     )
     OVER_BUDGET_TO_KEEP = (
-        "Those who hold a place and are still unsuppressed take more than this budget. They all "
+        "Those who hold a place and still need it take more than this budget. They all "
         "keep their places, and nobody new is added."
     )
     AVERAGE_COST_ASSUMED = "Given the average cost, having none: {people:person/people}."
@@ -201,3 +201,8 @@ def worded(fact: Fact, least: int = 0) -> str:
         return f"fewer than {least} {found[2] or ''}{plural}"
 
     return _COUNT_IN_FORMAT_1.sub(hidden_if_small, str(fact.values["sentence"]))
+
+
+def is_about_other_methods(note: str) -> bool:
+    """A page shows such a note beside those methods, and not beside the answer."""
+    return note.startswith(Note.PLACES_AT_AVERAGE_COST.value.partition("{")[0])

@@ -14,6 +14,7 @@ from castplan.network.loads import is_old
 from castplan.network.sites import site_attribute
 from castplan.planning.schemas.methods import METHODS, PRACTICES, title_of
 from castplan.planning.schemas.result import Breakdown, Result
+from castplan.planning.schemas.statements import is_about_other_methods
 from castplan.reporting import reasons, sentences
 from castplan.reporting.loads import loads_in_words
 from castplan.resources import TEMPLATES
@@ -52,7 +53,6 @@ _environment = Environment(
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
-    lstrip_blocks=True,
     auto_reload=False,
 )
 _environment.globals |= {
@@ -72,6 +72,7 @@ _environment.globals |= {
     "site_breakdown": _site_breakdown,
     "version": __version__,
 }
+_environment.tests["about_other_methods"] = is_about_other_methods
 _environment.filters |= {
     "about": sentences.about,
     "count": _count,

@@ -38,6 +38,7 @@ async def _just_done(
     recorded: _Count = None,
     unchanged: _Count = None,
     older: _Count = None,
+    erased_left_out: _Count = None,
     updated: bool = False,
 ) -> dict[str, int | None]:
     """The counts with which an adoption or some outcomes came back to this page."""
@@ -51,6 +52,7 @@ async def _just_done(
         "recorded": recorded,
         "unchanged": unchanged,
         "older": older,
+        "erased_left_out": erased_left_out,
         "updated": updated,
     }
 
