@@ -13,6 +13,7 @@ from castplan.store.blobs import decode_network
 from castplan.store.tables.jobs import Scenario
 from tests.release.test_golden_results import differences
 from tests.support.browsing import PASSWORD
+from tests.support.calling import ok, result, state
 
 
 def test_the_first_stored_format_opens_whole(stored):
@@ -50,3 +51,21 @@ def test_results_of_the_first_format_read_as_they_did(stored):
             assert not list(differences(released, shown.result.model_dump(mode="json")))
             assert shown.headline == scenario.job.headline
             assert shown.headline.startswith("Supporting")
+
+
+def test_a_network_of_the_first_format_goes_round_a_programmes_loop(new_site, folder):
+    planner = new_site(folder).client()
+    later, _ = ok(planner.get("/api/v1/scenarios"))["items"]
+    network = f"/api/v1/networks/{later['network_id']}"
+    before = ok(planner.get(network))["summary"]
+    listed = result(planner, later["id"])["plans"][0]["people"]
+
+    assert ok(planner.post(f"/api/v1/scenarios/{later['id']}/adoption"))["offered"] == len(listed)
+    newest = ok(planner.post(f"{network}/versions", json={"people": [{"id": "d", "vl": "<20"}]}))
+    rerun = ok(planner.post(f"/api/v1/scenarios/{later['id']}/reruns"))["id"]
+
+    counts = [
+        newest["summary"][name] - before[name] for name in ("people", "contacts", "suppressed")
+    ]
+    assert counts == [0, 0, 1]
+    assert state(planner, rerun)["reasons"]["d"] == "suppressed"
