@@ -14,4 +14,13 @@ def test_each_example_reads():
     networks = [read({str(n): t for n, t in enumerate(e.split("\n\n"))}) for e in examples]
 
     counts = [(n.summary.contacts, n.summary.unsuppressed, n.summary.suppressed) for n in networks]
-    assert counts == [(3, 2, 1), (3, 3, 0), (1, 1, 0), (2, 1, 0), (1, 0, 1), (1, 1, 0), (1, 1, 0)]
+    assert counts == [
+        (3, 2, 1),
+        (3, 3, 0),
+        (1, 1, 0),
+        (1, 1, 0),
+        (2, 1, 0),
+        (1, 0, 1),
+        (1, 1, 0),
+        (1, 1, 0),
+    ]

@@ -117,6 +117,9 @@ class Mapping(BaseModel):
     trust_ids: bool = Field(
         False, description="Whether one id is one person even if rows differ in sex, age or site"
     )
+    ids_by_sheet: bool | None = Field(
+        None, description="Whether each sheet or file numbers its own people"
+    )
     fill_down: bool | None = Field(
         None, description="Whether a blank source means the person of the row above"
     )

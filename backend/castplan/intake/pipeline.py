@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from castplan.errors import InputError
 from castplan.intake.columns.assignment import assign_all
+from castplan.intake.columns.implied import written_out
 from castplan.intake.columns.known_ids import KnownIds
 from castplan.intake.describing import account_for_columns, describe_tables, mark_question
 from castplan.intake.formats import Upload, read_tables
@@ -15,6 +16,7 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.remembering import with_choices, without_exported_choices
 from castplan.intake.report import Report
 from castplan.intake.rows import plain_tables
+from castplan.intake.rows.paper import as_if_typed_in_full
 from castplan.intake.table import Table, UnclearColumnError
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
@@ -75,7 +77,10 @@ def _warn_of_absent_columns(tables: list[Table], mapping: Mapping, report: Repor
 def _lists_from(
     tables: list[Table], held_ids: Sequence[str], mapping: Mapping, report: Report
 ) -> Lists:
-    mapped = assign_all(sorted(tables, key=lambda table: table.name), mapping, held_ids)
+    tables = [as_if_typed_in_full(t, report) for t in sorted(tables, key=lambda t: t.name)]
+    mapped = assign_all(tables, mapping, held_ids)
+    if (fuller := written_out(mapped, held_ids, report)) != tables:
+        mapped = assign_all(fuller, mapping, held_ids)
     describe_tables(mapped, report)
     for table in mapped:
         if table.doubts:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from castplan.intake.columns import owners, second_thoughts
-from castplan.intake.columns.dating import find_dates
+from castplan.intake.columns.dating import find_dates, find_outcome_dates
 from castplan.intake.columns.id_claims import Elsewhere, claimants
 from castplan.intake.columns.identifiers import header_identifies
 from castplan.intake.columns.judging import judge, usual_roles
@@ -118,6 +118,7 @@ def _read_the_rest(table: MappedTable) -> None:
         passed_over += second_thoughts.about_someone_else(table)
     passed_over += second_thoughts.outranked(table)
     find_dates(table)
+    find_outcome_dates(table)
 
     describes_people = table.describes_people
     for column in table.undecided:

@@ -11,7 +11,7 @@ from castplan.intake.columns.identifiers import PHONE
 from castplan.intake.table import Column
 from castplan.intake.values.dates import days
 from castplan.intake.values.load_words import is_sign, is_unit, says_no_result
-from castplan.intake.values.status_words import meaning_of
+from castplan.intake.values.status_words import is_tick, meaning_of
 from castplan.intake.values.viral_loads import is_readable
 from castplan.text.cells import is_error, is_missing, number, yes_or_no
 
@@ -50,6 +50,11 @@ class Contents:
     @cached_property
     def are_answers(self) -> bool:
         return self.each(lambda cell: yes_or_no(cell) is not None)
+
+    @property
+    def are_ticks(self) -> bool:
+        """Marks in a box, or yes and no."""
+        return self.each(lambda cell: is_tick(cell) or yes_or_no(cell) is not None)
 
     @cached_property
     def are_numbers(self) -> bool:

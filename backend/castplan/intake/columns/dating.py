@@ -28,6 +28,7 @@ _OF_A_RESULT = (
     Topic.DIAGNOSIS,
     Topic.POSITIVE,
 )
+_NAMES_A_RESULT = Topic.TEST, Topic.RESULT, Topic.SAMPLE, Topic.LOAD, Topic.HIV, Topic.DIAGNOSIS
 # Under a header that says nothing, an earlier date is more likely a birth than a result.
 _EARLIEST_LIKELY_RESULT = datetime.date(2012, 1, 1).toordinal()
 
@@ -47,29 +48,71 @@ def find_dates(table: MappedTable) -> None:
             if column in table.given or (role in usual_roles(column) and _is_alone(table, role)):
                 table.roles[column] = role
             continue
+        if column not in table.given and _is_of_the_last_visit(column):
+            table.remarks.append(
+                f"In {table.table.name}, {quoted(column.name)} was not taken for the date of "
+                f'{quoted(result.name)}. If it is, give it the role "date".'
+            )
+            continue
         dated.add(result)
         if column not in table.given and (table.lists_contacts or _dates_only(table, column, role)):
             role = Role.VIRAL_LOAD_DATE if table.roles[result] in LOADS else role
         table.roles[column] = role
         if result in table.owners:
             table.owners[column] = table.owners[result]
-        if column not in table.given and not (header_of(column.name).topics or usual_roles(column)):
+        is_of_a_visit = "visit" in header_of(column.name).parts
+        is_doubtful = is_of_a_visit and header_of(result.name).has(Topic.LATER)
+        if column not in table.given and (is_doubtful or not _says_what_it_dates(column)):
             table.remarks.append(
                 f"In {table.table.name}, {quoted(column.name)} was taken for the date of "
                 f"{quoted(result.name)}, which it stands beside."
             )
 
 
+def find_outcome_dates(table: MappedTable) -> None:
+    for column in table.undecided:
+        if dates_an_outcome(table, column) and table.contents(column).could_be_dates:
+            table.roles[column] = Role.DATE
+            if (outcomes := table.nearest(column, table.all(Role.OUTCOME))) in table.owners:
+                table.owners[column] = table.owners[outcomes]
+
+
+def dates_an_outcome(table: MappedTable, column: Column) -> bool:
+    header = header_of(column.name)
+    if not (table.has(Role.OUTCOME) and header.has(Topic.DATE)):
+        return False
+    beside = (*WHO, *WHEN, Topic.DATE, Topic.RESULT, Topic.CARE)
+    is_of_care = header.has(Topic.CARE) and header.has(Topic.RESULT) and header.says_only(*beside)
+    return is_of_care or header.is_about(Topic.OUTCOME, beside=beside)
+
+
+def _says_what_it_dates(column: Column) -> bool:
+    header = header_of(column.name)
+    is_plain = bool(header.topics) and not header.unknown
+    return is_plain or bool(usual_roles(column)) or header.has(*_NAMES_A_RESULT)
+
+
+def _is_of_the_last_visit(column: Column) -> bool:
+    """Or of the last refill. The last result may be from long before."""
+    header = header_of(column.name)
+    return header.has(Topic.LATER) and not _says_what_it_dates(column)
+
+
 def result_dated_by(
     table: MappedTable, dates: Column, role: Role, but_not: set[Column]
 ) -> Column | None:
     """The result that these dates belong to: by what both headers say, and then by nearness."""
+    if dates_an_outcome(table, dates):
+        return None
     header, owner = header_of(dates.name), table.owners.get(dates)
     results = table.all(*DATED_BY[role]) if owner is None else table.about(owner, *DATED_BY[role])
     if role is Role.DATE and header.has(Topic.HIV, Topic.DIAGNOSIS):
         results = [c for c in results if table.roles[c] is Role.STATUS] or results
     elif role is Role.DATE and table.all(Role.VIRAL_LOAD_DATE) and not table.lists_contacts:
-        results = [c for c in results if table.roles[c] not in LOADS]
+        are_all_dated = len(table.all(Role.VIRAL_LOAD_DATE)) >= max(
+            len(table.all(load)) for load in LOADS
+        )
+        results = [c for c in results if table.roles[c] not in LOADS or not are_all_dated]
     elif role is Role.SUPPRESSED_DATE:
         return next(iter(results), None)
     if role is Role.VIRAL_LOAD_DATE:

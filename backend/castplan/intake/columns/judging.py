@@ -11,6 +11,7 @@ from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column
 from castplan.intake.values.behaviour import has_ended, says_voided
+from castplan.intake.values.legends import limit_in
 from castplan.intake.values.outcomes import outcome_of, plainly_gone
 from castplan.intake.values.status_words import meaning_of
 from castplan.network.kinds import is_family_tie, names_a_tie
@@ -136,6 +137,8 @@ def _load(header: Header, cells: Contents, usual: Usual) -> Role | None:
     if load in usual:
         return load
     if header.has(Topic.LOAD):
+        if cells.are_answers and limit_in(header.text) and not header.has(Topic.SUPPRESSED):
+            return load
         if cells.are_statements:
             return Role.SUPPRESSED
         is_plain = header.says_only(*_OF_AN_HIV_RESULT, Topic.LOAD, Topic.LOG)
@@ -152,6 +155,10 @@ def _status(header: Header, cells: Contents, usual: Usual) -> Role | None:
     if (cells.are_answers or cells.each(_DONE.fullmatch)) and asks_whether_tested(header):
         return None
     if Role.STATUS in usual and (header.has(Topic.HIV) or not header.has_odd_note):
+        return Role.STATUS
+    if cells.are_ticks and header.is_about(
+        Topic.POSITIVE, Topic.NEGATIVE, beside=_OF_AN_HIV_RESULT
+    ):
         return Role.STATUS
     is_of_hiv = header.has(Topic.HIV) and header.says_only(*_OF_AN_HIV_RESULT)
     if cells.are_results:

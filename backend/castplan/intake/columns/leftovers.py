@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from castplan.intake.columns.identifiers import header_identifies, values_identify
+from castplan.intake.columns.identifiers import (
+    header_identifies,
+    names_other_people,
+    values_identify,
+)
 from castplan.intake.columns.judging import asks_whether_tested, may_void_rows, usual_roles
 from castplan.intake.columns.mapped import IDS, LOADS, RESULTS, MappedTable, at_end
 from castplan.intake.columns.safety import forbids_contact
@@ -21,7 +25,7 @@ def settle_leftover(table: MappedTable, column: Column, *, describes_people: boo
     elif numbers_the_rows(table, column):
         table.roles[column] = Role.IGNORE
     elif not table.all(*IDS) or not _is_questioned(table, column):
-        if describes_people and values_identify(column):
+        if describes_people and (values_identify(column) or names_other_people(column)):
             table.roles[column] = Role.IDENTIFYING
         else:
             table.roles[column] = Role.ATTRIBUTE if describes_people else Role.IGNORE
@@ -69,7 +73,10 @@ def _suspicion(table: MappedTable, column: Column) -> tuple[Role, str] | None:
     if _looks_like_loads(table, column):
         return Role.VIRAL_LOAD, "looks like viral loads. Is that what it holds?"
     if cells.are_answers and header.has(Topic.LOAD) and header.number:
-        return Role.SUPPRESSED, "may say who is suppressed. Does yes mean suppressed?"
+        return Role.SUPPRESSED, (
+            "may say who is suppressed. Does yes mean suppressed? If it means the opposite, call "
+            "the column a viral load, and you will be asked what yes and no mean."
+        )
     is_of_another = header.has(Topic.RELATIVE, Topic.PARTNER) and not table.lists_contacts
     if not is_of_another and not table.all(Role.OUTCOME, Role.DIED) and cells.some(plainly_gone):
         return Role.OUTCOME, "says that someone has died or left. Is it about these people?"

@@ -108,10 +108,9 @@ _WORDS = {
     Topic.EARLIER: """previous previously prior baseline initial old earlier past known history
         reported selfreported atentry precedent precedente anterieur anterieure initiale ancien
         connu anterior previo previa inicial basal conhecido conocido""",
-    Topic.LATER: """last latest recent mostrecent current new newest repeat retest followup today
-        todate now after post dernier derniere actuel actuelle nouveau nouvelle
-        recente ultimo ultima atual
-        actual novo nova nuevo nueva reciente""",
+    Topic.LATER: """last latest recent mostrecent current new newly newest repeat retest followup
+        today todate now after post dernier derniere actuel actuelle nouveau nouvelle recente ultimo
+        ultima atual actual novo nova nuevo nueva reciente""",
     Topic.FINAL: "final finale confirmatory confirmation confirmed confirmatorio definitif",
     Topic.PREP: "prep ppre",
     Topic.VIOLENCE: "ipv gbv vbg vpi violence violences violent violencia abuse abusive harm",

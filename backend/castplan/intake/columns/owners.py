@@ -19,6 +19,7 @@ from castplan.intake.columns.mapped import (
 from castplan.intake.columns.topics import WHO, Topic, as_written, header_of
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column
+from castplan.intake.values.outcomes import outcome_of
 from castplan.intake.values.status_words import meaning_of
 from castplan.intake.values.viral_loads import is_readable
 
@@ -172,10 +173,19 @@ def _by_custom(table: MappedTable, column: Column, ends: list[Column]) -> Column
         return first if neighbour is None else neighbour
     if role is Role.PREP or (role in LOADS and _is_of_positives(table, column, ends[1])):
         return ends[1]
+    if role in (Role.OUTCOME, Role.DIED) and _may_be_either_ones(table, column):
+        return None
     has_blocks = table.place(second) > table.place(first) + 1
     if role is Role.ATTRIBUTE:
         return neighbour if has_blocks or header.has(Topic.SEX, Topic.AGE) else None
     return neighbour if has_blocks and role not in (*LOADS, Role.SUPPRESSED) else None
+
+
+def _may_be_either_ones(table: MappedTable, column: Column) -> bool:
+    """Registers often end with what became of the index client, after the contact's columns."""
+    if header_of(column.name).has(Topic.CONTACTING, Topic.TEST):
+        return False
+    return table.contents(column).some(lambda cell: outcome_of(cell) != "present")
 
 
 def _placed(table: MappedTable, ids: Column) -> list[Column]:
@@ -186,6 +196,8 @@ def _is_like(table: MappedTable, column: Column, other: Column) -> bool:
     if table.roles[column] is Role.ATTRIBUTE:
         topics = header_of(column.name).topics & header_of(other.name).topics
         return as_written(column.name) == as_written(other.name) or Topic.SEX in topics
+    if header_of(column.name).has(Topic.NEGATIVE) != header_of(other.name).has(Topic.NEGATIVE):
+        return False  # One person has a box for each result.
     is_ordered = header_of(column.name).has(Topic.EARLIER, Topic.LATER, Topic.FINAL)
     return table.roles[column] is table.roles.get(other) and not is_ordered
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from castplan.intake.columns.identifiers import header_identifies
+from castplan.intake.columns.identifiers import header_identifies, may_be_names
 from castplan.intake.columns.known_ids import KnownIds
 from castplan.intake.columns.leftovers import numbers_the_rows, set_aside
 from castplan.intake.columns.mapped import CONTACT_IDS, IDS, MappedTable
@@ -12,6 +12,7 @@ from castplan.intake.columns.topics import WHO, Topic, header_of
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column
 from castplan.network.mentions import is_distinctive
+from castplan.text.wording import quoted
 
 _CODE = re.compile(r"(?=.*[^\W\d_/.-]|.*[/-])[\w/.-]*\d{3}[\w/.-]*|[^\W\d]{2,5} \d{3,}")
 _BAND = re.compile(r"\d+-\d+")
@@ -36,6 +37,11 @@ def screen_for_ids(table: MappedTable, known: KnownIds, *, has_contacts: bool) -
             _mentions_ids(table, column, known) or _is_a_personal_number(table, column)
         ):
             table.roles[column] = Role.IDENTIFYING
+        elif table.roles[column] is Role.ATTRIBUTE and may_be_names(column):
+            table.remarks.append(
+                f"Kept, though its cells look like names: {quoted(column.name)} of "
+                f"{table.table.name}. If they are people's, mark the column as identifying."
+            )
 
 
 def _holds_other_peoples_ids(table: MappedTable, column: Column, known: KnownIds) -> bool:

@@ -48,7 +48,8 @@ def statuses_of_something_else(table: MappedTable) -> list[Column]:
         header, cells = header_of(column.name), table.contents(column)
         if column in table.given or header.has(Topic.HIV) or cells.are_results:
             continue
-        if cells.some(plainly_gone):
+        is_a_box = cells.are_ticks and header.has(Topic.POSITIVE, Topic.NEGATIVE)
+        if cells.some(plainly_gone) or (is_a_box and len(results) > 1):
             continue
         if table.lists_contacts and not header.has(Topic.INDEX, Topic.PARTNER):
             is_other = not (cells.are_answers and len(results) > 1)

@@ -28,6 +28,8 @@ def find_serial_numbers(table: MappedTable, listed_elsewhere: KnownIds) -> None:
             continue
         if (is_called_a_number and clients > 1) or _is_contradicted(table, column):
             table.roles[column] = Role.CONTACT_NUMBER
+        elif table.contents(column).is_unique:
+            continue
         elif clients > 2 and len(table.contents(column).values) > 1:
             table.ask_about(
                 column,

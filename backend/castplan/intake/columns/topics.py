@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from castplan.intake.columns.lexicon import NUMBERS, TOPICS, Topic
+from castplan.intake.values.legends import without_legend
 from castplan.text.cells import words
 
 __all__ = ["WHEN", "WHO", "Header", "Topic", "as_written", "header_of"]
@@ -30,6 +31,7 @@ class Header:
     number: int | None
     parts: tuple[str, ...]
     has_odd_note: bool  # in brackets, where it may name a disease that is not known here
+    text: str
 
     def has(self, *topics: Topic) -> bool:
         """Whether it speaks of any of these."""
@@ -54,7 +56,7 @@ def header_of(name: str) -> Header:
     >>> sorted(topic.name for topic in header.topics), header.number, header.unknown
     (['LATER', 'LOAD', 'PARTNER'], 2, ('abbott',))
     """
-    text = as_written(name)[:_LONGEST_HEADER].replace("#", " no ")
+    text = without_legend(as_written(name)[:_LONGEST_HEADER]).replace("#", " no ")
     parts = _parts_of(text)
     topics: set[Topic] = set()
     unknown, number, place = [], None, 0
@@ -71,7 +73,7 @@ def header_of(name: str) -> Header:
         place += size
     noted = words(" ".join(_NOTE.findall(text)))
     has_odd_note = not set(noted).isdisjoint(unknown)
-    return Header(frozenset(topics), tuple(unknown), number, tuple(parts), has_odd_note)
+    return Header(frozenset(topics), tuple(unknown), number, tuple(parts), has_odd_note, text)
 
 
 def _parts_of(text: str) -> list[str]:

@@ -14,6 +14,7 @@ class PeopleList:
     facts: dict[Role, Column] = field(default_factory=dict)
     attributes: dict[str, Column] = field(default_factory=dict)
     needs_status: bool = False  # no other list can be expected to give these people's statuses
+    are_in_care: bool = False  # index clients, in a register that follows their viral loads
     is_spared_assumptions: bool = False  # `assume_status` is not meant for these people
 
     def take(self, rows: Rows) -> "PeopleList":

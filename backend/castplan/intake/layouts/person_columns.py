@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from castplan.arrays import Mask
-from castplan.intake.columns.dating import result_dated_by
+from castplan.intake.columns.dating import dates_an_outcome, result_dated_by
 from castplan.intake.columns.judging import usual_roles
 from castplan.intake.columns.mapped import (
     LOADS,
@@ -28,7 +28,14 @@ from castplan.intake.values.viral_loads import ANYTHING, read_range, verdict
 from castplan.text.cells import yes_or_no
 from castplan.text.wording import listed
 
-_UNDATED = [Role.NEGATIVE_DATE, Role.PREP, Role.DO_NOT_CONTACT, Role.OUTCOME, Role.DIED, Role.LABEL]
+_OTHER_FACTS = [
+    Role.NEGATIVE_DATE,
+    Role.PREP,
+    Role.DO_NOT_CONTACT,
+    Role.OUTCOME,
+    Role.DIED,
+    Role.LABEL,
+]
 
 
 @dataclass
@@ -55,8 +62,16 @@ def people_lists(
         elif results:
             lists[0].facts[role] = results[0].cells
     lists[0].facts |= _dates_of_single_results(table, ids, lists[0])
-    for role in _UNDATED:
+    of_outcomes = [c for c in table.about(ids, Role.DATE) if dates_an_outcome(table, c)]
+    for role in _OTHER_FACTS:
         for place, column in enumerate(table.about(ids, role)):
+            if role is Role.OUTCOME and of_outcomes:
+                cells, dates = (
+                    in_plain_words(table, column, mapping),
+                    table.nearest(column, of_outcomes),
+                )
+                lists.append(PeopleList(ids, {role: cells, Role.DATE: dates}))
+                continue
             if place:
                 lists.append(PeopleList(ids))
             lists[-1 if place else 0].facts[role] = in_plain_words(table, column, mapping)
@@ -78,7 +93,7 @@ def _dates_of_single_results(
 ) -> dict[Role, Column]:
     dates = {}
     for role in RESULT_DATES:
-        columns = table.about(ids, role)
+        columns = [c for c in table.about(ids, role) if not dates_an_outcome(table, c)]
         of_several = [d for r, d in _dated(table, ids).items() if table.roles[r] not in rows.facts]
         if len(columns := [c for c in columns if c not in of_several or len(columns) == 1]) > 1:
             raise which_of(columns, role)

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from castplan.intake.columns.mapped import RESULTS, MappedTable
+from castplan.intake.columns.mapped import LOADS, RESULTS, MappedTable
+from castplan.intake.columns.topics import Topic, header_of
 from castplan.intake.layouts import contacts
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.layouts.person_columns import people_lists
@@ -29,12 +30,15 @@ def read(table: MappedTable, mapping: Mapping, report: Report) -> Lists:
         # That index clients are positive says nothing of their contacts.
         is_spared = ids is target and mapping.assume_status not in (None, "negative", "unknown")
         is_spared &= not table.about(source, Role.STATUS)
+        are_in_care = ids is source and header_of(ids.name).has(Topic.INDEX)
+        are_in_care &= bool(table.about(ids, *LOADS, Role.SUPPRESSED))
         for rows in found:
             kept = rows.take(~ids.blank) if ids.blank.any() else rows
             lists.people.append(
                 replace(
                     kept,
                     needs_status=table.roster is None and bool(table.all(*RESULTS)),
+                    are_in_care=are_in_care,
                     is_spared_assumptions=is_spared,
                 )
             )

@@ -117,9 +117,11 @@ def _observe_loads(
 def _departures(
     rows: PeopleList, who: NDArray[np.int32], meanings: dict[str, Meaning]
 ) -> Iterator[Said]:
+    # Beside a result, a date is that of the result.
+    dates = None if set(rows.facts) & {*LOADS, Role.STATUS} else rows.facts.get(Role.DATE)
     for role in (Role.STATUS, Role.OUTCOME):
         if (column := rows.facts.get(role)) is not None:
-            yield Said(who, _answers(column, meanings, _DEPARTURES), column)
+            yield Said(who, _answers(column, meanings, _DEPARTURES), column, dates)
     if (column := rows.facts.get(Role.DIED)) is not None:
         has_died = read_whether_happened(column) == YES
         yield Said(who, np.where(has_died, Status.DIED, SILENT).astype(np.int8), column)

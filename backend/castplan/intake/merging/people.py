@@ -9,7 +9,8 @@ from castplan.arrays import Floats, Mask
 from castplan.errors import InputError
 from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, Role, ask
-from castplan.intake.merging.observations import HAS_HIV, STILL_HERE, Observations, Said, observe
+from castplan.intake.merging.departures import settle_departures
+from castplan.intake.merging.observations import HAS_HIV, Observations, Said, observe
 from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.merging.remarks import remark_on
 from castplan.intake.merging.results import Merged, merge_results
@@ -17,7 +18,7 @@ from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.intake.values.dates import days, orders_shown, reads_two_ways
 from castplan.intake.values.statuses import IS_SUPPRESSED
-from castplan.network.evidence import NO, SILENT, YES, Evidence, Status
+from castplan.network.evidence import NO, SILENT, YES, Evidence
 from castplan.network.loads import today
 from castplan.text.cells import is_missing
 from castplan.text.wording import counted, people, quoted
@@ -41,7 +42,7 @@ def settle_people(
         evidence,
         on_prep=_until_denied(before.on_prep, observed.prep, index),
         must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact, index),
-        departure=_departures(before, observed, index, mapping),
+        departure=settle_departures(before.departure, observed.departures, mapping),
     )
     remark_on(evidence, merged.remarks, observed, mapping, report)
     return Settled(evidence, merged.remarks.older)
@@ -57,20 +58,6 @@ def _anyone(columns: list[Said], answer: int, index: PersonIndex) -> Mask:
 def _until_denied(before: Mask, columns: list[Said], index: PersonIndex) -> Mask:
     """Within one upload any yes wins. A later upload's no clears it."""
     return _anyone(columns, YES, index) | (before & ~_anyone(columns, NO, index))
-
-
-def _departures(
-    before: Evidence, observed: Observations, index: PersonIndex, mapping: Mapping
-) -> np.typing.NDArray[np.uint8]:
-    """Someone who left can come back, but only a correction undoes a death."""
-    here, left, died = (
-        _anyone(observed.departures, answer, index)
-        for answer in (STILL_HERE, Status.LEFT, Status.DIED)
-    )
-    if not mapping.correction:
-        died |= before.departure == Status.DIED
-    chosen = np.select([died, left, here], [Status.DIED, Status.LEFT, 0], before.departure)
-    return chosen.astype(np.uint8)
 
 
 def _under_either_order_of_dates(
@@ -144,6 +131,18 @@ def _warn_of_odd_dates(column: Column, day: Floats, report: Report) -> None:
         )
 
 
+def _as_positive(evidence: Evidence, clients: Mask, report: Report) -> Evidence:
+    if not clients.any():
+        return evidence
+    report.warn(
+        "Counted as living with HIV, as index clients in a register of their viral loads: "
+        f"{people(int(clients.sum()))} with no status and no detected load."
+    )
+    has_hiv = evidence.has_hiv.copy()
+    has_hiv[clients] = YES
+    return replace(evidence, has_hiv=has_hiv)
+
+
 def _with_assumed_status(
     evidence: Evidence,
     lists: Lists,
@@ -160,13 +159,17 @@ def _with_assumed_status(
     for rows in with_status:
         uncovered[index.numbers(rows.ids)] = False
     uncovered &= (evidence.has_hiv == SILENT) & ~index.is_held
+    if mapping.assume_status is None:
+        clients = uncovered & index.named_in(r.ids for r in lists.people if r.are_in_care)
+        evidence, uncovered = _as_positive(evidence, clients, report), uncovered & ~clients
     count = int(uncovered.sum())
     if not count or (mapping.assume_status is None and not is_new_network):
         return evidence
     if mapping.assume_status is None:
         raise ask(
-            f"No column gives the HIV status of {people(count)}. If a column does, "
-            "say which. Otherwise, say what to assume.",
+            f"No column gives the HIV status of {people(count)}, such as "
+            f"{quoted(index.ids[int(uncovered.argmax())])}. If a column does, say which. "
+            "Otherwise, say what to assume.",
             "assume_status",
             '"unknown", or "positive" for the index clients of a register; '
             'or "columns", as in {"<header>": "status"}',

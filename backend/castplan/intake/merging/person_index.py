@@ -22,6 +22,8 @@ from castplan.text.wording import counted, listed, people, quoted
 
 NOBODY = -1
 
+_PARTS_OF_AN_ID = re.compile(r"\d+|[^\W\d_]+")
+
 _MISSING_IDS = {spelling for cell in MISSING for spelling in (cell, cell.upper(), cell.title())}
 _MISSING_IDS |= {"NaN"}
 _ZERO_DECIMALS = re.compile(r"(?m)^-?\d+[.,]0+$")
@@ -96,7 +98,7 @@ def index_people(
 
 
 def loosely_among(some: Sequence[str], others: Iterable[str]) -> int:
-    """How many of some ids would be among the others but for letter case or leading zeros."""
+    """How many of some ids would be among the others but for case, punctuation or leading zeros."""
     known = {_loose(person) for person in others} if some else set()
     return sum(_loose(person) in known for person in some)
 
@@ -209,10 +211,14 @@ def _warn_of_the_unlisted(index: PersonIndex, is_listed: NDArray[np.bool_], repo
     if count := loosely_among(unlisted, others):
         report.warn(
             f"Taken for different people: {counted(count, 'id')} in the contacts that would match "
-            "a listed person but for letter case or leading zeros. If only the case differs, set "
-            'the mapping option "ignore_id_case".'
+            "a listed person but for letter case, punctuation or leading zeros. Write them alike "
+            'or, if only the case differs, say that ab1 and AB1 are one person ("ignore_id_case").'
         )
 
 
 def _loose(person: str) -> str:
-    return person.casefold().lstrip("0")
+    """
+    >>> {_loose(person) for person in ("IX-003", "ix 3", "IX/03", "IX003")}
+    {'ix 3'}
+    """
+    return " ".join(part.lstrip("0") for part in _PARTS_OF_AN_ID.findall(person.casefold()))

@@ -43,8 +43,9 @@ def ids_to_hold_back(
     if count := loosely_among(new_ids, update.earlier.ids):
         report.warn(
             f"Taken for different people: {counted(count, 'new id')} that would match someone in "
-            "the network but for letter case or leading zeros. If only the case differs, set the "
-            'mapping option "ignore_id_case".'
+            "the network but for letter case, punctuation or leading zeros. Write them as they are "
+            "stored or, if only the case differs, say that ab1 and AB1 are the same person "
+            '("ignore_id_case").'
         )
     if new_ids and update.earlier.ids and not np.any(is_named & index.is_held):
         if mapping.new_people == "hold_back":

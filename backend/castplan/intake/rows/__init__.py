@@ -9,6 +9,7 @@ from castplan.intake.columns.topics import header_of
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.report import Report
 from castplan.intake.rows import ids
+from castplan.intake.rows.sheets import with_sheets_apart
 from castplan.intake.rows.tests import with_tests_in_columns
 from castplan.intake.rows.withdrawn import without_voided_rows
 from castplan.intake.table import ask_of
@@ -17,7 +18,9 @@ from castplan.intake.table import ask_of
 def plain_tables(
     tables: list[MappedTable], held_ids: Sequence[str], mapping: Mapping, report: Report
 ) -> list[MappedTable]:
-    _refuse_sites_in_only_some(tables)
+    tables = with_sheets_apart(tables, held_ids, mapping)
+    if not mapping.ids_by_sheet:
+        _refuse_sites_in_only_some(tables)
     # The index client's id may stand on a row that is voided.
     tables = [without_voided_rows(ids.filled_down(table, mapping), report) for table in tables]
     tables = [with_tests_in_columns(table, mapping, report) for table in tables]

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dateutil import parser
 
 from castplan.intake.table import Column
-from castplan.text.cells import folded, number
+from castplan.text.cells import folded, number, without_zero_decimals, words
 
 _TWO_SMALL_NUMBERS_FIRST = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ]\d\d")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
@@ -32,6 +32,11 @@ _MONTH_NAMES = {
     "": "de del le er",
 }
 _MONTHS = {name: month for month, names in _MONTH_NAMES.items() for name in names.split()}
+_MONTH_AND_YEAR = re.compile(r"([^\W\d]{3,9})\.?[-/'](\d\d)")
+_QUARTER = re.compile(r"[QT]([1-4])[-/ ]*(\d{4})|(\d{4})[-/ ]*[QT]([1-4])", re.IGNORECASE)
+_PERIOD = re.compile(
+    r"(19|20)\d\d|(q|t|fy|quarter|trimestre|month|week|round|wave)\d+|baseline|follow(up)?"
+)
 _LONGEST_DATE = 40
 _SECONDS_IN_A_DAY = 86_400
 
@@ -74,6 +79,43 @@ def written(day: float) -> str:
     return (datetime.datetime.fromordinal(int(day)) + seconds).isoformat().removesuffix("T00:00:00")
 
 
+def period_in_year(year: str, part: str, mark: str) -> str:
+    """A year and a month as one cell, or a year and a quarter if the mark is "Q".
+
+    >>> period_in_year("2025", "5", ""), period_in_year("2025", "2", "Q")
+    ('2025-5-1', 'Q2 2025')
+    """
+    year, part = without_zero_decimals(year), without_zero_decimals(part)
+    if not (year and part):
+        return ""
+    if not part.isdecimal():
+        return f"{part} {year}"
+    return f"{mark}{part} {year}" if mark else f"{year}-{part}-1"
+
+
+def names_a_period(name: str) -> bool:
+    """
+    >>> [names_a_period(name) for name in ("Quarter 2", "Mars", "register_2025", "Lake")]
+    [True, True, True, False]
+    """
+    parts = words(name)
+    is_a_month = any(_MONTHS.get(part) or parser.parserinfo().month(part) for part in parts)
+    return is_a_month or any(map(_PERIOD.fullmatch, [*parts, "".join(parts)]))
+
+
+def _first_day_of(cell: str) -> str:
+    """A month or a quarter stands for its first day.
+
+    >>> _first_day_of("Jan-25"), _first_day_of("Q2 2025")
+    ('1 Jan 2025', '2025-04-01')
+    """
+    if found := _QUARTER.fullmatch(cell):
+        return f"{found[2] or found[3]}-{3 * int(found[1] or found[4]) - 2:02}-01"
+    if found := _MONTH_AND_YEAR.fullmatch(cell):
+        return f"1 {found[1]} {19 if int(found[2]) > 68 else 20}{found[2]}"
+    return cell
+
+
 def _leading_pairs(columns: Iterable[Column]) -> Iterable[tuple[int, int]]:
     for column in columns:
         for found in filter(None, map(_TWO_SMALL_NUMBERS_FIRST.match, column.values)):
@@ -84,6 +126,7 @@ def _moment(cell: str, *, day_first: bool) -> datetime.datetime:
     try:
         return datetime.datetime.fromisoformat(cell)  # The usual form, and far quicker.
     except ValueError:
+        cell = _first_day_of(cell)
         year_first = cell[:4].isdigit()
         return parser.parse(
             _in_english(cell),

@@ -11,12 +11,12 @@ _SPELLINGS: dict[Meaning, str] = {
         fallecido fallecida muerto muerta defuncion""",
     "left": """left transferredout transferout transferred moved movedaway relocated emigrated
         transfere transferee transfertsortant demenage demenagee transferido transferida
-        trasladado trasladada traslado""",
+        trasladado trasladada traslado to tfo tout transout selftransfer selftransferred""",
     "present": """alive active incare ontreatment onart current retained transferredin transferin
         returned restarted lost losttofollowup ltfu defaulted defaulter interrupted iit stopped
         stoppedtreatment vivant vivante actif perdudevue vivo viva ativo ativa activo activa
         abandono perdido living activeonart aliveonart entratamento emtratamento entratamiento
-        soustraitement envie""",
+        soustraitement envie ti tfi transin stoppedart""",
 }
 _MEANINGS = {word: meaning for meaning, text in _SPELLINGS.items() for word in text.split()}
 _WHO = "((patient|client|contact|reported|confirmed) )?"
@@ -25,7 +25,8 @@ _DIED = re.compile(
 )
 _TRANSFERRED = re.compile(
     _WHO
-    + r"((self )?transfer(red)? out|moved away|emigrated|transferid[oa] para|transfert sortant)"
+    + r"((self )?transfer(red)? out|(self|silent) transfer(red)?$|transferred to|moved away"
+    + r"|emigrated|transferid[oa] para|transfert sortant)"
 )
 
 

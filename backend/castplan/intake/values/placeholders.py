@@ -12,7 +12,8 @@ _WORD = re.compile(
     r"|refused|declined|(?:do|does|did)(?:n'?t| not) know|dk|inconnue?|aucune?|n[ée]ant|refus"
     r"|non (?:connue?|renseign[ée]e?|identifi[ée]e?|pr[ée]cis[ée]e?)|ignorad[oa]|sem (?:id|nome)"
     r"|desconhecid[oa]|desconocid[oa]|nenhuma?|ningun[oa]|sin (?:id|datos?|nombre)|no sabe"
-    r"|n[aã]o (?:sabe|informad[oa]|identificad[oa])|no identificad[oa]|n/[kd]|s/[nid]|\?{2,}|-{2,})"
+    r"|n[aã]o (?:sabe|informad[oa]|identificad[oa])|no identificad[oa]|n/[kd]|s/[nid]|\?{2,}|-{2,}"
+    r"|['\"]{2})"
     r"(?: (?:partner|contact|person|client|id|male|female|man|woman|to \w+))?[)\]]?)"
 )
 _CODE = re.compile(r"0+|-1|-9+|9{3,}")

@@ -56,6 +56,10 @@ def meaning_of(cell: str) -> Meaning | None:
     return _MEANINGS.get(_HIV.sub("", squeezed(cell))) or _MEANINGS.get(_gist(cell))
 
 
+def is_tick(cell: str) -> bool:
+    return cell in ("x", "X", "\u2713", "\u2714", "\u221a", "\u2611", "\u2612")
+
+
 def _gist(cell: str) -> str:
     """ "Newly tested HIV positive, on ART" without the words that change nothing."""
     return _BESIDE_THE_POINT.sub("", " ".join(words(cell))).replace(" ", "")

@@ -1,5 +1,6 @@
 """What each value in the columns of statuses and outcomes means, or a question about it."""
 
+import re
 from collections import Counter
 from typing import get_args
 
@@ -15,6 +16,7 @@ from castplan.text.wording import counted, listed, quoted
 IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
 
 _MOST_VALUES_SHOWN = 50
+_TERM = re.compile(r"[^\W\d]+([ /-][a-zà-ÿ]+| [A-Z]{2,4}){0,2}|[A-Z]/[A-Z]")
 
 
 def read_meanings(
@@ -75,9 +77,13 @@ def _warn_of_other_outcomes(column: Column, chosen: dict[str, Meaning], report: 
         return not (outcome_of(cell) or meaning_of(cell) == "unknown" or status_key(cell) in chosen)
 
     if count := int(column.parsed(is_other, bool).sum()):
+        # Warnings are stored, and a longer text may name someone.
+        terms = [cell for cell in column.values if is_other(cell) and _TERM.fullmatch(cell)]
+        examples = f", such as {listed(terms)}" if terms else ""
         report.warn(
             f"Not taken for a death or a departure: {counted(count, 'cell')} in column "
-            f'{quoted(column.name)} of {column.table}. The mapping option "statuses" can say more.'
+            f"{quoted(column.name)} of {column.table}{examples}. "
+            'The mapping option "statuses" can say more.'
         )
 
 

@@ -22,7 +22,7 @@ def _table(meanings: dict[str, dict[str, str]]) -> dict[tuple[str, str], str]:
 TESTS = _table(
     {
         "status": {
-            _LOINC: "55277-8 7917-8 56888-1",
+            _LOINC: "55277-8 7917-8 56888-1 75622-1",
             _SNOMED: "278977008",
             _WHO: "HIV.B.DE81 HIV.B.DE111 HIV.B.DE115",
         },
