@@ -7,6 +7,7 @@ import pytest
 
 from castplan.errors import InputError
 from tests.intake.reading import attributes, linked, sorted_by_status
+from tests.support.calling import member
 from tests.support.shortcuts import arcs, read, statuses, warned
 
 HELD = """Index ID,Index VL,Index VL date,Contact ID,Contact HIV result
@@ -218,3 +219,9 @@ def test_loinc_75622_1_is_an_hiv_test():
             "valueCodeableConcept": {"coding": [
                 {"system": "http://snomed.info/sct", "code": "10828004"}]}}}]}"""
     assert statuses(read({"a.json": bundle}, one(HELD)))["Q-001"] == "unsuppressed"
+
+
+def test_the_review_offers_to_keep_sheets_apart(site):
+    files = [("files", file) for file in workbook(North="8000", South="40").items()]
+    page = member(site, "p", "planner").post("/upload/review", files=files, data={"name": "Sheets"})
+    assert 'data-option="ids_by_sheet" aria-invalid="true"' in page.text
