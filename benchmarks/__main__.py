@@ -5,7 +5,18 @@ from pathlib import Path
 
 import click
 
-from benchmarks import erasing, load, measuring, model, prep, quality, reading, scale, speed
+from benchmarks import (
+    completion,
+    erasing,
+    load,
+    measuring,
+    model,
+    prep,
+    quality,
+    reading,
+    scale,
+    speed,
+)
 from benchmarks.generated import stand_in_networks
 from castplan.planning.warm_up import warm_up
 
@@ -15,6 +26,7 @@ ON_GIVEN_NETWORKS = {
     "scenarios": speed.scenarios,
     "bases": model.bases,
     "prep": prep.with_prep,
+    "completion": completion.completion,
 }
 ON_GENERATED_NETWORKS = {
     "registers": model.registers,
