@@ -70,6 +70,7 @@ def test_a_later_plan_frees_the_suppressed_and_never_drops_someone_enrolled():
     assert done.model_dump() == {
         "offered": 1,
         "offered_prep": 0,
+        "on_no_worklist": 0,
         "kept": 1,
         "freed": 1,
         "withdrawn": 1,

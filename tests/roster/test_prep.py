@@ -121,3 +121,16 @@ def test_erasure_reaches_the_prep_list(roster):
 
     assert "zoe" not in roster.model_dump_json()
     assert "amy" in roster.adoption.prep_people
+
+
+def test_someone_who_must_not_be_contacted_is_flagged_for_support_and_never_waits():
+    rows = "id,status,refused contact\nIX-1,unsuppressed,yes\nown,unsuppressed,yes"
+    newer = read({"p": rows}, NETWORK)
+    roster, done = adopted(["IX-1"], network=newer, prep=["IX-1b", "amy"])
+    roster.adoption.waiting = ["own"]
+
+    books = workbooks(roster, newer)
+
+    assert (done.on_no_worklist, "Worklist East.xlsx" in books) == (1, False)
+    sheet = openpyxl.load_workbook(io.BytesIO(books["Worklist North.xlsx"])).active
+    assert "ask their counsellor first" in sheet["D2"].value

@@ -1,4 +1,6 @@
-from tests.support.calling import member, ok, queue, result, upload
+from collections import Counter
+
+from tests.support.calling import member, ok, queue, result, state, upload
 
 PURSE = {
     "money_budget": 90,
@@ -53,3 +55,29 @@ def test_the_next_plan_keeps_those_on_prep_within_its_places_and_drops_who_decli
 
     now = result(planner, second)["plans"][0]["prep_people"]
     assert (len(now), set(offered) - set(now)) == (4, {declined})
+    assert state(planner, second)["prep_changes"]["entered"] == sorted(set(now) - set(offered))
+
+
+def test_a_cap_on_each_site_counts_partners_at_the_site_whose_worklist_they_will_be_on(planner):
+    header = "Facility,Index ID,Index HIV status,Contact ID,Contact HIV status"
+    sites = {"I1": "Lake", "I2": "Lake", "I3": "Market"}
+    rows = [f"{sites[f'I{n % 3 + 1}']},I{n % 3 + 1},positive,C{n},negative" for n in range(15)]
+    network_id = upload(planner, {"register.csv": "\n".join([header, *rows])})
+    rules = {"prep": {"places": 9}, "caps": [{"attribute": "Facility", "max_people": 3}]}
+    scenario_id = queue(planner, network_id, budget=0, samples=None, **rules)
+
+    ok(planner.post(f"/api/v1/scenarios/{scenario_id}/adoption"))
+
+    entries = ok(planner.get(f"/api/v1/networks/{network_id}/roster"))["items"]
+    assert Counter(entry["site"] for entry in entries) == {"Lake": 3, "Market": 3}
+
+
+def test_prep_alone_has_a_range_and_prep_with_no_cost_is_not_priced(site, planner):
+    network_id, reader = upload(planner), member(site, "ada", "planner")
+    quick = {"prep": {"places": 3}, "samples": 64, "projection_samples": 64}
+    alone = queue(planner, network_id, budget=0, basis="evidence", **quick)
+    unpriced = queue(planner, network_id, money_budget=50, cost_per_person=10, **quick)
+
+    assert "Assumption, changed alone" in ok(reader.get(f"/scenarios/{alone}"))
+    assert "Leaving out PrEP" in ok(reader.get(f"/scenarios/{unpriced}"))
+    assert result(planner, unpriced)["plans"][0]["cost_per_infection_averted"] is None

@@ -45,7 +45,11 @@ def test_riskier_kinds_get_a_fitting_rate_until_the_papers_settings_are_chosen()
 
 @pytest.mark.parametrize(
     ("box", "text", "message"),
-    [("anyway_percent", "50", "50% suppressed without"), ("rate", "lots", "per 100 years")],
+    [
+        ("anyway_percent", "50", "50% suppressed without"),
+        ("rate", "lots", "per 100 years"),
+        ("prep_cost", "9", "no places"),
+    ],
 )
 def test_a_bad_box_is_refused_in_the_forms_own_units(box, text, message):
     form = ScenarioForm.showing(Settings(budget=3, basis="evidence"))

@@ -11,7 +11,8 @@ from castplan.arrays import Ints
 from castplan.network.evidence import Status
 from castplan.network.labels import Labels
 from castplan.network.model import Network
-from castplan.network.sites import site_attribute
+from castplan.network.sites import site_attribute, with_sites_from_contacts
+from castplan.network.subgroups import attribute_named
 
 
 class Person(NamedTuple):
@@ -23,11 +24,10 @@ class Person(NamedTuple):
 
 
 class People:
-    def __init__(self, network: Network, sites: Labels | None = None) -> None:
-        attribute = site_attribute(network.attributes)
-        usual = network.attributes[attribute] if attribute else None
-        self._network, self._sites = network, usual if sites is None else sites
-        self._has_load = network.evidence.has_load
+    def __init__(self, network: Network, by: str | None = None) -> None:
+        """`by` names the attribute to take for the site, if not the usual one."""
+        self._network, self._by = network, by or site_attribute(network.attributes)
+        self._sites, self._has_load = self._sites_in(network), network.evidence.has_load
 
     def get(self, person: str) -> Person | None:
         number = self._network.number_of(person)
@@ -52,6 +52,19 @@ class People:
         ends, others = self._contacts_by_end
         first, last = np.searchsorted(ends, [number, number + 1])
         return {self._network.ids[n]: self.numbered(n) for n in others[first:last].tolist()}
+
+    def site_to_reach(self, person: str) -> str:
+        """Their own, or else that of their contacts."""
+        number, sites = self._network.number_of(person), self._sites_from_contacts
+        return "" if number is None or sites is None else sites[number]
+
+    def _sites_in(self, network: Network) -> Labels | None:
+        return attribute_named(network, self._by, "by") if self._by else None
+
+    @cached_property
+    def _sites_from_contacts(self) -> Labels | None:
+        everyone = np.ones(len(self._network.ids), np.bool_)
+        return self._sites_in(with_sites_from_contacts(self._network, everyone))
 
     @cached_property
     def _contacts_by_end(self) -> tuple[Ints, Ints]:

@@ -2,7 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from castplan.arrays import Mask
+from castplan.network.labels import Labels
+from castplan.network.model import Network
 from castplan.text.cells import words
 
 # The nearest to a clinic comes first.
@@ -29,3 +35,30 @@ def site_attribute(names: Iterable[str]) -> str | None:
             if any(map(place.fullmatch, words(name))):
                 return name
     return None
+
+
+def with_sites_from_contacts(network: Network, whose: Mask) -> Network:
+    """A named partner often has no site, and only the clinic that took their details has them.
+
+    Every contact counts, suppressed or not, so that the site does not point to one of them.
+    """
+    attributes = {
+        name: _filled(cells, network, whose) if site_attribute([name]) else cells
+        for name, cells in network.attributes.items()
+    }
+    return replace(network, attributes=attributes)
+
+
+def _filled(cells: Labels, network: Network, whose: Mask) -> Labels:
+    """Each blank gets the commonest value among that person's contacts, or the first of several."""
+    is_blank = np.array([not value for value in cells.values], np.bool_)[cells.codes]
+    first, second = network.contacts.pairs
+    people, contacts = np.r_[first, second], np.r_[second, first]
+    telling = (is_blank & whose)[people] & ~is_blank[contacts]
+    votes = np.stack([people[telling], cells.codes[contacts[telling]]])
+    (person, code), counts = np.unique(votes, axis=1, return_counts=True)
+    best_first = np.lexsort([code, -counts, person])
+    winners = best_first[np.unique(person[best_first], return_index=True)[1]]
+    codes = cells.codes.copy()
+    codes[person[winners]] = code[winners]
+    return Labels(cells.values, codes)

@@ -7,7 +7,7 @@ from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.people import People, Person
 from castplan.roster.model import HOLDS_A_PLACE, Adoption, Ending, Event, Help, Roster, State
-from castplan.roster.prep import may_need_prep
+from castplan.roster.prep import may_need_prep, why_on_no_worklist
 
 
 class Adopted(BaseModel):
@@ -15,6 +15,7 @@ class Adopted(BaseModel):
 
     offered: int = Field(0, description="Support")
     offered_prep: int = 0
+    on_no_worklist: int = Field(0, description="Of those on the PrEP list. The roster says why")
     kept: int = Field(0, description="They held a place already, and still do")
     freed: int = Field(0, description="They no longer need their place, so it is finished")
     withdrawn: int = Field(0, description="Only offered a place, and not in this plan")
@@ -50,6 +51,8 @@ def adopt(roster: Roster, plan: Adoption, newest: Network, *, honours_roster: bo
             roster.offer(person, known, plan.date, kind)
             done.offered += kind is Help.SUPPORT
             done.offered_prep += kind is Help.PREP
+    on_prep = roster.people_in(*HOLDS_A_PLACE, kind=Help.PREP)
+    done.on_no_worklist = sum(bool(why_on_no_worklist(person, people)) for person in on_prep)
     for number in np.flatnonzero(newest.status == Status.UNSUPPRESSED).tolist():
         roster.first_seen.setdefault(newest.ids[number], people.numbered(number).viral_load_date)
     # The plan may be of an older version. Whoever has since been erased must not come back with it.

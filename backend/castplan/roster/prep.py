@@ -1,7 +1,6 @@
 """Reaching someone about PrEP, without telling anyone who their partner is."""
 
 import re
-from collections import Counter
 
 from castplan.network.evidence import Status
 from castplan.network.people import People, Person
@@ -15,15 +14,10 @@ def may_need_prep(known: Person | None) -> bool:
 
 
 def site_of(person: str, place: Place, people: People) -> str:
-    """A named contact often has no site, and only the clinic that took their details has them.
-
-    Partners count whether or not they are suppressed, so the site does not point to one of them.
-    """
+    if place.kind is Help.PREP:
+        return people.site_to_reach(person)
     known = people.get(person)
-    if known is None or known.site or place.kind is Help.SUPPORT:
-        return known.site if known else ""
-    sites = Counter(about.site for about in people.contacts_of(person).values() if about.site)
-    return min(sites, key=lambda site: (-sites[site], site), default="")
+    return known.site if known else ""
 
 
 def why_on_no_worklist(person: str, people: People) -> str:
@@ -39,8 +33,11 @@ def why_on_no_worklist(person: str, people: People) -> str:
 
 def _names(person: str, partner: str) -> bool:
     """
-    >>> _names("IX-12 contact 1", "IX-12"), _names("ix-12b", "IX-12"), _names("IX-123", "IX-12")
-    (True, True, False)
+    >>> [_names(one, "IX-12") for one in ("IX-12 contact 1", "ix12b", "IX-123", "CT-12")]
+    [True, True, False, False]
     """
-    before, after = (r"\d" if end.isdigit() else r"[^\W\d]" for end in (partner[0], partner[-1]))
-    return bool(re.search(f"(?<!{before}){re.escape(partner)}(?!{after})", person, re.IGNORECASE))
+    if not (parts := re.findall(r"\d+|[^\W\d_]+", partner)):
+        return False
+    before, after = (r"\d" if part.isdigit() else r"[^\W\d_]" for part in (parts[0], parts[-1]))
+    spelled_anyhow = r"[\W_]*".join(parts)
+    return bool(re.search(f"(?<!{before}){spelled_anyhow}(?!{after})", person, re.IGNORECASE))

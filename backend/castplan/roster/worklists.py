@@ -57,7 +57,7 @@ def _support_by_site(roster: Roster, people: People) -> dict[str, _Site]:
     for person in roster.adoption.waiting if roster.adoption else []:
         known, has_a_place = people.get(person), roster.state_of(person) in HOLDS_A_PLACE
         is_free = not has_a_place and not roster.is_left_out(person, Help.SUPPORT)
-        if known and is_free and known.status is Status.UNSUPPRESSED:
+        if known and is_free and known.status is Status.UNSUPPRESSED and not known.must_not_contact:
             site = sites[known.site or NO_SITE]
             if len(site.waiting) < max(_FEWEST_WAITING, len(site.holding)):
                 site.waiting.append([len(site.waiting) + 1, *_about(person, known)])
@@ -98,6 +98,8 @@ def note_on(known: Person, kind: Help) -> str:
             return "Now suppressed"
         case Status.NEGATIVE | Status.UNKNOWN, _:
             return "No longer recorded as living with HIV"
+    if known.must_not_contact:
+        return "Refused contact, or at risk of violence: ask their counsellor first"
     if not known.viral_load:
         return "No viral load: test first"
     return "Over a year old: test again" if is_old(known.viral_load_date) else ""

@@ -2,7 +2,6 @@
 
 from castplan.network.loads import today
 from castplan.network.people import People
-from castplan.network.subgroups import attribute_named
 from castplan.roster import adoption, outcomes
 from castplan.roster.listing import RosterEntry, entries_of
 from castplan.roster.model import Adoption, Roster
@@ -40,6 +39,4 @@ def overview(roster: Roster, content: bytes) -> tuple[list[RosterEntry], Progres
 
 
 def worklists(roster: Roster, content: bytes, by: str | None) -> bytes:
-    network = decode_network(content)
-    sites = attribute_named(network, by, "by") if by else None
-    return worklists_zip(roster, People(network, sites), today())
+    return worklists_zip(roster, People(decode_network(content), by), today())

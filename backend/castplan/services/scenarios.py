@@ -58,6 +58,7 @@ class Changes(BaseModel):
 class ScenarioView(ScenarioEntry):
     result: Result | None
     changes: Changes | None
+    prep_changes: Changes | None = Field(None, description="From those who held a place on PrEP")
     reasons: dict[str, Reason] = Field({}, description="Why each of those entered or left, by id")
 
 
@@ -137,6 +138,7 @@ def get(context: Context, scenario_id: str) -> ScenarioView:
         view.result = shown(context, scenario, record)
         if context.actor.sees_people:
             view.changes, view.reasons = _changes(context, scenario, record)
+            view.prep_changes = _prep_changes(record)
             context.audit("viewed a list of people", scenario.id)
     return view
 
@@ -254,6 +256,13 @@ def _headline(context: Context, scenario: Scenario) -> str | None:
         return None
     headline = decode_headline(scenario.job.headline)
     return headline if isinstance(headline, str) else sentences.headline(headline)
+
+
+def _prep_changes(record: Record) -> Changes | None:
+    if not (record.prep and record.standing and record.standing.holding_prep):
+        return None
+    before, after = set(record.standing.holding_prep), set(record.recommended_plan.prep_people)
+    return Changes(entered=sorted(after - before), left=sorted(before - after))
 
 
 def _changes(

@@ -14,6 +14,7 @@ from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
+from castplan.network.sites import with_sites_from_contacts
 from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.problem.giving_way import eased, still_applying
 from castplan.planning.problem.terms import PrepTerms, Rule, Terms
@@ -32,6 +33,8 @@ _MOST_VALUES_TO_CAP = 500
 def terms_for(network: Network, settings: Settings, standing: Standing | None = None) -> Terms:
     """Rules that cannot all hold are refused, unless there is a `standing`: then they give way."""
     candidates, notes = np.flatnonzero(network.status == Status.UNSUPPRESSED), list[Fact]()
+    if settings.plans_prep:
+        network = with_sites_from_contacts(network, at_risk(network, settings.transmission))
     if standing is not None:
         settings, notes = still_applying(network, settings, standing)
     eligible = _eligible_for_prep(network, settings, notes)

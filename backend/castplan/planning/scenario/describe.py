@@ -34,6 +34,7 @@ def describe_plan(
         if terms.costs is None
         else round(float(terms.costs[plan].sum()) + terms.spent_on_prep, 2)
     )
+    has_free_prep = len(terms.on_prep) > 0 and terms.prep and terms.prep.cost is None
     is_paper_method = method in METHODS and method != "cast-plus"
     ignored = terms.beyond_head_count if is_paper_method else []
     return RecordedPlan(
@@ -46,7 +47,7 @@ def describe_plan(
         prep_size=len(terms.on_prep),
         cost=cost,
         cost_per_infection_averted=cost / averted.mean
-        if cost is not None and averted.mean
+        if cost is not None and averted.mean and not has_free_prep
         else None,
         ignores=list(dict.fromkeys(rule.field for rule in ignored)),
         breaks=[

@@ -1,15 +1,17 @@
 """The programme page: the roster, its worklists and outcomes, and what has come of them."""
 
 import datetime
+import re
 from typing import Annotated
 from urllib.parse import urlencode
 
-from fastapi import APIRouter, Depends, Form, Query, Request, Response
+from fastapi import APIRouter, Depends, Form, Request, Response
 
 from castplan.errors import InputError
 from castplan.intake.formats import Upload
 from castplan.network.loads import today
 from castplan.network.sites import site_attribute
+from castplan.roster.adoption import Adopted
 from castplan.roster.outcomes import WORDS, Outcome, Recorded, Said
 from castplan.roster.progress import FEWEST_RETESTS_TO_PLAN_WITH
 from castplan.services import networks, roster, scenarios
@@ -21,39 +23,17 @@ from castplan.web.uploads import receive_files
 
 router = APIRouter(include_in_schema=False)
 
-_Count = Annotated[int | None, Query(ge=0)]
-
 
 async def _files(request: Request, caller: PageCaller) -> list[Upload]:
     return await receive_files(request, caller.actor)
 
 
-async def _just_done(
-    offered: _Count = None,
-    offered_prep: _Count = None,
-    kept: _Count = None,
-    freed: _Count = None,
-    withdrawn: _Count = None,
-    passed_over: _Count = None,
-    recorded: _Count = None,
-    unchanged: _Count = None,
-    older: _Count = None,
-    erased_left_out: _Count = None,
-    updated: bool = False,
-) -> dict[str, int | None]:
+async def _just_done(request: Request) -> dict[str, int | None]:
     """The counts with which an adoption or some outcomes came back to this page."""
+    given = request.query_params
     return {
-        "offered": offered,
-        "offered_prep": offered_prep,
-        "kept": kept,
-        "freed": freed,
-        "withdrawn": withdrawn,
-        "passed_over": passed_over,
-        "recorded": recorded,
-        "unchanged": unchanged,
-        "older": older,
-        "erased_left_out": erased_left_out,
-        "updated": updated,
+        name: int(given[name]) if re.fullmatch("[0-9]{1,9}", given.get(name, "")) else None
+        for name in (*Adopted.model_fields, *Recorded.model_fields, "updated")
     }
 
 
@@ -116,7 +96,8 @@ def record_outcome(
 
 
 def _back(network_id: str, recorded: Recorded, site: str = "") -> Response:
-    told = recorded.model_dump(exclude={"network_id"}) | {"updated": bool(recorded.network_id)}
+    told = recorded.model_dump(exclude={"network_id"})
+    told["updated"] = 1 if recorded.network_id else 0
     return go_to(f"/networks/{network_id}/programme?{urlencode(told | {'site': site})}")
 
 

@@ -103,6 +103,11 @@ class ScenarioForm:
         given.pop(_HIDDEN_BY_LIMIT.get(given.get("limit", ""), ""), None)
         if given.get("limit") in ("money", "both") and "money_budget" not in given:
             raise InputError("money_budget: say how much may be spent.", "money_budget")
+        if "prep_cost" in given and not {"prep_places", "money_budget"} & set(given):
+            raise InputError(
+                "PrEP has a cost, but no places and no sum of money. Give one of them.",
+                "prep.places",
+            )
         fields: dict[str, Any] = {
             **{name: given[name] for name in _PLAIN if name in given},
             **{name: _ids(self.boxes[name]) for name in ("include", "exclude")},
