@@ -15,6 +15,7 @@ from benchmarks import (
     quality,
     reading,
     scale,
+    slow_line,
     speed,
 )
 from benchmarks.generated import stand_in_networks
@@ -34,6 +35,7 @@ ON_GENERATED_NETWORKS = {
     "prep-scale": prep.prep_scale,
     "reading": reading.reading,
     "load": load.load,
+    "slow-line": slow_line.slow_line,
     "erasing": erasing.erasing,
 }
 PARTS = [*ON_GIVEN_NETWORKS, *ON_GENERATED_NETWORKS]

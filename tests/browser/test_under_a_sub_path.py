@@ -22,7 +22,8 @@ ADDRESSES = """() => {
         return [one.localName, new URL(address, location).href];
     });
 }"""
-SEND = """(form) => {
+SEND = """(action) => {
+    const form = [...document.forms].find((one) => one.action === action);
     for (const box of form.querySelectorAll("input[required], textarea[required]"))
         box.value ||= box.type === "number" ? "1" : "X211";
     for (const tick of [...form.querySelectorAll("[name=scenario]")].slice(-2)) tick.checked = true;
@@ -63,9 +64,7 @@ class Crawl:
             if tag != "a" or urlsplit(address).hostname == "127.0.0.1":
                 assert address.startswith((f"{self.root}/", "data:", "blob:")), (here, address)
             if tag == "form":
-                self.forms.setdefault(
-                    kind_of(address)[0], (here, PREFIX + address.removeprefix(self.root))
-                )
+                self.forms.setdefault(kind_of(address)[0], (here, address))
         for tag, address in found:
             if tag == "a" and address.startswith(self.root) and kind_of(address) not in self.seen:
                 self.visit(address)
@@ -78,7 +77,7 @@ class Crawl:
             address, action = self.forms[path]
             self.page.goto(f"{self.root}/" if path.endswith("/sign-out") else address)
             with self.page.expect_navigation() as navigation:
-                self.page.locator(f'form[action="{action}"]').first.evaluate(SEND)
+                self.page.evaluate(SEND, action)
             assert navigation.value.status in (200, 400, 422), path
             assert self.page.url.startswith(f"{self.root}/"), path
         return [path.removeprefix(PREFIX) for path in self.forms]

@@ -248,7 +248,7 @@ def test_the_sensitivity_check_spreads_across_workers_whom_an_admin_can_see(depl
     check = eventually(
         lambda: ok(client.get(f"/api/v1/scenarios/{scenario_id}/sensitivity?wait=5"))["result"]
     )
-    assert len(check["cases"]) == 9
+    assert len(check["cases"]) == 15
     assert all(
         len(endings(worker)) > count + 1 for worker, count in zip(workers, before, strict=True)
     )

@@ -17,7 +17,7 @@ from castplan.errors import CastplanError
 from castplan.jobs import claims
 from castplan.jobs.claims import Claim
 from castplan.jobs.kinds import load_kernels, load_payload
-from castplan.processes import Child, ChildDiedError, ChildFailedError, failure_of
+from castplan.processes import Child, ChildDiedError, ChildFailedError, OverLimitError, failure_of
 from castplan.services.job_queue import BACK_IN_THE_QUEUE, live_workers
 from castplan.store.columns import now
 from castplan.store.database import Database
@@ -71,6 +71,8 @@ class Runner:
             kernels_are_kept = child.call(_kernels_are_kept, self._check_not_stopping)
         except _LetGoError:
             pass
+        except OverLimitError:
+            self.works = True  # It did start. Each job will fail, and name the limit.
         except (CastplanError, ChildDiedError, ChildFailedError, OSError) as error:
             self.works = False
             log.error("Jobs cannot be run.", extra={"fields": {"failure": failure_of(error)}})

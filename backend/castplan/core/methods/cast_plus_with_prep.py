@@ -19,6 +19,7 @@ _MOVES_TO_IMPROVE = 150
 _ROUNDS_TO_FILL_A_START = 4
 _FEWEST_ROUNDS = 16
 _RECIPIENTS_TIMES_ROUNDS = 8_000_000
+_STEPS_FOR_GREEDY = 120_000_000
 _SHORTFALL_WORTH_IMPROVING = 0.03
 _DOUBT_IN_A_SAMPLE = 0.01
 
@@ -33,8 +34,11 @@ def greedy_with_prep(search: Search) -> Mask | None:
 
     None if that ends outside the constraints, as it can where floors and caps meet.
     """
+    # A round looks at every recipient, and works out again every outbreak that its picks are in.
+    steps = sum(ground.steps_for_a_move for ground in search.landscape.grounds)
+    rounds = min(_RECIPIENTS_TIMES_ROUNDS / len(search.costs), _STEPS_FOR_GREEDY / max(1, steps))
     search.landscape.move_to(search.forced)
-    search.fill(max(_FEWEST_ROUNDS, _RECIPIENTS_TIMES_ROUNDS // len(search.costs)))
+    search.fill(max(_FEWEST_ROUNDS, int(rounds)))
     plan = search.landscape.plan
     return plan if search.constraints.allow(plan) else None
 

@@ -47,6 +47,12 @@ class Ground:
         return len(self.pieces.flags) + len(self.tables.recipient)
 
     @property
+    def steps_for_a_move(self) -> float:
+        """Roughly, for one person who is infected in every world."""
+        sizes = np.diff(self.pieces.start).astype(np.float64)
+        return self.worlds * float(sizes @ sizes) / max(1, len(self.pieces.flags))
+
+    @property
     def margins(self) -> Floats:
         return self._sampled * self._works / self.worlds + self._exact / UNIT
 
