@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from castplan.arrays import Ints
 from castplan.network.evidence import Status
 from castplan.network.labels import Labels
 from castplan.network.model import Network
+from castplan.network.pairs import Pairs
 from castplan.network.sites import site_attribute, with_sites_from_contacts
 from castplan.network.subgroups import attribute_named
 
@@ -49,9 +50,9 @@ class People:
     def contacts_of(self, person: str) -> dict[str, Person]:
         if (number := self._network.number_of(person)) is None:
             return {}
-        ends, others = self._contacts_by_end
-        first, last = np.searchsorted(ends, [number, number + 1])
-        return {self._network.ids[n]: self.numbered(n) for n in others[first:last].tolist()}
+        first, last = self._adjacency.indptr[number : number + 2]
+        others = self._adjacency.indices[first:last].tolist()
+        return {self._network.ids[n]: self.numbered(n) for n in others}
 
     def site_to_reach(self, person: str) -> str:
         """Their own, or else that of their contacts."""
@@ -67,11 +68,8 @@ class People:
         return self._sites_in(with_sites_from_contacts(self._network, everyone))
 
     @cached_property
-    def _contacts_by_end(self) -> tuple[Ints, Ints]:
-        first, second = self._network.contacts.pairs
-        ends, others = np.r_[first, second], np.r_[second, first]
-        order = np.argsort(ends)
-        return ends[order], others[order]
+    def _adjacency(self) -> csr_array:
+        return Pairs(*self._network.contacts.pairs).adjacency(len(self._network.ids))
 
 
 def _load_in_words(least: float, most: float) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from castplan.network.evidence import Status
 from castplan.planning.problem.prepared import Helped, Problem
-from castplan.planning.problem.transmission import at_risk
+from castplan.planning.problem.transmission import unprotected
 from castplan.planning.progress import Watcher, stage
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.schemas.comparison import Score, Scores
@@ -43,6 +43,6 @@ def score_under_each(entries: list[Entry], watcher: Watcher) -> Scores:
 def _those_who_apply(problem: Problem, entry: Entry) -> Helped:
     """In another version of a network, someone may no longer be able to use their kind of help."""
     network = problem.network
-    needs_prep = at_risk(network, problem.settings.transmission) & ~network.evidence.on_prep
+    needs_prep = unprotected(network, problem.settings.transmission)
     supported = problem.named(entry.people) & (network.status == Status.UNSUPPRESSED)
     return Helped(np.flatnonzero(supported | problem.named(entry.prep_people) & needs_prep))

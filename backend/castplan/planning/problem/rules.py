@@ -18,7 +18,7 @@ from castplan.network.sites import with_sites_from_contacts
 from castplan.network.subgroups import attribute_named, having, per_person_figures
 from castplan.planning.problem.giving_way import eased, still_applying
 from castplan.planning.problem.terms import PrepTerms, Rule, Terms
-from castplan.planning.problem.transmission import at_risk, may_be_offered_prep
+from castplan.planning.problem.transmission import at_risk, may_be_offered_prep, unprotected
 from castplan.planning.schemas.defaults import DEFAULTS
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
@@ -104,7 +104,7 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
 
 def _eligible_for_prep(network: Network, settings: Settings, notes: list[Fact]) -> Ints:
     if settings.plans_prep:
-        exposed = at_risk(network, settings.transmission) & ~network.evidence.on_prep
+        exposed = unprotected(network, settings.transmission)
         if kept_off := int(np.sum(exposed & network.evidence.must_not_contact)):
             notes.append(Note.NOT_OFFERED_PREP.fact(people=Count(count=kept_off)))
     return np.flatnonzero(may_be_offered_prep(network, settings))

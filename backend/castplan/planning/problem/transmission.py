@@ -22,10 +22,15 @@ def at_risk(network: Network, transmission: Transmission) -> Mask:
     return network.status == Status.NEGATIVE
 
 
+def unprotected(network: Network, transmission: Transmission) -> Mask:
+    """At risk, and not on PrEP."""
+    return at_risk(network, transmission) & ~network.evidence.on_prep
+
+
 def may_be_offered_prep(network: Network, settings: Settings) -> Mask:
     """Nobody, unless the scenario plans PrEP."""
-    is_barred = network.evidence.on_prep | network.evidence.must_not_contact
-    return at_risk(network, settings.transmission) & ~is_barred & settings.plans_prep
+    may_be_contacted = ~network.evidence.must_not_contact
+    return unprotected(network, settings.transmission) & may_be_contacted & settings.plans_prep
 
 
 class Arcs(NamedTuple):
