@@ -1,0 +1,38 @@
+"""The invented test inputs of a release, and how it read each person. Never remake the file.
+
+A line has files, any mapping, and the number of any line whose network it updates.
+"""
+
+import base64
+import json
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from tests.release.readings import written_out
+from tests.support.shortcuts import read
+
+FROZEN = Path(__file__).parent / "d777ef2" / "readings.jsonl"
+READINGS = list(map(json.loads, FROZEN.read_text(encoding="utf-8").splitlines()))
+
+
+@cache
+def read_today(line):
+    frozen = READINGS[line]
+    files = {
+        name: content if isinstance(content, str) else base64.b64decode(content["base64"])
+        for name, content in frozen["files"].items()
+    }
+    earlier = read_today(frozen["updates"]) if "updates" in frozen else None
+    return read(files, earlier, frozen.get("replaces_all", False), **frozen.get("mapping", {}))
+
+
+@pytest.mark.parametrize("line", range(len(READINGS)), ids=lambda n: f"{n}-{READINGS[n]['from']}")
+def test_what_the_release_read_rightly_is_read_the_same_with_no_question(line):
+    frozen, network = READINGS[line], read_today(line)
+
+    assert written_out(network) == {"people": frozen["people"], "contacts": frozen["contacts"]}
+    assert {name: cells.tolist() for name, cells in network.attributes.items()} == frozen[
+        "attributes"
+    ]
