@@ -61,6 +61,8 @@ class Child:
     ) -> None:
         self._seconds, self._megabytes, self._first = seconds, megabytes, first
         self._process: multiprocessing.process.BaseProcess | None = None
+        # As last seen. Once the process has crashed, they can no longer be found through it.
+        self._descendants: set[psutil.Process] = set()
         self.progress: tuple[float, str] = 0, ""
 
     @property
@@ -93,10 +95,17 @@ class Child:
         return payload
 
     def stop(self) -> None:
-        if (process := self._process) is not None:
-            self._process = None
-            process.kill()
-            process.join()
+        """End the process, and any that it has started."""
+        if (process := self._process) is None:
+            return
+        self._process, doomed, self._descendants = None, self._descendants, set()
+        if process.is_alive():
+            with suppress(psutil.Error):
+                psutil.Process(process.pid).suspend()  # So that it starts no more.
+            doomed |= _descendants_of(process.pid)
+        _kill(doomed)
+        process.kill()
+        process.join()
 
     def _start(self) -> None:
         # Not fork: a server has threads, and a forked child would hold the key.
@@ -124,16 +133,22 @@ class Child:
     def _check_limits(self, deadline: float) -> None:
         if time.monotonic() > deadline:
             raise OverLimitError(f"This took longer than the limit of {self._seconds:,g} seconds.")
+        if (process := self._process) is not None and process.is_alive():
+            self._descendants = _descendants_of(process.pid)
         if self._resident_megabytes() > self._megabytes:
             raise OverLimitError(
                 f"This needed more memory than the limit of {self._megabytes:,} MB."
             )
 
     def _resident_megabytes(self) -> float:
-        with suppress(psutil.Error):
-            if (process := self._process) is not None:
-                return float(psutil.Process(process.pid).memory_info().rss / 1e6)
-        return 0
+        """The memory of the process and its descendants together."""
+        if (process := self._process) is None:
+            return 0
+        total = 0
+        for pid in (process.pid, *(each.pid for each in self._descendants if each.is_running())):
+            with suppress(psutil.Error):
+                total += psutil.Process(pid).memory_info().rss
+        return total / 1e6
 
 
 class Children:
@@ -156,6 +171,18 @@ class Children:
     def close(self) -> None:
         for child in self._all:
             child.stop()
+
+
+def _descendants_of(pid: int | None) -> set[psutil.Process]:
+    with suppress(psutil.Error):
+        return set(psutil.Process(pid).children(recursive=True))
+    return set()
+
+
+def _kill(processes: set[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):  # psutil refuses if the id is now another process's.
+            process.kill()
 
 
 def _serve(pipe: Connection) -> None:
@@ -186,4 +213,5 @@ def _serve(pipe: Connection) -> None:
 def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
+        _kill(_descendants_of(os.getpid()))
         os._exit(1)

@@ -4,7 +4,6 @@ import json
 import signal
 import socket
 
-import psutil
 import pytest
 
 import castplan
@@ -23,7 +22,7 @@ from tests.support.calling import (
     when,
 )
 from tests.support.gate import HELD
-from tests.support.running import PostgreSQL, Server, eventually
+from tests.support.running import PostgreSQL, Server, all_gone, eventually
 from tests.support.shortcuts import example, read
 
 
@@ -40,16 +39,6 @@ def endings(*processes):
         if "A job ended" in line
     ]
     return [(line["job"], line["status"]) for line in lines]
-
-
-def all_gone(processes):
-    def gone(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return eventually(lambda: all(map(gone, processes)))
 
 
 def test_a_killed_workers_job_is_picked_up_again_with_the_same_result(
