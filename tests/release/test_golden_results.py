@@ -1,4 +1,4 @@
-"""Seeded results on the invented example, as a release gave them. Never remake these files."""
+"""Seeded results on the invented examples, as releases gave them. Never remake these files."""
 
 import json
 import math
@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import castplan
+from tests.release import journeys
 from tests.support.shortcuts import example, read
 
 RELEASE = Path(__file__).parent / "aa500ca"
@@ -63,6 +64,28 @@ def test_a_default_result_has_the_same_plans_and_its_figures_within_their_interv
         margin = math.hypot(before["high"] - before["mean"], after["high"] - after["mean"])
         assert after["mean"] == pytest.approx(before["mean"], abs=2 * margin)
         assert (after["p5"], after["p95"]) == pytest.approx((before["p5"], before["p95"]), abs=2)
+
+
+def golden(name):
+    return json.loads((journeys.RELEASE / f"{name}.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", journeys.PLANS)
+def test_a_result_on_the_evidence_or_with_prep_is_unchanged(planner, name):
+    assert list(differences(golden(f"result-{name}"), journeys.plan(planner, name))) == []
+
+
+def test_a_quarter_with_a_roster_is_unchanged(planner):
+    assert list(differences(golden("roster"), journeys.roster(planner), "roster")) == []
+
+
+def test_a_changed_rule_shows_in_the_result_and_the_worklists(planner, monkeypatch):
+    monkeypatch.setattr("castplan.network.loads.CURRENT_FOR_DAYS", 300)
+
+    found = "\n".join(differences(golden("roster"), journeys.roster(planner), "roster"))
+
+    assert "roster.next plan.result" in found
+    assert "roster.worklists" in found
 
 
 def test_a_changed_figure_or_a_lost_field_is_a_difference():
