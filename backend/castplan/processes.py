@@ -8,8 +8,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
@@ -25,6 +26,7 @@ _POLL_SECONDS = 0.2
 _NICENESS = 10
 _MEGABYTES_WORTH_GIVING_BACK = 700
 _pipe_to_parent: Connection | None = None
+_check_wanted: ContextVar[Callable[[], object]] = ContextVar("check_wanted", default=bool)
 
 
 class ChildDiedError(Exception):
@@ -50,6 +52,16 @@ def report_progress(share_done: float, stage: str) -> None:
         _pipe_to_parent.send(("progress", (share_done, stage)))
 
 
+@contextmanager
+def stopping_tasks_if(check: Callable[[], object]) -> Iterator[None]:
+    """A block whose short tasks call `check` several times a second, and stop if it raises."""
+    token = _check_wanted.set(check)
+    try:
+        yield
+    finally:
+        _check_wanted.reset(token)
+
+
 class Child:
     """One process, started when it is first needed and again whenever it has been stopped.
 
@@ -70,7 +82,7 @@ class Child:
         return self._process is not None and self._process.is_alive()
 
     def call(
-        self, work: Callable[[], Value], meanwhile: Callable[[], None] = lambda: None
+        self, work: Callable[[], Value], meanwhile: Callable[[], object] = lambda: None
     ) -> Value:
         """`meanwhile` is called several times a second. If it raises, the child is stopped."""
         try:
@@ -116,7 +128,7 @@ class Child:
         theirs.close()
         self._process = process
 
-    def _ask(self, work: Callable[[], object], *checks: Callable[[], None]) -> tuple[str, Any]:
+    def _ask(self, work: Callable[[], object], *checks: Callable[[], object]) -> tuple[str, Any]:
         self._pipe.send(work)
         checked = time.monotonic()
         while True:
@@ -159,14 +171,18 @@ class Children:
         self._idle, self._turns = list(self._all), threading.Semaphore(most)
 
     def call(self, work: Callable[[], Value]) -> Value:
-        with self._turns:
-            child = self._idle.pop()
-            try:
-                return child.call(work)
-            except ChildDiedError:
-                raise InputError("This could not be read: it is damaged, or too large.") from None
-            finally:
-                self._idle.append(child)
+        check = _check_wanted.get()
+        while not self._turns.acquire(timeout=_POLL_SECONDS):
+            check()
+        child = self._idle.pop()
+        try:
+            return child.call(work, check)
+        except ChildDiedError:
+            raise InputError("This could not be read: it is damaged, or too large.") from None
+        finally:
+            # One that was stopped goes to the back, since starting it again takes a while.
+            self._idle.insert(len(self._all) if child.is_running else 0, child)
+            self._turns.release()
 
     def close(self) -> None:
         for child in self._all:

@@ -133,10 +133,12 @@ class Server(Process, Reachable):
         folder.mkdir(exist_ok=True)
         self.port, self.castplan = port or free_port(), command
         self.url = f"http://127.0.0.1:{self.port}"
+        # This checkout's code, unless the test has installed a castplan of its own.
+        sources = [ROOT, ROOT / "backend"] if command[0] == sys.executable else [ROOT]
         self.env = environment(**{"data_dir": folder / "data", **settings}) | {
             "TMPDIR": str(folder),
             "GATE": str(folder / "gate"),
-            "PYTHONPATH": str(ROOT),
+            "PYTHONPATH": os.pathsep.join(map(str, sources)),
         }
         serve = [*command, "serve", "--port", str(self.port)]
         super().__init__(serve, folder / "server.log", env=self.env, cwd=folder)
@@ -173,6 +175,14 @@ class Server(Process, Reachable):
 
     def http(self, headers):
         return httpx2.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
+
+    def hold(self, task):
+        """From now on, short tasks that run a function of this name wait at the gate."""
+        Path(self.env["GATE"]).with_name(f"held-{task}").touch()
+
+    @property
+    def at_the_gate(self):
+        return gate.waiting_at(Path(self.env["GATE"]))
 
     def open_gate(self):
         Path(self.env["GATE"]).touch()

@@ -10,6 +10,7 @@ from castplan.errors import InputError
 from castplan.network.mentions import Mentions, caseless
 from castplan.network.numbered import client_of
 from castplan.planning.schemas.result import Record
+from castplan.processes import stopping_tasks_if
 from castplan.services import erased_people, mappings, network_tasks, networks, scenarios
 from castplan.services.context import Context, record
 from castplan.services.erased_people import ErasedCounts
@@ -25,6 +26,8 @@ from castplan.store.upgrade_copies import remove_upgrade_copies
 from castplan.text.cells import cleaned
 
 
+# It goes on when its client has gone, since stopping would leave the person half erased.
+@stopping_tasks_if(lambda: None)
 def erase_person(
     context: Context, network_id: str, person: str, *, even_if_absent: bool = False
 ) -> int:

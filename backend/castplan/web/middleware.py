@@ -4,17 +4,20 @@ import ipaddress
 import logging
 import secrets
 import time
+from functools import partial
 from urllib.parse import urlsplit
 
+from anyio import from_thread
 from fastapi import Request
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from castplan.config import Config
 from castplan.errors import ForbiddenError
 from castplan.logs import request_id
-from castplan.processes import failure_of
+from castplan.processes import failure_of, stopping_tasks_if
 from castplan.web.addresses import sub_path, within_service
 from castplan.web.error_responses import answer
 from castplan.web.request_limits import check_query, within_limits
@@ -35,6 +38,12 @@ _HEADERS = {
 }
 
 
+async def check_connected(request: Request) -> None:
+    """Raise if the client has gone. This discards any of the body that has not been read yet."""
+    if await request.is_disconnected():
+        raise ClientDisconnect
+
+
 class Guard:
     def __init__(self, app: ASGIApp, config: Config) -> None:
         self._app, self._sub_path = app, config.sub_path
@@ -51,7 +60,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        request, started, fields = Request(scope), time.perf_counter(), {}
+        request, started, fields = Request(scope, receive), time.perf_counter(), {}
         request_id.set(this_request := secrets.token_hex(8))
         sub_path.set(self._sub_path)
         scope["path"] = within_service(scope["path"])
@@ -67,7 +76,8 @@ class Guard:
             self._check_host(request)
             self._check_origin(request)
             check_query(request)
-            await self._app(scope, within_limits(request, receive), send_with_headers)
+            with stopping_tasks_if(partial(from_thread.run, check_connected, request)):
+                await self._app(scope, within_limits(request, receive), send_with_headers)
         except Exception as error:
             response = answer(request, error)
             if response.status_code == 500:
