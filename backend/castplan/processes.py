@@ -169,11 +169,22 @@ class Children:
     def __init__(self, most: int, *, seconds: float, megabytes: int) -> None:
         self._all = [Child(seconds=seconds, megabytes=megabytes) for _ in range(most)]
         self._idle, self._turns = list(self._all), threading.Semaphore(most)
+        self._waiting_since: list[float] = []
+
+    @property
+    def longest_wait(self) -> float:
+        """The seconds for which the oldest waiting task has had no child, or 0 if none waits."""
+        now = time.monotonic()
+        return now - min(self._waiting_since.copy(), default=now)
 
     def call(self, work: Callable[[], Value]) -> Value:
         check = _check_wanted.get()
-        while not self._turns.acquire(timeout=_POLL_SECONDS):
-            check()
+        self._waiting_since.append(since := time.monotonic())
+        try:
+            while not self._turns.acquire(timeout=_POLL_SECONDS):
+                check()
+        finally:
+            self._waiting_since.remove(since)
         child = self._idle.pop()
         try:
             return child.call(work, check)

@@ -18,6 +18,7 @@ import psutil
 from castplan import cli
 from castplan.jobs import runner
 from castplan.processes import Children, report_progress
+from castplan.web import state
 
 HELD = {"name": "Held at the gate", "budget": 5, "samples": 256}
 AT_THE_GATE = "Waiting at the gate"
@@ -78,4 +79,5 @@ def main():
         return Gated(payload, Path(os.environ["GATE"])) if is_held else payload
 
     runner.load_payload, Children.call = load_gated, call_gated
+    state._STALLED_SECONDS = int(os.environ.get("STALLED_SECONDS", state._STALLED_SECONDS))
     cli.main(prog_name="castplan")

@@ -18,6 +18,7 @@ class Inline:
     """Stands in for a child process. What could not be sent to a real one fails here too."""
 
     progress = 0, ""
+    longest_wait = 0
 
     def call(self, work, meanwhile=None):
         return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(work))()))

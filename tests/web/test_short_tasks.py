@@ -10,12 +10,14 @@ from tests.support.running import Server, all_gone, eventually
 from tests.support.shortcuts import example
 
 NETWORKS = "/api/v1/networks"
+MORE_THAN_THE_THREADS = 80
 
 
 @pytest.fixture
 def server(started, tmp_path):
-    running = started(Server(tmp_path / "server", workers=1, requests_per_minute=100_000))
-    yield running
+    running = Server(tmp_path / "server", workers=1, requests_per_minute=100_000)
+    running.env["STALLED_SECONDS"] = "1"
+    yield started(running)
     running.open_gate()
 
 
@@ -90,3 +92,48 @@ def test_an_erasure_goes_on_without_its_client(server, send):
 
     assert eventually(lambda: statuses(server, f"{NETWORKS}/{{network_id}}/erasures")) == [200]
     assert "X279" not in client.get(f"{network}/export.graphml").text
+
+
+def test_slow_uploads_wait_their_turn_and_hold_up_no_page(server, send):
+    client = server.client()
+    network = f"{NETWORKS}/{upload(client)}"
+    server.hold("read")
+
+    def uploads_waiting():
+        return ok(client.get("/readyz"))["uploads_waiting"]
+
+    bodies = [{"files": as_files(example())}, {"json": {"people": []}}]
+    slow = [send("POST", NETWORKS, **bodies[0]) for _ in range(3)]
+    at_the_gate(server, 3)
+    behind = [send("POST", NETWORKS, **bodies[n % 2]) for n in range(MORE_THAN_THE_THREADS)]
+    eventually(lambda: uploads_waiting() == len(behind))
+
+    assert ok(client.get(f"{network}/roster"))["items"] == []
+    assert len(server.at_the_gate) == 3
+
+    for connection in behind[1:]:
+        connection.close()
+    eventually(lambda: uploads_waiting() == 1)
+    server.open_gate()
+
+    assert {connection.recv(12) for connection in [*slow, behind[0]]} == {b"HTTP/1.1 201"}
+    assert ok(client.get(NETWORKS))["total"] == 5
+
+
+def test_the_server_is_not_ready_while_pages_wait_for_a_child(server, send):
+    client = server.client()
+    export = f"{NETWORKS}/{upload(client)}/export.zip"
+    server.hold("export")
+    running = [send("GET", export) for _ in range(4)]
+    at_the_gate(server, len(running))
+    ok(client.get("/readyz"))
+
+    first = send("GET", export)
+    eventually(lambda: client.get("/readyz").status_code == 503)
+    waiting = [first, *(send("GET", export) for _ in range(MORE_THAN_THE_THREADS))]
+
+    assert "Pages are held up" in ok(client.get("/readyz"), 503)["detail"]
+    for connection in waiting:
+        connection.close()
+    eventually(lambda: client.get("/readyz").is_success)
+    assert len(server.at_the_gate) == len(running)

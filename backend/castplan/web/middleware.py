@@ -4,6 +4,7 @@ import ipaddress
 import logging
 import secrets
 import time
+from contextlib import ExitStack
 from functools import partial
 from urllib.parse import urlsplit
 
@@ -23,6 +24,9 @@ from castplan.web.error_responses import answer
 from castplan.web.request_limits import check_query, within_limits
 
 log = logging.getLogger(__name__)
+
+# Under this scope key is an exit stack, for what a request holds until it has been answered.
+UNTIL_ANSWERED = "castplan.until_answered"
 
 # Plotly adds its rules to an empty <style> element. This is the hash of nothing.
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
@@ -76,7 +80,10 @@ class Guard:
             self._check_host(request)
             self._check_origin(request)
             check_query(request)
-            with stopping_tasks_if(partial(from_thread.run, check_connected, request)):
+            with ExitStack() as held:
+                scope[UNTIL_ANSWERED] = held
+                check = partial(from_thread.run, check_connected, request)
+                held.enter_context(stopping_tasks_if(check))
                 await self._app(scope, within_limits(request, receive), send_with_headers)
         except Exception as error:
             response = answer(request, error)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from threading import Thread
 
+from fastapi.concurrency import run_in_threadpool
 from limits import RateLimitItem
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
@@ -17,11 +18,14 @@ from castplan.jobs.dispatcher import Dispatcher
 from castplan.processes import Children
 from castplan.services import network_tasks
 from castplan.store.database import Database
+from castplan.web.upload_queue import UploadQueue
 
 log = logging.getLogger(__name__)
 
 _TASKS_AT_ONCE = 4
+_UPLOADS_AT_ONCE = _TASKS_AT_ONCE - 1
 _TASK_SECONDS = 900
+_STALLED_SECONDS = 30
 
 
 class ServerState:
@@ -31,6 +35,7 @@ class ServerState:
         self.children = Children(
             _TASKS_AT_ONCE, seconds=_TASK_SECONDS, megabytes=config.job_megabytes
         )
+        self.uploads = UploadQueue(_UPLOADS_AT_ONCE)
         self.limiter = MovingWindowRateLimiter(MemoryStorage())
         self._not_ready: str | None = None
 
@@ -42,8 +47,12 @@ class ServerState:
         self.dispatcher.stop()
         self.children.close()
 
-    def why_not_ready(self) -> str | None:
-        reason = self.database.why_unusable()
+    async def why_not_ready(self) -> str | None:
+        # This comes first and needs no thread, as the tasks that wait may hold every one.
+        if self.children.longest_wait > _STALLED_SECONDS:
+            reason: str | None = "Pages are held up: every process for short tasks is busy."
+        else:
+            reason = await run_in_threadpool(self.database.why_unusable)
         if reason is None and self.dispatcher.cannot_run_jobs:
             reason = "Jobs cannot be run. The log says what failed."
         if reason and reason != self._not_ready:

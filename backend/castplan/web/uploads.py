@@ -21,6 +21,7 @@ from castplan.store.tables.accounts import AccessRole
 from castplan.text.wording import quoted
 from castplan.web.bounds import refuse_json_early
 from castplan.web.request_limits import BODY_LIMIT
+from castplan.web.state import ServerState
 
 _ROOM_FOR_FIELDS = limits.MEGABYTE - 1
 _LONGEST_FIELD = 4 * limits.MEGABYTE
@@ -68,13 +69,15 @@ async def receive_network(request: Request, actor: Actor) -> Received:
     }
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type in ("application/json", "application/fhir+json"):
-        return Received([Upload("the request", await request.body())], fields, is_json=True)
+        body = await request.body()
+        await _take_turn(request)
+        return Received([Upload("the request", body)], fields, is_json=True)
     if media_type != "multipart/form-data":
         raise HTTPException(
             415, "Send files as multipart/form-data in the field `files`, or send JSON."
         )
     form = await receive_form(request)
-    uploads = await files_in(form, "files")
+    uploads = await files_in(request, form, "files")
     if not uploads:
         raise InputError("No file was given in the field `files`.", "files")
     for name, value in form.multi_items():
@@ -86,7 +89,7 @@ async def receive_network(request: Request, actor: Actor) -> Received:
 async def receive_files(request: Request, actor: Actor) -> list[Upload]:
     """Small files that name people, such as worklists."""
     actor.require(AccessRole.PLANNER)
-    return await files_in(await receive_form(request), "files")
+    return await files_in(request, await receive_form(request), "files")
 
 
 async def _text_of(file: UploadFile) -> str:
@@ -109,11 +112,21 @@ async def receive_form(request: Request) -> FormData:
         ) from None
 
 
-async def files_in(form: FormData, field: str) -> list[Upload]:
-    """A browser sends an empty, nameless file for a file box that was left alone."""
+async def files_in(request: Request, form: FormData, field: str) -> list[Upload]:
+    """The files in a field, once it is this request's turn to have them read.
+
+    A browser sends an empty, nameless file for a file box that was left alone.
+    """
     uploads = []
     for file in form.getlist(field):
         if isinstance(file, UploadFile) and (file.filename or file.size):
             uploads.append(Upload.named(file.filename or "", await file.read()))
             await file.close()
+    if uploads:
+        await _take_turn(request)
     return uploads
+
+
+async def _take_turn(request: Request) -> None:
+    server: ServerState = request.app.state.server
+    await server.uploads.take_turn(request)

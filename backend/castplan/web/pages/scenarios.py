@@ -49,7 +49,7 @@ def form_page(
 @router.post("/networks/{network_id}/plan")
 async def create(request: Request, caller: PageCaller, network_id: str) -> Response:
     fields = await receive_form(request)
-    form, lists = ScenarioForm.submitted(fields), await files_in(fields, "own_file")
+    form, lists = ScenarioForm.submitted(fields), await files_in(request, fields, "own_file")
     return await run_in_threadpool(_create, request, caller, network_id, form, lists)
 
 
