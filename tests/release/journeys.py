@@ -24,7 +24,7 @@ FIRST_DAY, NEXT_QUARTER = date(2026, 1, 15), date(2026, 4, 15)
 
 RESEARCH, CLINIC = ("people.csv", "contacts.csv"), ("register.csv",)
 SAMPLED = {"samples": 512, "projection_samples": 512}
-PURSE = {"money_budget": 3000, "cost_per_person": 200, "prep": {"cost_per_person": 60}}
+PURSE = {"money_budget": 2000, "cost_per_person": 50, "prep": {"cost_per_person": 90}}
 PLANS = {
     "evidence-clinic": (CLINIC, {"budget": 20}),
     "evidence-research": (RESEARCH, {"budget": 9, **SAMPLED}),
