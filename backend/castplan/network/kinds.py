@@ -32,7 +32,9 @@ _RELATIVE = re.compile(
 _PARTNER = re.compile(
     "sex|partner|spouse|wife|husband|friend|partenaire|conjoint|epou[xs]|parceir|pareja|espos"
     "|co.?parent|(child'?s?|baby'?s?) (father|mother)|marido|\\bmari\\b|conjuge|conyuge"
-    "|(father|mother|pere|mere|pai|mae|padre|madre) (of|to|d).*(child|baby|enfant|filh|hij)"
+    # Only a line's first "father of" is tried, or each would read the rest of the line again.
+    "|(?m:^)(?>.*?(father|mother|pere|mere|pai|mae|padre|madre) (of|to|d))"
+    ".*(child|baby|enfant|filh|hij)"
 )
 
 

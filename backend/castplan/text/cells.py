@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 _UNSEEN = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _NEEDS_GUARD = re.compile(r"'*[=+\-@#\t\r]")
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0+$")
 

@@ -226,7 +226,7 @@ class Settings(_Choices):
         if budget is None and info.data.get("money_budget", 0) is None:
             raise ValueError("is required, unless there is a money_budget")
         if isinstance(budget, str):
-            budget = re.sub(r"\s+%$", "%", budget.strip())
+            budget = re.sub(r"(?<!\s)\s+%$", "%", budget.strip())
         try:
             if not isinstance(budget, bool):
                 return validate(budget)
