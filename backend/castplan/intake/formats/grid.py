@@ -69,11 +69,20 @@ def _table(
 def _find_header(head: list[list[str]], mapping: Mapping) -> int:
     """The first row that looks like headers, or else the first that is as full as most."""
     chosen = {squeezed(key.rpartition("/")[2]) for key in mapping.columns} - {""}
-    rows = {n: row for n, row in enumerate(head, 1) if any(row) and not _COMMENT.fullmatch(row[0])}
+    comments = {n: row for n, row in enumerate(head, 1) if any(row) and _is_comment(row)}
+    rows = {n: row for n, row in enumerate(head, 1) if any(row) and n not in comments}
     filled = {n: sum(map(bool, row)) for n, row in rows.items()}
     usual = Counter(count for count in filled.values() if count > 1).most_common(1)
     full = [n for n in rows if not usual or filled[n] >= usual[0][0]]
-    return next(chain((n for n in [*full, *rows] if looks_like_headers(rows[n], chosen)), full), 1)
+    # NumPy and others write the headers as the last comment before the data.
+    last = [n for n in comments if full and n + 1 == full[0] and len(head[n - 1]) >= filled[n + 1]]
+    known = (n for n in [*full, *rows, *last] if looks_like_headers(head[n - 1], chosen))
+    return next(chain(known, full), 1)
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A lone "#" with other cells beside it heads a column of row numbers."""
+    return bool(_COMMENT.fullmatch(row[0])) and not (row[0] == "#" and any(row[1:]))
 
 
 def _columns(
@@ -112,7 +121,7 @@ def _data_rows(raw_first: Column, columns: list[Column], reading: Reading) -> ND
     """All but the empty rows, comments, repeats of the header, and notes or totals at the foot."""
     filled = np.array([~column.blank for column in columns]).sum(axis=0, dtype=np.int32)
     aside = np.zeros(len(filled), np.bool_)
-    if re.search(r"(?m)^\s*(#|//)", "\n".join(raw_first.values)):
+    if re.search(r"(?m)^[^\S\n]*(#|//)", "\n".join(raw_first.values)):
         aside = raw_first.parsed(lambda cell: bool(_COMMENT.fullmatch(cell.strip())), np.bool_)
         aside |= (filled == 1) & raw_first.parsed(lambda cell: cell.startswith("#"), np.bool_)
     named = [column for column in columns if column.name]

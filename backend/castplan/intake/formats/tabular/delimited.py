@@ -17,7 +17,10 @@ from castplan.intake.formats.upload import Upload
 from castplan.intake.table import Table
 
 _DECLARATION = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_COMMENT_WITH_A_QUOTE = re.compile(r'(?m)^#[ #][^\r\n]*"[^\r\n]*')
+# Quotes around a whole cell do no harm, and the line may be a header that starts with "#".
+_COMMENT_WITH_A_QUOTE = re.compile(
+    r'(?m)^#[ #](?>[^"\r\n]+|(?<=[,;\t|])"[^"\r\n]*"(?![^,;\t|\r\n]))*+"[^\r\n]*'
+)
 _HEAD_CHARACTERS = 200_000
 _LONGEST_LINE = 1_000_000
 
