@@ -14,13 +14,9 @@ def is_ticks(column: Column) -> bool:
     return all(is_missing(cell) or _tick(cell) is not None for cell in column.values)
 
 
-def ticked(column: Column) -> list[bool]:
-    return column.parsed(lambda cell: bool(_tick(cell)), np.bool_).tolist()
-
-
 def as_one_column(question: str, options: dict[str, Column]) -> Column:
     """The options that are ticked in each row. No tick is no answer, rather than a no."""
-    rows = zip(*map(ticked, options.values()), strict=True)
+    rows = zip(*(c.parsed(_tick, np.bool_).tolist() for c in options.values()), strict=True)
     # A choice's number must not be mistaken for yes, or for a figure.
     names = [f"choice {option}" if option.isdigit() else option for option in options]
     texts = ["; ".join(compress(names, row)) for row in rows]

@@ -29,7 +29,7 @@ _OF_RELATIVES = re.compile("child|infant|baby|mother|family|household|enfant|fam
 # "Contact details" and "contact log" are about reaching the client.
 _VAGUE = re.compile("contact(detail|info|log|attempt|address)")
 _ID_WORDS = frozenset(["id", "code", "uic", "uid", "identifier", "identifiant", "codigo", "number"])
-_CODE = re.compile(r"\S*[A-Za-z]\S*\d\S*")
+_CODE = re.compile(r"[^\sA-Za-z]*[A-Za-z][^\s\d]*\d\S*")
 
 
 def as_clients(table: Table, ids: Column) -> Table:
@@ -84,6 +84,12 @@ def _likely_role(table: Table, reading: Reading, *, is_nested: bool) -> Role | N
     if of_client and not of_contacts:
         return None if names_contacts else Role.ID
     return Role.SOURCE if (of_contacts or names_contacts) and not _VAGUE.search(title) else None
+
+
+def is_about_others(title: str) -> bool:
+    """Whether the name of a form or a field speaks of the client's contacts or relatives."""
+    title = _VAGUE.sub("", squeezed(title))
+    return bool(_OF_CONTACTS.search(title) or _OF_RELATIVES.search(title))
 
 
 def people_in(table: Table, reading: Reading) -> Column:
