@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import dropwhile
 
 import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.columns.assignment import assign_roles
 from castplan.intake.formats.reading import Reading
-from castplan.intake.formats.records import column_called
+from castplan.intake.formats.records import EDGE_ROLES, column_called, table_from_records
 from castplan.intake.formats.systems.choices import is_ticks, with_cells
 from castplan.intake.formats.systems.repeats import INDEX_CLIENT, as_clients, as_repeats, people_in
 from castplan.intake.mapping import Role, ask
@@ -21,9 +22,11 @@ _SUBMISSION = ("_uuid", "KEY", "_index")
 _MAIN_MARKS = ("_uuid", "_submission_time", "SubmissionDate", "meta-instanceID")
 _OWN_HEADER = re.compile(
     r"_.*|meta[/-].*|SET-OF-.*|KEY|PARENT_KEY|start|end|today|deviceid|username|instanceID"
-    r"|SubmissionDate|Submitter(ID|Name)|Attachments(Present|Expected)|Status|ReviewState|DeviceID"
-    r"|Edits|FormVersion"
+    r"|SubmissionDate|Submitter(ID|Name)|Attachments(Present|Expected)|ReviewState|DeviceID"
+    r"|FormVersion"
 )
+# ODK Central writes these after KEY. Anywhere else they are questions.
+_OWN_AFTER_KEY = re.compile(r"(Status|Edits)( \(column \d+\))?")
 _REJECTED = re.compile(r"rejected|(validationstatus)?notapproved")
 # A group such as "syphilis" or "mother" changes what its questions mean, and these do not.
 _PLAIN_GROUP = re.compile(
@@ -33,8 +36,9 @@ _PLAIN_GROUP = re.compile(
 
 
 def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
-    repeats = [table for table in tables if column_called(table, *_PARENT) is not None]
-    mains = [table for table in tables if table not in repeats and _is_main(table, repeats)]
+    groups = [table for table in tables if column_called(table, *_PARENT) is not None]
+    mains = [table for table in tables if table not in groups and _is_main(table, groups)]
+    repeats = list(filter(len, groups))
     done, people = {}, {}
     for table in mains:
         done[table], people[table] = _submissions(table, reading)
@@ -49,6 +53,9 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
             is_nested = column_called(parent, *_PARENT) is not None
             done[table], people[table] = _repeat(table, people[parent], is_nested, reading)
             repeats.remove(table)
+    # A repeat that nobody filled in is still exported.
+    for table in (group for group in groups if not len(done.get(group, group))):
+        done[table] = table_from_records(table.name, table.key, [], EDGE_ROLES)
     return [done.get(table, table) for table in tables]
 
 
@@ -124,13 +131,15 @@ def _repeat(
 
 def _answers(table: Table, reading: Reading) -> Table:
     """The questions alone, without the groups that they are in where those add nothing."""
+    last = dropwhile(lambda column: column.name != "KEY", table.columns)
+    own = [column for column in last if _OWN_AFTER_KEY.fullmatch(column.name)]
     headers = {column.name for column in table.columns}
     columns: dict[str, Column] = {}
     for column in table.columns:
         is_chosen = reading.chosen(table.key, column.name) and column.name not in _SUBMISSION
         # A question with several answers also gets a column of ticks for each option.
         is_option = column.name.rpartition("/")[0] in headers and is_ticks(column)
-        if is_chosen or not (_OWN_HEADER.fullmatch(column.name) or is_option):
+        if is_chosen or not (_OWN_HEADER.fullmatch(column.name) or column in own or is_option):
             short = column.name if is_chosen else _without_groups(column.name, table.key)
             name = column.name if short in columns or short in headers else short
             columns[name] = replace(column, name=name)
