@@ -4,7 +4,7 @@ JSON is first flattened into the tables that the spreadsheet export has.
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -45,16 +45,19 @@ _OWN_FIELD = re.compile(
     "|pregnancystatus|cluster(id)?|comment|relationdetail"
 )
 _QUESTIONNAIRE = re.compile(r"questionnaire ?answers[ .]", re.IGNORECASE)
-_ANSWER_DATE = " date"
+# A spreadsheet has a value and a date for each time that a question was answered.
+_ANSWER = re.compile(r"(?P<question>.+) \[M(?P<part>[VD]) (?P<time>\d+)\]")
+_SAMPLE_DATE = "datesampletaken sampletaken"
+_TESTED_PERSON = "personid caseid"
+_RESULT_LABEL = re.compile(r"^(positive|negative) for targeted pathogen.*", re.IGNORECASE)
 _KINDS = "exposuretypeid exposuretype socialrelationshiptypeid contextofexposure"
 _LOAD = re.compile(r"viral.?load|charge virale|carga viral")
 _OTHER_VIRUS = re.compile(r"h[bc]v|hepat|cmv")
 
 
 def fits(content: Any) -> bool:
-    return (
-        isinstance(content, list)
-        and _part({squeezed(k) for k in _flat(first_object(content))}) != ""
+    return isinstance(content, list) and bool(
+        _part(set(map(squeezed, _flat(first_object(content)))))
     )
 
 
@@ -115,7 +118,7 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
 def _part(headers: set[str]) -> str:
     if "sourcepersonid" in headers or {"sourceuid", "sourcecasecontactid"} <= headers:
         return "links"
-    if {"personid", "datesampletaken", "testtype"} <= headers:
+    if all(headers & set(names.split()) for names in (_TESTED_PERSON, _SAMPLE_DATE, "testtype")):
         return "results"
     is_dated = "dateofreporting" in headers and "deleted" in headers
     return "people" if "id" in headers and ("visualid" in headers or is_dated) else ""
@@ -129,16 +132,12 @@ def _flat(entry: dict[str, Any]) -> dict[str, object]:
             in_order = (other, one) if other.get("source") else (one, other)
             entry["sourcePerson"], entry["targetPerson"] = in_order
     flat: dict[str, object] = {}
-    if isinstance(answers := entry.pop("questionnaireAnswers", None), dict):
-        for question, given in answers.items():
-            given = [a for a in given if isinstance(a, dict)] if isinstance(given, list) else []
-            if given := [answer for answer in given if answer.get("value") not in (None, "")]:
-                latest = max(given, key=lambda answer: text_of(answer.get("date")))
-                value = latest["value"]
-                value = "; ".join(map(text_of, value)) if isinstance(value, list) else value
-                flat[f"questionnaireAnswers.{question}"] = value
-                if latest.get("date"):
-                    flat[f"questionnaireAnswers.{question}{_ANSWER_DATE}"] = latest["date"]
+    answers = entry.pop("questionnaireAnswers", None) or entry.pop("Questionnaire answers", None)
+    for question, given in answers.items() if isinstance(answers, dict) else ():
+        times = [a for a in given if isinstance(a, dict)] if isinstance(given, list) else []
+        dated = [(a.get("date", a.get("Date")), a.get("value", a.get("Value"))) for a in times]
+        header = f"questionnaireAnswers.{question}"
+        flat |= _latest(header, header, dated)
     pending = [("", entry, 0)]
     while pending:
         prefix, fields, depth = pending.pop()
@@ -148,6 +147,16 @@ def _flat(entry: dict[str, Any]) -> dict[str, object]:
             elif not isinstance(value, dict | list):
                 flat[prefix + name] = value
     return flat
+
+
+def _latest(header: str, question: str, answers: list[tuple[Any, Any]]) -> Record:
+    """The cells for the latest of a question's dated answers."""
+    given = [(text_of(date), value) for date, value in answers if value not in (None, "")]
+    if not given:
+        return {}
+    date, value = max(given, key=lambda answer: answer[0])
+    text = "; ".join(map(text_of, value)) if isinstance(value, list) else text_of(value)
+    return {header: text} | ({f"{question} date": date} if date else {})
 
 
 def _plain(cell: str) -> str:
@@ -167,9 +176,18 @@ def _person(row: Record, end: str) -> Record:
 
 def _answers(row: Record) -> Record:
     """A questionnaire's answers, and any column that is not Go.Data's own, to be judged later."""
+    cells, times = {}, defaultdict(list)
+    for header, cell in row.items():
+        if not (answer := _ANSWER.fullmatch(header)):
+            cells[header] = cell
+        elif answer["part"] == "V":
+            date = row.get(f"{answer['question']} [MD {answer['time']}]")
+            times[answer["question"]].append((date, cell))
+    for question, dated in times.items():
+        cells |= {f"{question} [MV 1]": ""} | _latest(f"{question} [MV 1]", question, dated)
     return {
         _QUESTIONNAIRE.sub("", header): _plain(cell)
-        for header, cell in row.items()
+        for header, cell in cells.items()
         if _QUESTIONNAIRE.match(header) or not _is_own_field(header)
     }
 
@@ -190,11 +208,8 @@ def _is_withdrawn(row: Record) -> bool:
 
 
 def _is_unwanted(person: Record) -> bool:
-    return bool(yes_or_no(person["deleted"])) or squeezed(person["type"]) in (
-        "event",
-        "evento",
-        "evenement",
-    )
+    is_event = squeezed(person["type"]) in ("event", "evento", "evenement")
+    return is_event or bool(yes_or_no(person["deleted"]))
 
 
 def _ids(everyone: list[Record], unwanted: set[str]) -> dict[str, str]:
@@ -213,14 +228,14 @@ def _results(
     rows: Iterator[Record], ids: dict[str, str], unwanted: set[str], left_out: Counter[str]
 ) -> Iterator[Record]:
     for row in rows:
+        uid, result = _first(row, _TESTED_PERSON), _RESULT_LABEL.sub(r"\1", row.get("result", ""))
         test = folded(f"{row['testtype']} {row.get('testedfor', '')}")
         is_load = _LOAD.search(test) and not _OTHER_VIRUS.search(test)
-        if _is_withdrawn(row) or row["personid"] in unwanted:
+        if _is_withdrawn(row) or uid in unwanted:
             left_out["deleted laboratory results"] += 1
         elif is_load or re.search("hiv|vih", test):
-            figure, result = row.get("quantitativeresult", ""), row.get("result", "")
+            figure = row.get("quantitativeresult", "")
             value = {"viral_load": figure or result} if is_load else {"status": result}
-            person = ids.get(row["personid"], row["personid"])
-            yield {"id": person, "date": row["datesampletaken"]} | value
+            yield {"id": ids.get(uid, uid), "date": _first(row, _SAMPLE_DATE)} | value
         else:
             left_out["laboratory results whose test does not name HIV or viral load"] += 1
