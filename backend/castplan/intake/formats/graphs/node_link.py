@@ -37,14 +37,19 @@ def flat_records(entries: object, file: str, what: str, reading: Reading) -> lis
     return records
 
 
+def unwrapped(content: Any) -> Record:
+    for wrapper in ("session", "data"):
+        if isinstance(content, dict) and isinstance(content.get(wrapper), dict):
+            content = content[wrapper]
+    return content if isinstance(content, dict) else {}
+
+
 def _tables_in(document: Document, reading: Reading) -> list[Table]:
     file, content = document.name, document.content
     if isinstance(content, list):
         entries = flat_records(content, file, "the entries", reading)
-        return [table_from_records(file, "entries", entries, {})]
-    for wrapper in ("session", "data"):
-        if isinstance(content.get(wrapper), dict):
-            content = content[wrapper]
+        return [table_from_records(file, "entries", entries, {})] if entries else []
+    content = unwrapped(content)
     if not any(name in content for name in (*_NODE_LISTS, *_EDGE_LISTS)):
         raise InputError(
             f'{file} is JSON, but it has no list of "people" and "contacts", or of "nodes" and '

@@ -9,10 +9,7 @@ from castplan.intake.formats.containers.json_text import Document, first_object,
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, table_from_records
 from castplan.intake.formats.systems.dhis2.export import Export
-from castplan.intake.formats.systems.dhis2.payload import End as End
-from castplan.intake.formats.systems.dhis2.payload import Item as Item
 from castplan.intake.formats.systems.dhis2.payload import Payload, Value
-from castplan.intake.formats.systems.dhis2.payload import Relationship as Relationship
 from castplan.intake.formats.systems.dhis2.unnamed import with_unnamed_columns_held_back
 from castplan.intake.mapping import Role
 from castplan.intake.table import Table
@@ -27,11 +24,15 @@ _LISTS = {
     "trackedEntityInstance": "trackedEntities",
 }
 _ID, _PEOPLE, _EVENTS = "trackedEntity", "tracked entities", "events"
+_NOT_HELD = ("SCHEDULE", "OVERDUE", "SKIPPED")
 
 
 def fits(content: Any) -> bool:
     fields = _as_payload(content)
     if "trackedEntities" in fields or "trackedEntityInstances" in fields:
+        return True
+    lists = {name: value for name, value in fields.items() if isinstance(value, list)}
+    if lists and lists.keys() <= {"instances", *_LISTS.values()} and not any(lists.values()):
         return True
     link = first_object(fields.get("relationships"))
     return isinstance(link.get("from"), dict) or any(
@@ -66,6 +67,8 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
     for key, event in export.events.items():
         if (person := export.person_of(str(key))) is None:
             left_out["events that are deleted, or are of no tracked entity"] += 1
+        elif event.status in _NOT_HELD:
+            left_out["events that were skipped, or only scheduled"] += bool(event.data_values)
         elif cells := headers.cells(event.data_values, _EVENTS):
             events.append({_ID: ids.get(person, person), "occurredAt": event.occurred_at} | cells)
     contacts = list(_contacts(export, ids, left_out))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from pydantic import AliasChoices, Field, field_validator
+from pydantic.alias_generators import to_camel
 
 from castplan.intake.formats.containers.json_text import Part
 
@@ -29,11 +30,9 @@ class End(Part):
     @classmethod
     def _uid_of(cls, given: object, about: Any) -> object:
         """It may be a uid, or the object that has it."""
-        if not isinstance(given, dict):
-            return given
-        names = {"tracked_entity": ("trackedEntity", "trackedEntityInstance")}
-        return next(
-            (given[n] for n in names.get(about.field_name, [about.field_name]) if n in given), ""
+        name = to_camel(about.field_name)
+        return (
+            given.get(name, given.get(f"{name}Instance", "")) if isinstance(given, dict) else given
         )
 
 
@@ -57,6 +56,7 @@ class Item(Part):
     occurred_at: str = _called("occurredAt", "eventDate")
     deleted: bool = False
     inactive: bool = False
+    status: str = ""
     attributes: list[Value] = Field([])
     data_values: list[Value] = Field([])
     enrollments: list["Item"] = Field([])

@@ -27,7 +27,7 @@ def with_unnamed_columns_held_back(table: Table, unnamed: set[str], reading: Rea
     asked = [
         column.name
         for column in waiting
-        if roles[column.name] is Role.IGNORE and (is_unseen or _looks_like_results(column))
+        if roles[column.name] is Role.IGNORE and (is_unseen or any(map(is_result, column.values)))
     ]
     table = replace(table, roles=table.roles | roles)
     if not asked:
@@ -48,9 +48,7 @@ def _is_safe_to_show(column: Column) -> bool:
     return 2 * plain > len(values) and not are_long_numbers
 
 
-def _looks_like_results(column: Column) -> bool:
-    return any(
-        (meaning_of(cell) not in (None, "unknown") and yes_or_no(cell) is None)
-        or (_is_load(cell) and not number(cell) < _FIGURE_OF_A_LOAD)
-        for cell in column.values
-    )
+def is_result(cell: str) -> bool:
+    """Whether a cell can hardly be anything but an HIV status or a viral load."""
+    is_status = meaning_of(cell) not in (None, "unknown") and yes_or_no(cell) is None
+    return is_status or (_is_load(cell) and not number(cell) < _FIGURE_OF_A_LOAD)
