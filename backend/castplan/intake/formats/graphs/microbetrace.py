@@ -1,9 +1,10 @@
 """A saved MicrobeTrace session, and its exported lists.
 
 MicrobeTrace saves the links that its threshold hides, and the files that were loaded into it.
-Only what was on view is read.
+Only what was on view is read, and the links that a list of contacts gave.
 """
 
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -13,12 +14,13 @@ import numpy as np
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.formats.containers.json_text import Document, Record, first_object, objects
 from castplan.intake.formats.graphs.builder import NODES
-from castplan.intake.formats.graphs.node_link import flat_records
+from castplan.intake.formats.graphs.node_link import flat_records, unwrapped
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import (
     EDGE_ROLES,
     NODE_ROLES,
     column_called,
+    records_of,
     table_from_records,
 )
 from castplan.intake.mapping import Role
@@ -28,13 +30,13 @@ from castplan.text.cells import text_of, yes_or_no
 # With those that start with an underscore, these are the program's own fields.
 _OWN_FIELDS = frozenset(
     """id index selected visible degree origin originAll hasDistance distance distanceOrigin
-    directed bidirectional nn seq data x y fx fy vx vy foci nodeSize""".split()  # noqa: SIM905
+    distanceOrigins directed bidirectional nn seq data x y fx fy vx vy foci nodeSize""".split()  # noqa: SIM905
 )
 _HIDDEN_LINKS = "links that MicrobeTrace hid"
 
 
 def fits(content: Any) -> bool:
-    data = _data_in(content)
+    data = unwrapped(content)
     first = first_object(data.get("links")) or first_object(data.get("nodes"))
     return "nodes" in data and "links" in data and ("visible" in first or "origin" in first)
 
@@ -47,15 +49,8 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
     return [_visible_links(table, reading) for table in tables]
 
 
-def _data_in(content: Any) -> Record:
-    for wrapper in ("session", "data"):
-        if isinstance(content, dict) and isinstance(content.get(wrapper), dict):
-            content = content[wrapper]
-    return content if isinstance(content, dict) else {}
-
-
 def _session(document: Document, reading: Reading) -> list[Table]:
-    file, data, left_out = document.name, _data_in(document.content), Counter[str]()
+    file, data, left_out = document.name, unwrapped(document.content), Counter[str]()
     people, hidden = [], set()
     for node in objects(data["nodes"], file, "nodes"):
         if _is_hidden(node):
@@ -66,7 +61,7 @@ def _session(document: Document, reading: Reading) -> list[Table]:
     named, genetic = [], []
     for link in objects(data["links"], file, "links"):
         ends = {end: _id_of(link.get(end)) for end in EDGE_ROLES}
-        if _is_hidden(link) or hidden.intersection(ends.values()):
+        if _is_cut(link) or hidden.intersection(ends.values()):
             left_out[_HIDDEN_LINKS] += 1
         elif _is_only_genetic(link):
             genetic.append(ends | {"type": "genetic"})
@@ -102,10 +97,34 @@ def _is_only_genetic(link: Record) -> bool:
     """Every link has a distance, if only 0. One that a list of contacts gave is not genetic."""
     if any(Role.KIND in roles_for(field) and value for field, value in link.items()):
         return False
-    origins = link.get("origin")
-    origins = origins if isinstance(origins, list) else [origins] if origins else []
-    from_lists = [o for o in origins if o not in ("Genetic Distance", link.get("distanceOrigin"))]
-    return not from_lists and bool(origins or link.get("hasDistance", "distance" in link))
+    origins, of_distance = _origins(link)
+    return origins <= of_distance and bool(origins or link.get("hasDistance", "distance" in link))
+
+
+def _origins(link: Record) -> tuple[set[str], set[str]]:
+    """The files that a link came from, and those that give distances."""
+
+    def names(field: str) -> set[str]:
+        given = link.get(field)
+        parts = given if isinstance(given, list) else re.split("[,;]", text_of(given))
+        return {text_of(part).strip(' "[]') for part in parts} - {""}
+
+    return names("origin"), {
+        "Genetic Distance",
+        *names("distanceOrigin"),
+        *names("distanceOrigins"),
+    }
+
+
+def _is_cut(link: Record) -> bool:
+    """Whether a link is hidden and may rest on distance alone. No threshold cuts any other."""
+    if not _is_hidden(link):
+        return False
+    origins, of_distance = _origins(link)
+    # Early sessions do not say which file gave the distance, so it may be the only one named.
+    has_no_distance = yes_or_no(text_of(link.get("hasDistance"))) is False
+    is_told_apart = has_no_distance or link.get("distanceOrigin") or origins & of_distance
+    return not (is_told_apart and origins - of_distance)
 
 
 def _visible_links(table: Table, reading: Reading) -> Table:
@@ -113,5 +132,6 @@ def _visible_links(table: Table, reading: Reading) -> Table:
     if visible is None or any(column_called(table, end) is None for end in EDGE_ROLES):
         return table
     hidden = visible.parsed(lambda cell: yes_or_no(cell) is False, np.bool_)
+    hidden[hidden] = [_is_cut(row | {"visible": False}) for row in records_of(table.take(hidden))]
     reading.left_out(table.name, Counter({_HIDDEN_LINKS: int(hidden.sum())}))
     return replace(table, columns=[c for c in table.columns if c is not visible]).take(~hidden)
