@@ -20,7 +20,7 @@ _STRAY = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _DATA_IN_MARKDOWN = re.compile(rb"(?m)^[ \t]*(```|~~~|\|)")
-_INTERVIEW_LIST = re.compile(r"_(edge|attribute)List")
+_MAY_BE_EMPTY = re.compile(r"_(edge|attribute)List|\.ndjson$")
 
 
 def is_stray(upload: Upload) -> bool:
@@ -28,8 +28,8 @@ def is_stray(upload: Upload) -> bool:
         return True
     if upload.key.lower().endswith(".md"):
         return not _DATA_IN_MARKDOWN.search(upload.content)
-    # Network Canvas writes a file even for a kind of tie that an interview did not find.
-    return bool(_INTERVIEW_LIST.search(upload.key)) and not upload.content.strip()
+    # Network Canvas and FHIR servers write a file even for a kind of thing that they did not find.
+    return bool(_MAY_BE_EMPTY.search(upload.key)) and not upload.content.strip()
 
 
 def without_strays(uploads: Iterable[Upload], reading: Reading) -> Iterator[Upload]:

@@ -3,10 +3,11 @@
 from collections import Counter
 from typing import Any
 
-from castplan.intake.formats.containers.json_text import Document, first_object, name_of
+from castplan.intake.formats.containers.json_text import Document, first_object, name_of, objects
 from castplan.intake.formats.fhir.bundles import current_entries
 from castplan.intake.formats.fhir.people import People
 from castplan.intake.formats.fhir.relationships import kinds_of
+from castplan.intake.formats.fhir.resources import PEOPLE, RESULTS
 from castplan.intake.formats.fhir.results import result_tables
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
@@ -19,12 +20,17 @@ _OF_CONTACTS = {"relationship": Role.KIND, "ended": Role.ENDED}
 
 
 def fits(content: Any) -> bool:
-    return "resourceType" in first_object(content)
+    return "resourceType" in first_object(content) or _is_manifest(content)
 
 
 def read(documents: list[Document], reading: Reading) -> list[Table]:
-    name, left_out = name_of(documents), Counter[str]()
+    manifests = [document for document in documents if _is_manifest(document.content)]
+    documents = [document for document in documents if not _is_manifest(document.content)]
+    name, left_out = name_of(documents or manifests), Counter[str]()
     entries = current_entries(documents, reading, left_out)
+    held = Counter(entry.resource.resource_type for entry in entries)
+    for manifest in manifests:
+        _warn_of_missing_files(manifest, held, reading)
     people = People(entries, reading)
 
     contacts, named = [], []
@@ -65,6 +71,21 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
         *results,
         table_from_records(name, "contacts", contacts, EDGE_ROLES, also=_OF_CONTACTS),
     ]
+
+
+def _is_manifest(content: Any) -> bool:
+    return isinstance(content, dict) and "transactionTime" in content and "output" in content
+
+
+def _warn_of_missing_files(manifest: Document, held: Counter[str], reading: Reading) -> None:
+    """A bulk export's manifest gives the type of each of its files, and perhaps a count."""
+    files = objects(manifest.content["output"], manifest.name, "output")
+    for kind in (*PEOPLE, *RESULTS):
+        counts = (file.get("count") for file in files if file.get("type") == kind)
+        if sum(count if isinstance(count, int) else 1 for count in counts) > held[kind]:
+            reading.warn(f"{manifest.name} lists more {kind} resources than the files hold.")
+    if manifest.content.get("error"):
+        reading.warn(f"{manifest.name} reports errors, so the export may be incomplete.")
 
 
 def _given(**fields: str) -> dict[str, str]:

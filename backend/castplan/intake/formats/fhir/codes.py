@@ -29,7 +29,7 @@ TESTS = _table(
         "viral_load": {
             _LOINC: "20447-9 25836-8 70241-5",
             _SNOMED: "398579006 315124004",
-            _WHO: "HIV.D.DE387 HIV.G.DE12",
+            _WHO: "HIV.D.DE387 HIV.G.DE11 HIV.G.DE12",
         },
         "log_viral_load": {_LOINC: "29541-0"},
         "suppressed": {_WHO: "HIV.D.DE388"},

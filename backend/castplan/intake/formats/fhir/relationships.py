@@ -3,6 +3,7 @@
 import re
 
 from castplan.intake.formats.fhir.resources import Coding, Concept
+from castplan.network.kinds import names_a_tie
 
 # WHO's HIVConcepts, and then HL7's RoleCode.
 _EXPOSURES = {"HIV.B.DE76": "injecting", "HIV.B.DE77": "sexual"}
@@ -21,6 +22,7 @@ _FAMILY = re.compile(
 )
 _CONTACT_ROLES = "/v2-0131"
 _ADMINISTRATIVE = frozenset(["ECON", "NOK", "GUARD", "POWATT", "DPOWATT", "HPOWATT", "SPOWATT"])
+_ADMINISTRATIVE_WORDS = re.compile("next.of.kin|emergency|guardian|attorney", re.IGNORECASE)
 _MOST_WORDS = 4
 
 
@@ -33,10 +35,22 @@ def kinds_of(relationships: list[Concept]) -> list[str]:
         return known[:1]
     if any(map(_FAMILY.fullmatch, codes)):
         return ["family"]
-    others = [c for c in relationships if not any(map(_is_administrative, c.coding))]
+    others = [concept for concept in map(_personal_part, relationships) if concept]
     if relationships and not others:
         return []
     return [next(filter(None, map(_wording, others)), "")]
+
+
+def _personal_part(concept: Concept) -> Concept | None:
+    """What a concept says besides an administrative role, since a spouse may be next of kin."""
+    codings = [coding for coding in concept.coding if not _is_administrative(coding)]
+    if len(codings) == len(concept.coding):
+        return concept
+    rest = Concept(coding=codings, text=concept.text)
+    if codings:
+        return None if _ADMINISTRATIVE_WORDS.search(_wording(rest)) else rest
+    text = _wording(rest)[:100]
+    return rest if names_a_tie(text.lower().replace("guardian", "")) else None
 
 
 def _is_administrative(coding: Coding) -> bool:
