@@ -19,9 +19,7 @@ from castplan.intake.formats.records import column_called, records_of, table_fro
 from castplan.intake.formats.systems.network_canvas.categories import with_categories_joined
 from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role, ask
-from castplan.intake.table import Column as Column
 from castplan.intake.table import Table
-from castplan.intake.values.status_words import meaning_of as meaning_of
 from castplan.text.cells import squeezed, yes_or_no
 from castplan.text.wording import quoted
 
@@ -36,7 +34,7 @@ _OWN_HEADER = re.compile(
     r"networkCanvas(?!CaseID).*|nodeID|edgeID|from|to|session(Start|Finish|Exported)"
     r"|.*_(screenSpace)?[xyXY]|APP_VERSION|COMMIT_HASH"
 )
-_TYPE_IN_FILE_NAME = re.compile(r"_(?:attribute|edge)List_(.+?)(?:\.csv)?$")
+_TYPE_IN_FILE_NAME = re.compile(r"_(?:attribute|edge)List_(.+?)(?:\.csv)?$", re.DOTALL)
 _PEOPLE = re.compile("|person|people|alter|partner|contact|friend|peer|personne|pessoa|persona")
 _PLACES = re.compile(
     "venue|place|location|site|clinic|organi[sz]ation|app|service|event|lieu|lugar"
@@ -46,6 +44,7 @@ _TIE = re.compile(
 )
 _IDENTIFYING = dict.fromkeys(["label", _CASE], Role.IDENTIFYING)
 _RESPONDENTS, _NAMED = "respondents", "named"
+_MOST_WORDS_IN_A_VARIABLE = 6
 
 
 def fits(text: str) -> bool:
@@ -83,10 +82,8 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
     egos, nodes, edges = _gathered(exported)
     left_out = Counter[str]()
     for kind in list(nodes):
-        is_place = _PLACES.fullmatch(squeezed(kind).removesuffix("s")) and not _is_chosen(
-            kind, reading
-        )
-        if is_place or kind in reading.mapping.skip_tables:
+        is_place = _PLACES.fullmatch(squeezed(kind).removesuffix("s"))
+        if (is_place and not _is_chosen(kind, reading)) or kind in reading.mapping.skip_tables:
             left_out[f"nodes of the type {quoted(kind)}"] = len(nodes.pop(kind))
     people = {uuid: node for of_kind in nodes.values() for uuid, node in of_kind.items()}
     ties = [edge for edge in edges if edge[_SOURCE] in people and edge[_TARGET] in people]
@@ -169,8 +166,20 @@ def _ties_to_ego(uuid: str, node: Record, reading: Reading) -> Iterator[Record]:
     }
     kinds = [facts.pop(name) for name in list(facts) if Role.KIND in roles_for(name)]
     marked = [name for name, cell in node.items() if _marks_a_tie(name, cell) and yes_or_no(cell)]
-    for kind in marked or list(filter(None, kinds))[:1] or [_NAMED]:
+    ticked = (_kind_in(name, reading) for name, cell in node.items() if cell.lower() == "true")
+    for kind in marked or list(filter(None, kinds))[:1] or list(filter(None, ticked)) or [_NAMED]:
         yield facts | _tie(node[_EGO], uuid, kind)
+
+
+def _kind_in(header: str, reading: Reading) -> str:
+    """The option, if this is one of the Variable_option columns of a categorical relationship."""
+    parts = header.split("_", _MOST_WORDS_IN_A_VARIABLE)
+    for cut in range(len(parts) - 1, 0, -1):
+        variable, option = "_".join(parts[:cut]), " ".join(parts[cut:])
+        chosen = reading.chosen("ties to respondents", variable)
+        if ([chosen] if chosen else list(roles_for(variable))) == [Role.KIND]:
+            return "" if option.isdigit() else option
+    return ""
 
 
 def _people(kind: str, records: dict[str, Record], reading: Reading, *, is_doubtful: bool) -> Table:
@@ -185,11 +194,8 @@ def _people(kind: str, records: dict[str, Record], reading: Reading, *, is_doubt
     )
     table = table_from_records(_NAME, kind or "people", rows, {_UUID: Role.ID}, also=_IDENTIFYING)
     table = replace(table, columns=list(with_categories_joined(table, reading)))
-    if (
-        not is_doubtful
-        or _PEOPLE.fullmatch(squeezed(kind).removesuffix("s"))
-        or _is_chosen(kind, reading)
-    ):
+    are_people = _PEOPLE.fullmatch(squeezed(kind).removesuffix("s")) or _is_chosen(kind, reading)
+    if are_people or not is_doubtful:
         return table
     problem = f"{_NAME}: nodes of the type {quoted(kind)} may be people, or places or things."
     example = f'{{{quoted(f"{kind}/{_UUID}")}: "id"}} for people; otherwise "skip_tables"'
