@@ -21,6 +21,10 @@ ID_LENGTH = 200
 # A few bytes can describe a vast and nearly empty table, which must then be laid out in full.
 FREELY_EMPTY_CELLS = 4_000_000
 CELLS_FOR_EACH_FILLED = 100
+# Likewise, a few bytes can claim millions of values. A person or a contact costs as much as ten.
+FREE_VALUES = 1_000_000
+VALUES_FOR_EACH_BYTE = 20
+VALUES_IN_A_RECORD = 10
 
 
 def check(amount: int, limit: int, what: str, place: str) -> None:
@@ -36,6 +40,19 @@ def check_spread(cells: int, filled: int, place: str, cause: str) -> None:
             f"{cause}"
         )
     check(cells, CELLS, "cells", place)
+
+
+def most_values(file_size: int) -> int:
+    return min(CELLS, max(FREE_VALUES, VALUES_FOR_EACH_BYTE * file_size))
+
+
+def check_claim(values: int, file_size: int, place: str) -> None:
+    """Keep the memory that a packed file takes in proportion to its size."""
+    if values > most_values(file_size):
+        raise InputError(
+            f"{place} claims to hold far more than its size suggests, which is beyond the limit. "
+            "Save it in full, without compression."
+        )
 
 
 def check_bytes(size: int, limit: int, what: str) -> None:

@@ -88,6 +88,13 @@ def read_tables(
     limits.check_bytes(sum(len(u.content) for u in uploads), limits.UPLOAD_BYTES, "The files hold")
 
     tables = list(_tables_in(archives.unpack(uploads, reading), reading))
+    # Which spelling of an id joins the other files is known only once they have all been read.
+    cells = [held_ids, *(column.values for table in tables for column in table.columns)]
+    reading.uses_long_ids = {
+        form for form, ids in reading.long_ids.items() if not all(map(ids.isdisjoint, cells))
+    }
+    if reading.uses_long_ids:
+        tables = list(_tables_in(archives.unpack(uploads, reading), reading))
     for convention in _CONVENTIONS:
         tables = convention.rewrite(tables, reading)
     return [table for table in tables if not reading.skips(table.name, table.key)]

@@ -1,8 +1,8 @@
 """What every format is given: the user's choices, and the report to write in."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from castplan.intake.mapping import Mapping, Role
@@ -15,6 +15,9 @@ class Reading:
     mapping: Mapping
     report: Report
     held_ids: Sequence[str] = ()
+    # By format: the longer spellings of its ids, and whether other tables turned out to use them.
+    long_ids: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    uses_long_ids: set[str] = field(default_factory=set)
 
     @cached_property
     def held(self) -> frozenset[str]:
@@ -27,6 +30,12 @@ class Reading:
             if role := self.mapping.columns.get(key) or self._loosely_chosen.get(squeezed(key)):
                 return role
         return None
+
+    def spelling(self, form: str, short: str, long: str) -> str:
+        """One of two spellings of an id, such as 998 and 0998: the long one if others use it."""
+        if short != long:
+            self.long_ids[form].add(long)
+        return long if form in self.uses_long_ids else short
 
     def skips(self, name: str, key: str) -> bool:
         if key in self.mapping.skip_tables:

@@ -25,9 +25,10 @@ class TableBuilder:
         self._name, self._key, self._roles = f"{file}, {part}", part, roles
         self._columns = {field: LabelsBuilder() for field in roles}
         self._waiting: list[Record[str, object]] = []
-        self._rows = self._filled = 0
+        self._rows = self._filled = self._characters = 0
 
     def add(self, record: Record[str, object]) -> None:
+        limits.check(len(record), limits.COLUMNS, "attributes", self._name)
         self._waiting.append(record)
         if len(self._waiting) == _RECORDS_AT_A_TIME:
             self._take_in()
@@ -60,7 +61,11 @@ class TableBuilder:
         cause = "Its entries have hardly any fields in common."
         limits.check_spread(self._rows * len(self._columns), self._filled, self._name, cause)
         for field, builder in self._columns.items():
-            builder.extend([text_of(record.get(field)) for record in self._waiting])
+            cells = [text_of(record.get(field)) for record in self._waiting]
+            # A default is written once, however many entries then have it.
+            self._characters += sum(map(len, cells))
+            limits.check_bytes(self._characters, limits.UNPACKED_BYTES, f"{self._name} unpacks to")
+            builder.extend(cells)
         self._waiting.clear()
 
 

@@ -22,6 +22,7 @@ _SPACE = re.compile(r"\s*")
 class Document:
     name: str  # of its file, as messages give it
     content: Any
+    size: int
 
 
 class Part(BaseModel):
@@ -60,7 +61,7 @@ def parse(upload: Upload, text: str) -> Document:
         raise InputError(
             f"{upload.name} is nested too deeply, or holds an endless number."
         ) from None
-    return Document(upload.name, values[0] if len(values) == 1 else values)
+    return Document(upload.name, values[0] if len(values) == 1 else values, len(text))
 
 
 def shaped(shape: type[Shape], fields: object, place: str) -> Shape:

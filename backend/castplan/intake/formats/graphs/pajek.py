@@ -40,6 +40,7 @@ def read(upload: Upload, text: str, reading: Reading) -> list[Table]:
             heading, matrix_row = words, 0
             if words[0].lower() == "*vertices" and section in ("", "*network"):
                 size = _size(words, place, size)
+                limits.check_claim(size * limits.VALUES_IN_A_RECORD, len(text), place)
             elif words[0].lower() == "*vertices":
                 heading = ["*values"]  # those of a partition or a vector
         elif section == "*vertices":
