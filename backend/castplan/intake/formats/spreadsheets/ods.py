@@ -5,6 +5,7 @@ Here a sheet is held as it was written until its size is known.
 """
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,10 +13,12 @@ from xml.etree.ElementTree import Element
 
 from castplan.intake import limits
 from castplan.intake.formats.containers.xml_stream import attributes_of, elements
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.spreadsheets.sheet import (
     Merge,
     Sheet,
     Tab,
+    as_code,
     as_percentage,
     check_extent,
     locked,
@@ -29,6 +32,7 @@ from castplan.text.cells import text_of
 CONTENT = "content.xml"
 
 _CELLS = ("table-cell", "covered-table-cell")
+_CODE = re.compile(r"([A-Za-z]+-?)?[0-9][0-9-]*")
 
 
 @dataclass
@@ -41,7 +45,7 @@ class _Written:
     rows: int = 0
 
 
-def tabs(upload: Upload, parts: dict[str, bytes]) -> Iterator[Tab]:
+def tabs(upload: Upload, parts: dict[str, bytes], reading: Reading) -> Iterator[Tab]:
     if b"encryption-data" in parts.get("META-INF/manifest.xml", b""):
         raise locked(upload)
     hidden_styles, written, found = set(), _Written(), []
@@ -51,7 +55,7 @@ def tabs(upload: Upload, parts: dict[str, bytes]) -> Iterator[Tab]:
                 if attributes_of(element).get("display") == "false":
                     hidden_styles.add(attributes_of(parents[-1]).get("name"))
             elif element.tag == "table-row":
-                _add_row(upload, element, written)
+                _add_row(upload, element, written, reading)
                 del parents[-1][:]
             elif element.tag == "table":
                 about = attributes_of(element)
@@ -63,13 +67,13 @@ def tabs(upload: Upload, parts: dict[str, bytes]) -> Iterator[Tab]:
     return iter(found)
 
 
-def _add_row(upload: Upload, row: Element, written: _Written) -> None:
+def _add_row(upload: Upload, row: Element, written: _Written, reading: Reading) -> None:
     about, column, before = attributes_of(row), 0, len(written.cells)
     down = _span(written.rows, about, "number-rows-repeated")
     for cell in (child for child in row if child.tag in _CELLS):
         facts = attributes_of(cell)
         across = _span(column, facts, "number-columns-repeated")
-        if text := _shown(upload, cell, facts):
+        if text := _shown(upload, cell, facts, reading):
             written.cells.append((down, across, text))
             merge = Merge(
                 _span(down.start, facts, "number-rows-spanned"),
@@ -87,21 +91,24 @@ def _span(start: int, attributes: dict[str, str], name: str) -> range:
     return range(start, start + max(int(attributes.get(name, 1)), 1))
 
 
-def _shown(upload: Upload, cell: Element, facts: dict[str, str]) -> str:
+def _shown(upload: Upload, cell: Element, facts: dict[str, str], reading: Reading) -> str:
+    paragraphs = cell.findall("p")  # A comment's paragraphs lie deeper.
+    shown = "\n".join(map(_text_in, paragraphs))
     # LibreOffice gives a second type, of its own, by which alone an error can be told.
     kinds = {kind for name, kind in cell.items() if name.endswith("}value-type")}
     if "error" not in kinds:
         if "percentage" in kinds and "value" in facts:
             return as_percentage(float(facts["value"]), 100)
         if "value" in facts:
-            return text_of(float(facts["value"]))
+            plain = text_of(float(facts["value"]))
+            is_code = _CODE.fullmatch(shown) and re.sub(r"\D", "", shown).lstrip("0") == plain
+            return as_code(plain, shown, reading) if is_code and "float" in kinds else plain
         for name in ("date-value", "boolean-value", "string-value"):
             if facts.get(name):
                 return facts[name].removesuffix("T00:00:00")
-    paragraphs = cell.findall("p")  # A comment's paragraphs lie deeper.
     if "formula" in facts and not kinds and not paragraphs:
         raise unsaved_formulas(upload)
-    return "\n".join(map(_text_in, paragraphs))
+    return shown
 
 
 def _text_in(element: Element) -> str:

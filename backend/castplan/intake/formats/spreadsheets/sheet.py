@@ -4,14 +4,22 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from castplan.errors import InputError
 from castplan.intake import limits
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
+from castplan.text.cells import text_of
 from castplan.text.wording import quoted
 
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')
+# Stands for the 0 of a formula that was never calculated, and still passes for a total's figure.
+UNCALCULATED = "0e-0"
+
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^][]*\]')
+_PART_OF_A_CODE = re.compile(r'"([^"]*)"|\\(.)|([ -])|0')
+_LONGEST_FORMAT = 255
 
 
 class Merge(NamedTuple):
@@ -47,10 +55,51 @@ def check_extent(name: str, *, rows: int, columns: int, filled: int) -> None:
     limits.check_spread(rows * columns, filled, name, cause)
 
 
-def percent_scale(number_format: str) -> int | None:
+def changes_the_reading(number_format: str) -> bool:
+    return bool(_percent_scale(number_format) or _code_parts(number_format))
+
+
+def as_shown(figure: float, number_format: str, reading: Reading) -> str:
+    """A number as a percentage, or as a code such as 0998 or P-017, if its format makes it one."""
+    if scale := _percent_scale(number_format):
+        return as_percentage(figure, scale)
+    parts = _code_parts(number_format)
+    if not parts or figure < 0 or not figure.is_integer():
+        return text_of(figure)
+    digits = text_of(figure).zfill(parts.count(None))
+    # Digits for which the format has no place go before its first.
+    spare = len(digits) - parts.count(None) + 1
+    places = iter([digits[:spare], *digits[spare:]])
+    return as_code(
+        text_of(figure), "".join(next(places) if p is None else p for p in parts), reading
+    )
+
+
+def as_code(plain: str, shown: str, reading: Reading) -> str:
+    """The spelling that keeps people apart, and joins them to the other files."""
+    if shown[0].isdigit() or (plain in reading.held and shown not in reading.held):
+        return reading.spelling("workbooks", plain, shown)
+    return shown
+
+
+@lru_cache(maxsize=1_000)
+def _code_parts(number_format: str) -> list[str | None]:
+    """The texts of a format that only pads or prefixes a whole number, with None for each digit."""
+    pattern = number_format[:_LONGEST_FORMAT].partition(";")[0].lstrip("#")
+    if pattern == "0" or not pattern.endswith("0") or _PART_OF_A_CODE.sub("", pattern):
+        return []
+    parts = [
+        found[found.lastindex] if found.lastindex else None
+        for found in _PART_OF_A_CODE.finditer(pattern)
+    ]
+    return parts if None in parts else []
+
+
+@lru_cache(maxsize=1_000)
+def _percent_scale(number_format: str) -> int | None:
     """What a number is multiplied by to be shown before a percent sign, if it is shown so.
 
-    >>> percent_scale("0.0%"), percent_scale('0" %"'), percent_scale("#,##0")
+    >>> _percent_scale("0.0%"), _percent_scale('0" %"'), _percent_scale("#,##0")
     (100, 1, None)
     """
     if "%" in _LITERAL.sub("", number_format):
@@ -70,7 +119,7 @@ def as_percentage(figure: float, scale: int) -> str:
 def unsaved_formulas(upload: Upload) -> InputError:
     return InputError(
         f"{upload.name} holds formulas whose results were never saved, so those cells would "
-        "read as empty. Open it in a spreadsheet program and save it again."
+        "read as empty or 0. Open it in a spreadsheet program and save it again."
     )
 
 

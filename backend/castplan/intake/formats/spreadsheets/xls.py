@@ -7,14 +7,14 @@ from typing import Any
 
 import xlrd
 
+from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.spreadsheets.sheet import (
     Merge,
     Sheet,
     Tab,
-    as_percentage,
+    as_shown,
     check_extent,
     locked,
-    percent_scale,
     refusing_damage,
     sheet_name,
 )
@@ -28,7 +28,7 @@ _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
 _EMPTY = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
 
 
-def tabs(upload: Upload) -> Iterator[Tab]:
+def tabs(upload: Upload, reading: Reading) -> Iterator[Tab]:
     if _ENCRYPTED_XLSX in upload.content:
         raise locked(upload)
     with refusing_damage(upload):
@@ -44,10 +44,10 @@ def tabs(upload: Upload) -> Iterator[Tab]:
                 raise locked(upload) from None
             raise
     for sheet in book.sheets():
-        yield Tab(sheet.name, bool(sheet.visibility), partial(_load, upload, book, sheet))
+        yield Tab(sheet.name, bool(sheet.visibility), partial(_load, upload, book, sheet, reading))
 
 
-def _load(upload: Upload, book: Any, sheet: Any) -> Sheet:
+def _load(upload: Upload, book: Any, sheet: Any, reading: Reading) -> Sheet:
     with refusing_damage(upload):
         filled = [
             (row, column)
@@ -59,25 +59,23 @@ def _load(upload: Upload, book: Any, sheet: Any) -> Sheet:
         width = max((column + 1 for _, column in filled), default=0)
         check_extent(sheet_name(upload, sheet.name), rows=height, columns=width, filled=len(filled))
 
-        scales = {
-            key: percent_scale(form.format_str or "") for key, form in book.format_map.items()
-        }
+        formats = {key: form.format_str for key, form in book.format_map.items()}
         rows = [[""] * width for _ in range(height)]
         for row, column in filled:
             cell = sheet.cell(row, column)
-            scale = scales.get(book.xf_list[cell.xf_index].format_key)
-            rows[row][column] = _shown(cell, scale, book.datemode)
+            number_format = formats.get(book.xf_list[cell.xf_index].format_key) or ""
+            rows[row][column] = _shown(cell, number_format, book.datemode, reading)
     merges = [Merge(range(*edges[:2]), range(*edges[2:])) for edges in sheet.merged_cells]
     return Sheet(rows, merges, [row for row, about in sheet.rowinfo_map.items() if about.hidden])
 
 
-def _shown(cell: Any, scale: int | None, date_mode: int) -> str:
+def _shown(cell: Any, number_format: str, date_mode: int, reading: Reading) -> str:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return text_of(bool(cell.value))
-    if cell.ctype == xlrd.XL_CELL_NUMBER and scale:
-        return as_percentage(cell.value, scale)
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return as_shown(float(cell.value), number_format, reading)
     if cell.ctype == xlrd.XL_CELL_DATE:
         try:
             moment = xlrd.xldate_as_datetime(cell.value, date_mode)
