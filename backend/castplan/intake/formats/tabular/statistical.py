@@ -1,23 +1,27 @@
 """Stata and SPSS files, with labels in place of codes and blanks in place of missing values."""
 
+import io
 import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+
+import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.columns.identifiers import header_identifies
 from castplan.intake.columns.vocabulary import roles_for
 from castplan.intake.formats.reading import Reading
-from castplan.intake.formats.records import table_from_records
+from castplan.intake.formats.systems.dhis2.unnamed import is_result
 from castplan.intake.formats.tabular import readstat_process
 from castplan.intake.formats.upload import Upload
-from castplan.intake.table import Table
+from castplan.intake.table import Column, Table
+from castplan.network.labels import labels_of
+from castplan.text.cells import cleaned, text_of
+from castplan.text.wording import quoted
 
 _SPSS = re.compile(rb"\$FL[23]")
 # Before version 13 there is no signature but the release, the byte order and a 1.
@@ -33,25 +37,46 @@ def fits(upload: Upload) -> bool:
 
 
 def read(upload: Upload, reading: Reading) -> list[Table]:
-    parsed = _parsed(upload, reading)
-    variables = parsed["variables"]
-    limits.check(len(variables), limits.COLUMNS, "columns", upload.name)
-    limits.check(parsed["rows"], limits.ROWS, "rows", upload.name)
-    limits.check(parsed["rows"] * len(variables), limits.CELLS, "cells", upload.name)
+    lines = io.BytesIO(_parsed(upload, reading))
+    rows, names = json.loads(lines.readline())
+    limits.check(len(names), limits.COLUMNS, "columns", upload.name)
+    limits.check(rows, limits.ROWS, "rows", upload.name)
+    limits.check(rows * len(names), limits.CELLS, "cells", upload.name)
+    limits.check_claim(rows * len(names), len(upload.content), upload.name)
 
-    columns = {variable["name"]: variable["values"] for variable in variables}
     # ICPSR study 22140 is read by its variables' names and codes.
-    if "STUDYNUM" not in map(str.upper, columns):
-        columns = dict(_labelled(upload, variables, reading))
-    rows = zip(*columns.values(), strict=False)
-    records = (dict(zip(columns, row, strict=True)) for row in rows)
-    return [replace(table_from_records(upload.name, "cases", records, {}), key=upload.key)]
+    uses_labels = "STUDYNUM" not in (str(name).upper() for name in names)
+    place, numbers = f"{upload.name}, cases", np.arange(1, rows + 1, dtype=np.int32)
+    columns, taken, left_out = [], set(names), Counter[str]()
+    for variable in map(json.loads, lines):
+        name, label, codes = variable["name"], variable["label"], np.array(variable["codes"])
+        if (
+            uses_labels
+            and label
+            and not reading.chosen(upload.key, name)
+            and _says_more(label, name)
+        ):
+            name = f"{label} ({name})" if label in taken else label
+            taken.add(name)
+        texts = []
+        for (value, written, is_missing), count in zip(
+            variable["values"], np.bincount(codes), strict=True
+        ):
+            text = _CODE_BEFORE_LABEL.sub("", written) if uses_labels else ""
+            if is_missing and text and not _is_an_answer(text, reading):
+                left_out[f"missing values labelled {quoted(text)}"] += int(count)
+                text = ""
+            texts.append(text if text or is_missing else text_of(value))
+        cells = labels_of(cleaned(texts))
+        columns.append(Column(cells.values, cells.codes[codes], name, place, numbers, "entry"))
+    reading.left_out(upload.name, left_out)
+    return [Table(place, upload.key, columns)]
 
 
-def _parsed(upload: Upload, reading: Reading) -> dict[str, Any]:
+def _parsed(upload: Upload, reading: Reading) -> bytes:
     is_spss = _SPSS.match(upload.content)
     arguments = ["spss" if is_spss else "stata", reading.mapping.encoding or ""]
-    arguments += map(str, (limits.COLUMNS, limits.ROWS, limits.CELLS))
+    arguments += map(str, (limits.COLUMNS, limits.ROWS, limits.most_values(len(upload.content))))
     command = [sys.executable, "-P", readstat_process.__file__, *arguments]
     with suppress(subprocess.SubprocessError):
         done = subprocess.run(
@@ -61,26 +86,16 @@ def _parsed(upload: Upload, reading: Reading) -> dict[str, Any]:
             check=True,
             timeout=_SECONDS_TO_PARSE,
         )
-        return json.loads(done.stdout)
+        return done.stdout
     raise InputError(
-        f"{upload.name} is {'an SPSS' if is_spss else 'a Stata'} file that is damaged, or whose "
-        'text needs the mapping option "encoding". Save it again, or as CSV.'
+        f"{upload.name} is {'an SPSS' if is_spss else 'a Stata'} file that is damaged or unpacks "
+        'to too much, or whose text needs the mapping option "encoding". Save it again, or as CSV.'
     )
 
 
-def _labelled(
-    upload: Upload, variables: list[dict[str, Any]], reading: Reading
-) -> Iterator[tuple[str, list[object]]]:
-    taken = {variable["name"] for variable in variables}
-    for variable in variables:
-        name, label = variable["name"], variable["label"]
-        labels = {
-            code: _CODE_BEFORE_LABEL.sub("", text) for code, text in variable["labels"] if text
-        }
-        if label and not reading.chosen(upload.key, name) and _says_more(label, name):
-            name = f"{label} ({name})" if label in taken else label
-            taken.add(name)
-        yield name, [labels.get(value, value) for value in variable["values"]]
+def _is_an_answer(label: str, reading: Reading) -> bool:
+    """Whether a missing code's label says something, as "Undetectable" does and "Skipped" not."""
+    return is_result(label) or label in (*reading.mapping.statuses, *reading.mapping.viral_loads)
 
 
 def _says_more(label: str, name: str) -> bool:
