@@ -15,7 +15,6 @@ from castplan.intake.formats.upload import Upload
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_MOST_PARTS_OF_A_WORKBOOK = 5_000
 
 
 @dataclass
@@ -63,7 +62,7 @@ def _unpack(upload: Upload, tally: _Tally, reading: Reading, depth: int) -> Iter
     tally.size += sum(entry.file_size for entry in entries)
     limits.check_bytes(tally.size, limits.UNPACKED_BYTES, f"{upload.name} unpacks to")
     if _WORKBOOK_PARTS & names:
-        limits.check(len(entries), _MOST_PARTS_OF_A_WORKBOOK, "parts", upload.name)
+        limits.check(len(entries), limits.UNPACKED_FILES, "parts", upload.name)
         yield upload
         return
     if "word/document.xml" in names:

@@ -21,12 +21,14 @@ _VALUE = "matrix value"
 
 def start_in(head: list[Sequence[str]]) -> int | None:
     """The row of ids that starts a matrix, if these are the first rows of one."""
-    sides = [_id(cell) for cell in cleaned([row[0] if row else "" for row in head])]
+    sides = [
+        without_zero_decimals(cell) for cell in cleaned([row[0] if row else "" for row in head])
+    ]
     for start, row in enumerate(head[:_MOST_TITLE_ROWS]):
         side = set(filter(None, sides[start + 1 :]))
         if len(side) < 2 or len(row) < len(side) * 2 // 3:
             continue
-        top = [_id(cell) for cell in cleaned(row) if cell]
+        top = [without_zero_decimals(cell) for cell in cleaned(row) if cell]
         # A row of zeros and ones repeats itself, and ids do not. A total may stand at the foot.
         are_ids = len(set(top)) == len(top)
         if are_ids and len(side & set(top)) >= max(2, len(side) * 2 / 3):
@@ -39,7 +41,7 @@ def start_in(head: list[Sequence[str]]) -> int | None:
 def read(
     name: str, key: str, rows: Iterator[tuple[int, Sequence[str]]], reading: Reading
 ) -> list[Table]:
-    top = [_id(cell) for cell in cleaned(next(rows)[1])]
+    top = [without_zero_decimals(cell) for cell in cleaned(next(rows)[1])]
     while not top[-1]:
         top.pop()
     limits.check((len(top) - 1) ** 2, limits.CELLS, "cells", name)
@@ -92,7 +94,7 @@ def _cells(
         row = cleaned(raw)
         if not any(row):
             continue
-        person = _id(row[0])
+        person = without_zero_decimals(row[0])
         if columns is None:
             # R leaves out the corner, so that the first header is already an id.
             has_no_corner = len(raw) > len(top) and person == top[0]
@@ -121,10 +123,6 @@ def _cells(
     if diagonal:
         reading.note(f"Not used from {name}: the diagonal of the matrix ({diagonal:,}).")
     return columns or [], cells
-
-
-def _id(cell: str) -> str:
-    return without_zero_decimals(cell)
 
 
 def _figure(cell: str) -> float:

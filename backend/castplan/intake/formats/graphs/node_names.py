@@ -17,7 +17,7 @@ from castplan.intake.table import Column, Table
 from castplan.text.wording import quoted
 
 _HEADERS = ("name", NODE_NAME, "label")
-_CODE = re.compile(r"\S*\d\S*")
+_CODE = re.compile(r"[^\s\d]*\d\S*")
 _MADE_UP_ID = re.compile(r"n\d+")
 
 
@@ -25,10 +25,8 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
     graphs = [table.name.removesuffix(NODES) for table in tables if _is_nodes(table)]
     for graph in dict.fromkeys(graphs):
         tables = _with_names_as_ids(graph, tables, reading)
-    if (
-        len(clashing := [graph for graph in graphs if _are_made_up(_nodes_of(graph, tables)[1])])
-        > 1
-    ):
+    clashing = [graph for graph in graphs if _are_made_up(_nodes_of(graph, tables)[1])]
+    if len(clashing) > 1:
         reading.warn(
             "Several graph files only number their nodes. These were taken to be "
             "different people in each file, and the file's name was put before each id."
