@@ -41,6 +41,13 @@ def _field_at(location: Sequence[str | int]) -> str:
     return ".".join(str(part) for part in location if not re.search(r"\[|^constrained-", str(part)))
 
 
+class OpenQuestionsError(InputError):
+    """Files cannot be read until some questions are answered. `field` is that of the first."""
+
+    questions: Sequence[InputError] = ()
+    draft: Mapping[str, Any] = {}  # the mapping as far as it is settled
+
+
 class NotFoundError(CastplanError):
     """There is no such thing, or it belongs to another workspace."""
 

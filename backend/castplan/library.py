@@ -5,8 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from castplan.errors import InputError
 from castplan.intake.formats.upload import uploads_from_paths
 from castplan.intake.graphs import network_from_graph
@@ -24,12 +22,12 @@ __all__ = ["InputError", "Network", "Result", "from_networkx", "plan", "read_net
 def read_network(*files: str | PathLike[str], mapping: dict[str, Any] | None = None) -> Network:
     """Read a network from files in any order, or from the files in a folder."""
     uploads = uploads_from_paths([Path(file) for file in files])
-    return network_from_uploads(uploads, _mapping(mapping), Report())
+    return network_from_uploads(uploads, Mapping.from_fields(mapping), Report())
 
 
 def from_networkx(graph: Any, *, mapping: dict[str, Any] | None = None) -> Network:
     """Read a graph whose nodes have a `status`, and whose edges may have a `probability`."""
-    return network_from_graph(graph, _mapping(mapping))
+    return network_from_graph(graph, Mapping.from_fields(mapping))
 
 
 def plan(
@@ -52,10 +50,3 @@ def plan(
         network = from_networkx(network)
     training = {f"network {count}": other for count, other in enumerate(train_on, start=1)}
     return result_of(run_scenario(network, checked, training=training, threads=threads).record)
-
-
-def _mapping(fields: dict[str, Any] | None) -> Mapping:
-    try:
-        return Mapping.model_validate(fields or {})
-    except ValidationError as error:
-        raise InputError.from_validation(error, "The mapping") from None

@@ -62,7 +62,7 @@ function refusal(reply) {
 }
 
 function showReview(html) {
-  const { option, key } = document.activeElement?.dataset ?? {};
+  const { option, key, cell } = document.activeElement?.dataset ?? {};
   const opened = [...review.querySelectorAll("details[open]")].map(({ id }) => id);
   const isFirst = !review.hasChildNodes();
   review.innerHTML = html;
@@ -73,7 +73,7 @@ function showReview(html) {
   saving.hidden = dataset.ready !== "True";
   review.querySelectorAll("details").forEach((details) => (details.open = opened.includes(details.id)));
   const controls = [...review.querySelectorAll("[data-option]")];
-  controls.find((c) => option && c.dataset.option === option && c.dataset.key === key)?.focus({ preventScroll: true });
+  controls.find((c) => option && c.dataset.option === option && c.dataset.key === key && c.dataset.cell === cell)?.focus({ preventScroll: true });
 }
 
 function check() {
@@ -102,16 +102,18 @@ function listFiles() {
 }
 
 function record(control) {
-  const { option, key } = control.dataset;
+  const { option, key, cell } = control.dataset;
   if (control.type === "checkbox") {
-    const others = (mapping[option] ?? []).filter((value) => value !== control.value);
-    mapping[option] = control.checked ? [...others, control.value] : others;
+    // Every box counts, since the server may have ticked some.
+    const ticked = review.querySelectorAll(`[data-option="${option}"]:checked`);
+    mapping[option] = [...new Set([...ticked].map(({ value }) => value))];
     return;
   }
   // Undefined leaves the option out, so that the server works it out again.
   const value = (control.type === "number" ? Number(control.value) : JSON.parse(control.value)) ?? undefined;
   const given = control.value === "" ? undefined : value;
-  mapping[option] = key === undefined ? given : { ...mapping[option], [key]: given };
+  const entry = cell === undefined ? given : { ...mapping[option]?.[key], [cell]: given };
+  mapping[option] = key === undefined ? entry : { ...mapping[option], [key]: entry };
 }
 
 form.addEventListener("change", ({ target }) => {
@@ -132,5 +134,10 @@ form.addEventListener("change", ({ target }) => {
 recheck.addEventListener("click", check);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
+  const { confirmed } = form.elements;
+  if (confirmed && !confirmed.checked) {
+    fail("Check the guesses, and tick that they are right, before you save.");
+    return confirmed.focus();
+  }
   if (!saving.hidden) send("/upload", (reply) => location.assign(JSON.parse(reply).location));
 });

@@ -76,7 +76,7 @@ def test_a_header_says_what_its_cells_mean(header, cells, meant):
 
 def test_a_code_that_the_legend_lacks_is_asked_about_and_the_mapping_comes_first():
     header = "HIV result (1=Negative; 2=Positive)"
-    with pytest.raises(InputError, match="code 0"):
+    with pytest.raises(InputError, match='meant by "0"'):
         contacts_under(header, "1", "0")
     assert contacts_under(header, "1", statuses={"1": "unknown"}) == "unknown"
 
@@ -145,7 +145,7 @@ def test_an_older_load_replaces_nothing(headers, older, newer):
         assert statuses(network)["P-002"] == status
 
 
-def test_other_peoples_names_and_phones_are_dropped_or_pointed_out():
+def test_other_peoples_names_and_phones_are_dropped():
     network = read(
         {
             "p.csv": "id,status,Next of kin,Seen by,Where,Treatment supporter,Escort\n"
@@ -155,8 +155,8 @@ def test_other_peoples_names_and_phones_are_dropped_or_pointed_out():
             "c.csv": "source,target\nP1,P2\n",
         }
     )
-    assert set(attributes(network)) == {"Treatment supporter", "Escort"}
-    assert warned(network, "look like names", "Escort")
+    assert set(attributes(network)) == {"Treatment supporter"}
+    assert warned(network, "identify", "Escort")
 
 
 def test_contacts_with_no_ids_are_numbered_but_never_matched_by_their_row():

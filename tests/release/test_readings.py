@@ -10,11 +10,14 @@ from pathlib import Path
 
 import pytest
 
+from tests.intake.reading import attributes
 from tests.release.readings import written_out
 from tests.support.shortcuts import read
 
 FROZEN = Path(__file__).parent / "d777ef2" / "readings.jsonl"
 READINGS = list(map(json.loads, FROZEN.read_text(encoding="utf-8").splitlines()))
+# Keys of rows, text of which most people have their own, and columns that now have a role.
+NO_LONGER_KEPT = {"id", "ID", "Escort", "entry point", "Outcome", "Tested (Y/N)", "Year", "Month"}
 
 
 @cache
@@ -33,6 +36,6 @@ def test_what_the_release_read_rightly_is_read_the_same_with_no_question(line):
     frozen, network = READINGS[line], read_today(line)
 
     assert written_out(network) == {"people": frozen["people"], "contacts": frozen["contacts"]}
-    assert {name: cells.tolist() for name, cells in network.attributes.items()} == frozen[
-        "attributes"
-    ]
+    for name, cells in attributes(network).items():
+        assert cells == frozen["attributes"][name]
+    assert set(frozen["attributes"]) - set(network.attributes) <= NO_LONGER_KEPT

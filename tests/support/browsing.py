@@ -57,6 +57,8 @@ def choose_files(page, files):
 
 
 def save_network(page, name):
+    for box in page.get_by_label("These are right").all():
+        box.check()
     page.get_by_label("Name of the network").fill(name)
     page.get_by_role("button", name="Save the network").click()
     expect(page.get_by_role("link", name="Plan support")).to_be_visible()

@@ -1,8 +1,10 @@
 """Short ways to call the product."""
 
+import json
 import math
 import re
 
+from castplan.errors import InputError
 from castplan.intake.example import example_files
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
@@ -14,11 +16,24 @@ from castplan.planning.problem.transmission import recorded_probabilities
 
 
 def read(files, earlier=None, replaces_all=False, **mapping):
-    """A network from {name: text or bytes}."""
+    """A network from {name: text or bytes}, which its complete mapping must give again."""
     uploads = [Upload(name, c.encode() if isinstance(c, str) else c) for name, c in files.items()]
-    return network_from_uploads(
-        uploads, Mapping(**mapping), Report(), earlier and Update(earlier, replaces_all)
-    )
+    update, report = earlier and Update(earlier, replaces_all), Report()
+    network = network_from_uploads(uploads, Mapping(**mapping), report, update)
+    complete = Mapping.from_json(json.dumps(report.mapping | {"strict": True}))
+    try:
+        again = network_from_uploads(uploads, complete, Report(), update)
+    except InputError as refusal:  # A test that expects a refusal must not take this for it.
+        raise AssertionError(f"Its own complete mapping was refused: {refusal}") from None
+    assert everything_in(again) == everything_in(network), "Its complete mapping reads otherwise."
+    return network
+
+
+def everything_in(network):
+    rows = network.contacts
+    ends = rows.first.tolist(), rows.second.tolist(), rows.kind.tolist()
+    attributes = {name: cells.tolist() for name, cells in network.attributes.items()}
+    return network.ids, observed(network), ends, attributes
 
 
 def statuses(network):

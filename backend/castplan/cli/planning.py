@@ -35,9 +35,24 @@ threads_option = click.option(
 def inspect(files: tuple[Path, ...], mapping: str | None, as_json: bool) -> None:
     """Read a network and say what it holds."""
     from castplan.cli.text import summary_text
+    from castplan.errors import OpenQuestionsError
+    from castplan.intake.formats.upload import uploads_from_paths
+    from castplan.intake.mapping import Mapping
+    from castplan.intake.pipeline import network_from_uploads
+    from castplan.intake.report import Report
 
-    summary = read(files, mapping).summary
-    click.echo(summary.model_dump_json(indent=2) if as_json else summary_text(summary))
+    given, report = Mapping.from_fields(json_object(mapping, "--mapping")), Report()
+    try:
+        summary = network_from_uploads(uploads_from_paths(list(files)), given, report).summary
+    except OpenQuestionsError as refusal:
+        if as_json:
+            questions = [{"question": str(one), "field": one.field} for one in refusal.questions]
+            click.echo(json.dumps({"questions": questions, "mapping": refusal.draft}, indent=2))
+        raise
+    whole = summary.model_dump(mode="json") | {"mapping": report.mapping}
+    click.echo(
+        json.dumps(whole, indent=2, ensure_ascii=False) if as_json else summary_text(summary)
+    )
 
 
 @click.command()
@@ -78,7 +93,7 @@ def plan(
 ) -> None:
     """Choose whom to prioritise, and project the infections averted."""
     from castplan.cli.streams import libraries_kept_off_stdout
-    from castplan.cli.text import announcer, result_text, sensitivity_text
+    from castplan.cli.text import announcer, remarks_on, result_text, sensitivity_text
     from castplan.planning.analyses.sensitivity import check_sensitivity
     from castplan.planning.problem.prepared import Problem
     from castplan.planning.scenario.run import run_scenario
@@ -88,8 +103,8 @@ def plan(
     given = {name: value for name, value in options.items() if value not in (None, ())}
     checked = Settings.from_fields(json_object(settings, "--settings") | given)
     network = read(files, mapping)
-    for warning in network.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    for line in remarks_on(network.summary):
+        click.echo(line, err=True)
     training, check = {path.name: read((path,), None) for path in train_on}, None
     with libraries_kept_off_stdout():
         outcome = run_scenario(

@@ -12,6 +12,7 @@ from castplan.planning.schemas.result import Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
 from castplan.reporting.loads import loads_in_words
+from castplan.text.wording import quoted
 
 
 def table(rows: list[list[str]]) -> str:
@@ -24,11 +25,18 @@ def table(rows: list[list[str]]) -> str:
 
 
 def summary_text(summary: Summary) -> str:
-    counts = summary.model_dump(exclude={"warnings", "viral_loads"})
+    counts = summary.model_dump(exclude={"warnings", "guesses", "viral_loads"})
     lines = [table([[name, f"{count:,}"] for name, count in counts.items()])]
     if loads := loads_in_words(summary.viral_loads, summary.unsuppressed):
         lines.append(loads)
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in summary.warnings)])
+    return "\n".join([*lines, *remarks_on(summary)])
+
+
+def remarks_on(summary: Summary) -> Iterator[str]:
+    yield from (f"Warning: {warning}" for warning in summary.warnings)
+    for guess in summary.guesses:
+        subject = f"{quoted(guess.column)} of {guess.table}" if guess.column else guess.table
+        yield f'Guess: {subject} was taken as "{guess.taken_as}": {guess.reason}.'
 
 
 def result_text(result: Result) -> str:

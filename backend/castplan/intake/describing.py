@@ -1,129 +1,135 @@
-"""Tell the reader how each table, each column and a few people were understood."""
+"""Tell the reader how each table and each column was understood."""
 
 from collections import Counter
+from collections.abc import Iterable
+from typing import get_args
 
 import numpy as np
 
-from castplan.intake.columns.mapped import CONTACT_IDS, MappedTable, at_end
-from castplan.intake.layouts import layout_of
-from castplan.intake.layouts.lists import Lists
-from castplan.intake.mapping import Role
-from castplan.intake.merging.person_index import PersonIndex
-from castplan.intake.report import ColumnReading, PersonReading, Report, RowReading, TableReading
-from castplan.intake.table import Column, UnclearColumnError
-from castplan.intake.values import dates, viral_loads
-from castplan.network.evidence import Status
-from castplan.network.model import Network
+from castplan.errors import InputError
+from castplan.intake.drafting.draft import Draft
+from castplan.intake.drafting.headers import header_of
+from castplan.intake.drafting.values import CHOICES
+from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, Meaning, Role
+from castplan.intake.merging.sample import shown
+from castplan.intake.reading.fields import NOBODY
+from castplan.intake.report import (
+    ColumnReading,
+    Report,
+    StatusReading,
+    TableReading,
+    ValueReading,
+)
+from castplan.intake.table import Column, Table, UnclearColumnError
 from castplan.text.wording import listed
 
 _SAMPLE_ROWS = 4
-_LONGEST_SAMPLE = 40
 _NAMES_IN_A_NOTE = 8
-_PEOPLE_SHOWN = 6
-_ROWS_OF_A_PERSON = 2
+_MOST_VALUES_SHOWN = 50
+_CHOICES = CHOICES | dict.fromkeys(IDS, (NOBODY,))
+_CHOICES[Role.TEST_RESULT] = ("positive", "negative", *CHOICES[Role.VIRAL_LOAD])
+_DROPPED = {
+    Role.IDENTIFYING: "Dropped from {}, as they could identify a person: {}.",
+    Role.IGNORE: "Not used from {}: {}.",
+}
 
 
-def describe_tables(mapped: list[MappedTable], report: Report) -> None:
-    headers = Counter(column.name for table in mapped for column in table.table.columns)
-    for table in mapped:
-        source = table.table
-        columns = [
-            ColumnReading(
-                name=column.name,
-                key=column.name if headers[column.name] == 1 else f"{source.key}/{column.name}",
-                role=_role_shown(table, column),
-                about=table.end_of(column),
-                sample=[] if table.roles[column] is Role.IDENTIFYING else _sample(column),
-            )
-            for column in source.columns
-        ]
+def describe_tables(tables: list[Table], draft: Draft, report: Report) -> None:
+    for remark in draft.remarks:
+        report.warn(remark)
+    for table in tables:
+        columns = [_described(table, column, draft) for column in table.columns]
         report.tables.append(
             TableReading(
-                name=source.name,
-                key=source.key,
-                layout=_layout_name(table),
-                header_row=source.header_row,
-                rows=len(source),
+                name=table.name,
+                key=table.key,
+                layout=_layout_name(columns) if table in draft.readable else None,
+                header_row=table.header_row,
+                rows=len(table),
+                living_with_hiv=any(map(table.is_called, draft.mapping.living_with_hiv)),
                 columns=columns,
             )
         )
-    for doubt in (doubt for table in mapped for doubt in table.doubts):
-        if isinstance(doubt, UnclearColumnError):
-            mark_question(doubt, report)
+        for role, note in _DROPPED.items() if table in draft.readable else ():
+            names = [
+                c.name
+                for c, one in zip(table.columns, columns, strict=True)
+                if one.role is role and not c.blank.all()
+            ]
+            for first in range(0, len(names), _NAMES_IN_A_NOTE):
+                report.note(note.format(table.name, listed(names[first:][:_NAMES_IN_A_NOTE])))
 
 
-def mark_question(question: UnclearColumnError, report: Report) -> None:
-    for table in report.tables:
-        for column in table.columns:
-            if (table.name, column.name) in question.columns and not column.question:
-                column.question, column.likely_answers = question.question, list(question.answers)
+def mark_questions(questions: Iterable[InputError], tables: list[Table], report: Report) -> None:
+    """Put each question about a column's role, or about its values, beside that column."""
+    readings = {(table.name, c.name): c for table in report.tables for c in table.columns}
+    columns = {(table.name, c.name): c for table in tables for c in table.columns}
+    for question in (one for one in questions if isinstance(one, UnclearColumnError)):
+        for key in filter(readings.__contains__, question.columns):
+            reading, column = readings[key], columns[key]
+            if question.cells:
+                rows = dict(zip(column.values, column.counts, strict=True))
+                unclear = [
+                    ValueReading(value=c, meaning=None, rows=rows.get(c, 0)) for c in question.cells
+                ]
+                reading.values = _unclear_first([*unclear, *reading.values])
+            elif not reading.question:
+                reading.question, reading.likely_answers = question.question, [*question.answers]
+
+    statuses = _gathered(report, Role.STATUS, Role.OUTCOME)
+    known = (None, *get_args(Meaning))
+    report.statuses = [StatusReading(**dict(one)) for one in statuses if one.meaning in known]
+    report.unclear_loads = _gathered(report, *LOADS)
+    report.tests = _gathered(report, Role.TEST)
 
 
-def account_for_columns(table: MappedTable, report: Report) -> None:
-    for remark in table.remarks:
-        report.warn(remark)
-    for role, reason in (
-        (Role.IDENTIFYING, "Dropped from {}, as they could identify a person: {}."),
-        (Role.IGNORE, "Not used from {}: {}."),
-    ):
-        names = [column.name for column in table.all(role) if not column.blank.all()]
-        for first in range(0, len(names), _NAMES_IN_A_NOTE):
-            some = listed(names[first : first + _NAMES_IN_A_NOTE])
-            report.note(reason.format(table.table.name, some))
+def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
+    key, mapping = draft.keys[table.name, column.name], draft.mapping
+    is_read = table in draft.readable
+    role = mapping.columns[key] if is_read else Role.IGNORE
+    details = mapping.details.get(key)
+    rows = np.flatnonzero(~column.blank)[:_SAMPLE_ROWS].tolist()
+    is_hidden = role is Role.IDENTIFYING or (not is_read and header_of(column.name).identifies)
+    choices = _CHOICES.get(role.plain, ())
+    meanings = mapping.values.get(key, {}) if choices else {}
+    counts = zip(column.values, column.counts, strict=True) if meanings else ()
+    return ColumnReading(
+        name=column.name,
+        key=key,
+        role=role.plain if role.plain is Role.ATTRIBUTE else role,
+        about=role.end or (details and details.about) or None,
+        origin=mapping.origins["columns"][key].origin if is_read else None,
+        values=_unclear_first(
+            ValueReading(value=c, meaning=meanings[c], rows=n) for c, n in counts if c in meanings
+        ),
+        choices=list(choices),
+        sample=[] if is_hidden else [shown(column[row]) for row in rows],
+    )
 
 
-def describe_people(network: Network, lists: Lists, index: PersonIndex, report: Report) -> None:
-    """The first of each status in the files, and the first of each who has a viral load."""
-    evidence = network.evidence
-    described = [rows for rows in lists.people if rows.facts]
-    numbers = [index.numbers(rows.ids) for rows in described]
-    who = np.concatenate([np.empty(0, np.int32), *numbers])
-    sorts = 2 * network.status[who].astype(np.intp) + evidence.has_load[who]
-    _, firsts = np.unique(sorts, return_index=True)
-    chosen = dict.fromkeys(who[[*np.sort(firsts), *range(min(len(who), _PEOPLE_SHOWN))]].tolist())
-    for person in list(chosen)[:_PEOPLE_SHOWN]:
-        rows = [
-            RowReading(
-                place=f"{part.ids.table}, {part.ids.row_word} {part.ids.row_numbers[row]}",
-                cells={c.name: _shown(c[row]) for c in part.facts.values() if c[row]},
-            )
-            for part, people in zip(described, numbers, strict=True)
-            for row in np.flatnonzero(people == person)[:1].tolist()
-        ]
-        copies = float(evidence.load_least[person]), float(evidence.load_most[person])
-        tested = np.fmax(evidence.positive_day[person], evidence.negative_day[person])
-        day = evidence.load_day[person] if evidence.has_load[person] else tested
-        report.people.append(
-            PersonReading(
-                id=network.ids[person],
-                status=Status(network.status[person]).label,
-                viral_load=viral_loads.written(copies),
-                date=dates.written(float(np.floor(day))),
-                rows=rows[:_ROWS_OF_A_PERSON],
-            )
-        )
+def _unclear_first(values: Iterable[ValueReading]) -> list[ValueReading]:
+    return sorted(values, key=lambda one: one.meaning is not None)[:_MOST_VALUES_SHOWN]
 
 
-def _role_shown(table: MappedTable, column: Column) -> Role:
-    role = table.roles[column]
-    if role is Role.ATTRIBUTE or not table.describes_people:
-        return role
-    return at_end(role, table.end_of(column))
+def _gathered(report: Report, *roles: Role) -> list[ValueReading]:
+    """The values of all the columns with these roles."""
+    rows = Counter[tuple[str, str | None]]()
+    for column in (c for table in report.tables for c in table.columns if c.role.plain in roles):
+        rows.update({(one.value, one.meaning): one.rows for one in column.values})
+    values = (ValueReading(value=v, meaning=m, rows=count) for (v, m), count in rows.items())
+    return sorted(_unclear_first(values), key=lambda one: one.value)
 
 
-def _layout_name(table: MappedTable) -> str | None:
-    if table.lists_contacts and len(table.all(*CONTACT_IDS)) > 1:
+def _layout_name(columns: list[ColumnReading]) -> str:
+    roles = Counter(column.role.plain for column in columns)
+    if sum(roles[role] for role in CONTACT_IDS) > 1:
         return "Partners side by side"
-    if table.has(Role.ID, Role.TEST):
-        return "A row for each test"
-    layout = layout_of(table)
-    return layout.NAME if layout else None
-
-
-def _sample(column: Column) -> list[str]:
-    """The first cells that hold something, since a column may start with many blanks."""
-    return [_shown(column[row]) for row in np.flatnonzero(~column.blank)[:_SAMPLE_ROWS].tolist()]
-
-
-def _shown(cell: str) -> str:
-    return cell.removesuffix("T00:00:00")[:_LONGEST_SAMPLE]
+    if roles[Role.SOURCE]:
+        describes_people = any(roles[role] for role in (*FACTS, Role.TEST, Role.ATTRIBUTE))
+        return "Index-testing register" if describes_people else "Contacts"
+    names = {
+        Role.TEST: "A row for each test",
+        Role.RECRUITER: "Recruiter table",
+        Role.OWN_COUPON: "Coupon table",
+    }
+    return next((name for role, name in names.items() if roles[role]), "People")

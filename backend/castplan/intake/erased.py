@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from castplan.intake.layouts.lists import ContactList, Lists
 from castplan.intake.mapping import Role
+from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
 from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import without_mentions
@@ -22,20 +22,23 @@ class Sieve:
         self._erased, self._held, self._report = erased, held, report
         self._left_out = 0
 
-    def sift(self, lists: Lists) -> Lists:
+    def sift(self, records: Records) -> Records:
         if not self._erased:
-            return lists
-        written = self._written_for_the_erased(lists)
+            return records
+        written = self._written_for_the_erased(records)
         if not written:
-            return lists
+            return records
         self._report.warn(
             f"Left out, as they were erased: {people(self._left_out)}. If they have consented "
             "again, let them back in on the network's page."
         )
         return replace(
-            lists,
-            people=[rows.take(~rows.ids.among(written)) for rows in lists.people],
-            contacts=[_contacts_without(rows, written) for rows in lists.contacts],
+            records,
+            people=[rows.take(~rows.ids.among(written)) for rows in records.people],
+            contacts=[
+                rows.take(~(rows.source.among(written) | rows.target.among(written)))
+                for rows in records.contacts
+            ],
         )
 
     def finish(self, network: Network) -> Network:
@@ -50,27 +53,16 @@ class Sieve:
             network = without_mentions(network, self._erased.mentions(lookalikes))
         return replace(network, changes=changes)
 
-    def _written_for_the_erased(self, lists: Lists) -> set[str]:
+    def _written_for_the_erased(self, records: Records) -> set[str]:
         """What stands for them in the columns of ids: a graph may keep the real id in a label."""
-        columns = [rows.ids for rows in lists.people]
-        columns += [end for rows in lists.contacts for end in (rows.source, rows.target)]
+        columns = records.id_columns
         shown_as = {written: written for column in columns for written in column.values}
-        for rows in lists.people:
-            if labels := rows.facts.get(Role.LABEL):
-                pairs = zip(rows.ids.tolist(), labels.tolist(), strict=True)
+        for rows in records.people:
+            for labels in rows.all(Role.LABEL):
+                pairs = zip(rows.ids.tolist(), labels.cells.tolist(), strict=True)
                 shown_as |= {written: label for written, label in pairs if label}
         strangers = set(shown_as.values()).difference(self._held)
         erased = {person for person in strangers if person in self._erased}
         erased |= {one for one in strangers if client_of(one) and client_of(one) in self._erased}
         self._left_out = len({caseless(without_zero_decimals(person)) for person in erased})
         return {written for written, person in shown_as.items() if person in erased}
-
-
-def _contacts_without(rows: ContactList, ids: set[str]) -> ContactList:
-    kept = ~(rows.source.among(ids) | rows.target.among(ids))
-    return replace(
-        rows,
-        source=rows.source.take(kept),
-        target=rows.target.take(kept),
-        facts={role: column.take(kept) for role, column in rows.facts.items()},
-    )

@@ -10,12 +10,12 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 
 from castplan.arrays import Floats
-from castplan.intake.columns.assignment import assign_roles
-from castplan.intake.columns.vocabulary import ATTRIBUTE_PREFIX, roles_for
+from castplan.intake.drafting import columns_holding, roles_named_by
+from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX
 from castplan.intake.mapping import Mapping, Role
+from castplan.intake.reading import dates, viral_loads
 from castplan.intake.remembering import CHOICES_COLUMN, exported
 from castplan.intake.table import Column, Table
-from castplan.intake.values import dates, viral_loads
 from castplan.network.evidence import NO, YES, Status
 from castplan.network.labels import labels_of
 from castplan.network.model import Network
@@ -126,15 +126,16 @@ def _with_attributes_marked(columns: Columns, attributes: Collection[str]) -> Co
         header
         for header, name in plain.items()
         if name not in columns and squeezed(name) not in _RESERVED
-        if ":" not in name and not roles_for(name)
+        if ":" not in name and not roles_named_by(name)
     }
     rows = np.arange(len(columns["id"]), dtype=np.int32)
     cells = {header: labels_of(texts) for header, texts in columns.items()} if bare else {}
     while bare:
         names = {header: plain[header] if header in bare else header for header in columns}
         written = {h: Column(cells[h].values, cells[h].codes, names[h], "", rows) for h in columns}
-        roles = assign_roles(Table("", "", list(written.values())), Mapping()).roles
-        if not (mistaken := {h for h in bare if roles[written[h]] is not Role.ATTRIBUTE}):
+        table = Table("", "", list(written.values()))
+        kept = columns_holding(table, Mapping(), Role.ATTRIBUTE)
+        if not (mistaken := {header for header in bare if written[header] not in kept}):
             break
         bare -= mistaken
     return {plain[h] if h in bare else h: texts for h, texts in columns.items()}

@@ -1,8 +1,8 @@
-"""The choices that say how files are to be read. Every one is optional."""
+"""How files are to be read. A user may say any part of it, and drafting makes it complete."""
 
 import codecs
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
@@ -23,6 +23,8 @@ CodeMeaning = Literal[
     "ignore",
 ]
 Test = Literal["status", "viral_load", "log_viral_load", "ignore"]
+# A pair is any two people. A contact is one whom an index client named.
+RowKind = Literal["person", "pair", "contact", "person_with_contacts", "person_with_index_client"]
 Disease = Literal["hiv", "syphilis", "hepatitis", "gonorrhoea", "chlamydia"]
 
 
@@ -39,10 +41,13 @@ class Role(StrEnum):
     LOAD_UNIT = "viral_load_unit"
     TEST = "test"
     TEST_RESULT = "test_result"
+    TESTED = "tested"
     DATE = "date"
     VIRAL_LOAD_DATE = "viral_load_date"
     SUPPRESSED_DATE = "suppressed_date"
     NEGATIVE_DATE = "last_negative_date"
+    YEAR = "year"
+    MONTH = "month"
     PREP = "prep"
     DO_NOT_CONTACT = "do_not_contact"
     OUTCOME = "outcome"
@@ -50,6 +55,7 @@ class Role(StrEnum):
     RECRUITER = "recruiter"
     OWN_COUPON = "own_coupon"
     ISSUED_COUPON = "issued_coupon"
+    COUPLE = "couple"
     SOURCE = "source"
     TARGET = "target"
     CONTACT_NUMBER = "contact_number"
@@ -88,6 +94,89 @@ class Role(StrEnum):
     IDENTIFYING = "identifying"
     IGNORE = "ignore"
 
+    @property
+    def plain(self) -> "Role":
+        """The role without whose it is.
+
+        >>> Role.TARGET_STATUS.plain.value, Role.TARGET_STATUS.end.value
+        ('status', 'target')
+        """
+        return Role(self.removeprefix("source_").removeprefix("target_"))
+
+    @property
+    def end(self) -> "Role | None":
+        return None if self.plain is self else Role(self.partition("_")[0])
+
+    def at(self, end: str | None) -> "Role":
+        """The role as a register has it, where there is one."""
+        return Role.__members__.get(f"{end}_{self}".upper(), self)
+
+
+LOADS = (Role.VIRAL_LOAD, Role.LOG_VIRAL_LOAD)
+RESULTS = (Role.STATUS, Role.SUPPRESSED, *LOADS)
+DEPARTURES = (Role.OUTCOME, Role.DIED)
+FACTS = (*RESULTS, *DEPARTURES, Role.NEGATIVE_DATE, Role.PREP, Role.DO_NOT_CONTACT)
+DATES = (Role.DATE, Role.VIRAL_LOAD_DATE, Role.SUPPRESSED_DATE)
+ABOUT_A_CONTACT = (
+    *(Role.PROBABILITY, Role.REVERSE_PROBABILITY, Role.KIND, Role.ACTS, Role.CONDOM_USE),
+    *(Role.ENDED, Role.DISTANCE),
+)
+OF_A_SURVEY = (Role.RECRUITER, Role.OWN_COUPON, Role.ISSUED_COUPON)
+CONTACT_IDS = (Role.TARGET, Role.CONTACT_NUMBER)
+IDS = (Role.ID, Role.SOURCE, *CONTACT_IDS)
+UNUSED = (Role.IDENTIFYING, Role.IGNORE)
+
+
+class Details(BaseModel, extra="forbid", frozen=True):
+    """What a role leaves open. Another column is named by its header, or by "" for none."""
+
+    about: Literal["source", "target"] | None = Field(
+        None, description="Whose it is, if its role has no form that says so"
+    )
+    contact: int | None = Field(
+        None, ge=0, description="Which of the contacts side by side, or 0 for all"
+    )
+    type: str | None = Field(None, description="For a contact's id, the kind of contact")
+    date: str | None = Field(None, description="The column that dates it")
+    sign: str | None = Field(None, description="For a load, the column of < and >")
+    unit: str | None = Field(None, description="For a load, the column of units")
+    order: int | None = Field(
+        None, description="Among like columns the higher stands, unless dates tell"
+    )
+    confirms: bool | None = Field(None, description="Whether its negative undoes a positive")
+    percentages: bool | None = Field(None, description="Whether it runs from 0 to 100")
+    otherwise: str | None = Field(None, description='For an outcome that "values" lacks')
+    loads: dict[str, str] | None = Field(
+        None, description='For the result of a test, its "values" in the rows of viral loads'
+    )
+    name: str | None = Field(None, description="For an attribute, the name that it is kept under")
+    holds: Literal["sex", "age", "site", "id", "visit"] | None = Field(
+        None, description="What the checks may take it for"
+    )
+
+
+class TableDetails(BaseModel, extra="forbid", frozen=True):
+    row: RowKind = Field(description="What each row is about")
+    headers: list[str] = Field([], description="By which a saved mapping knows the table again")
+
+
+class Origin(StrEnum):
+    """Where an entry of a mapping came from, the surest first."""
+
+    USER = "user"
+    FORMAT = "format"
+    PROFILE = "profile"
+    KNOWN = "known"
+    GUESS = "guess"
+
+
+class Basis(BaseModel, extra="forbid", frozen=True):
+    origin: Origin
+    reason: str = ""
+
+
+NOT_CHOSEN = "it is kept only if you choose it"
+
 
 class Mapping(BaseModel):
     """How to read a set of files. What is left out is worked out from the files, or asked."""
@@ -96,6 +185,22 @@ class Mapping(BaseModel):
 
     columns: dict[str, Role] = Field(
         {}, description='What each column holds, by header, or by "file or sheet/header"'
+    )
+    values: dict[str, dict[str, str]] = Field(
+        {}, description="What each cell of a column means, whatever the header says"
+    )
+    details: dict[str, Details] = Field({}, description="More about each column")
+    tables: dict[str, TableDetails] = Field({}, description="About each file or sheet")
+    origins: dict[str, dict[str, Basis]] = Field(
+        {},
+        description="Where each option's entries came from. Given back, each entry is the user's",
+    )
+    strict: bool = Field(False, description="Whether to refuse any guess about a decisive fact")
+    living_with_hiv: list[str] = Field(
+        [], description="Files or sheets in which everyone, or every index client, has HIV"
+    )
+    keep_attributes: Literal["all", "chosen"] = Field(
+        "all", description='With "chosen", only sex, age, site, costs and those in "columns"'
     )
     statuses: dict[str, Meaning] = Field({}, description="What each status value means")
     viral_loads: dict[str, str] = Field(
@@ -114,6 +219,9 @@ class Mapping(BaseModel):
     risks: Risks = Risks()
     day_first: bool | None = Field(None, description="Whether 01/02/2026 is in February")
     ignore_id_case: bool = Field(False, description='Whether "ab1" is the same person as "AB1"')
+    loose_ids: bool | None = Field(
+        None, description="Whether ids that differ only in case, spaces or separators are one"
+    )
     trust_ids: bool = Field(
         False, description="Whether one id is one person even if rows differ in sex, age or site"
     )
@@ -148,6 +256,17 @@ class Mapping(BaseModel):
         except (LookupError, ValueError):
             raise ValueError("is not the name of a text encoding, such as cp1252") from None
         return name and codecs.lookup(name).name
+
+    def as_json(self) -> dict[str, Any]:
+        """The options that are set, as they can be given back."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    @classmethod
+    def from_fields(cls, fields: dict[str, Any] | None) -> "Mapping":
+        try:
+            return cls.model_validate(fields or {})
+        except ValidationError as error:
+            raise InputError.from_validation(error, "The mapping") from None
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Mapping":

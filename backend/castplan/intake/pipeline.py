@@ -1,124 +1,203 @@
-"""From bytes to tables, from tables and a mapping to lists, and from lists to a network."""
+"""From bytes to a network: formats, drafting, reading, merging and checks, in that order."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-from castplan.errors import InputError
-from castplan.intake.columns.assignment import assign_all
-from castplan.intake.columns.implied import written_out
-from castplan.intake.columns.known_ids import KnownIds
-from castplan.intake.describing import account_for_columns, describe_tables, mark_question
+import numpy as np
+
+from castplan.errors import InputError, OpenQuestionsError
+from castplan.intake import checks
+from castplan.intake.checks.joins import ids_that_nearly_match
+from castplan.intake.describing import describe_tables, mark_questions
+from castplan.intake.drafting import draft_mapping
+from castplan.intake.drafting.draft import Draft, Rival
+from castplan.intake.drafting.profiles import Profile, options_for
 from castplan.intake.formats import Upload, read_tables
-from castplan.intake.layouts import layout_of
-from castplan.intake.layouts.lists import Lists
-from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.formats.paper import as_if_typed_in_full
+from castplan.intake.mapping import Mapping, ask
 from castplan.intake.merging.assembly import assemble
 from castplan.intake.merging.updates import Update
-from castplan.intake.remembering import with_choices, without_exported_choices
+from castplan.intake.reading import ReadTable, all_records, read_records
+from castplan.intake.remembering import choices_in, over, with_choices, without_exported_choices
 from castplan.intake.report import Report
-from castplan.intake.rows import plain_tables
-from castplan.intake.rows.paper import as_if_typed_in_full
 from castplan.intake.table import Table, UnclearColumnError
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
-from castplan.text.wording import listed
+from castplan.text.wording import counted, listed, quoted
+
+# Each rival reading costs as much as the reading itself. Any beyond these are simply asked about.
+_MOST_RIVALS_TRIED = 6
+# What reading asks about these does not hang on the answers to other questions.
+_INDEPENDENT_OPTIONS = ("day_first", "trust_ids", "new_people")
 
 
 def network_from_uploads(
-    uploads: Iterable[Upload], mapping: Mapping, report: Report, update: Update | None = None
+    uploads: Iterable[Upload],
+    mapping: Mapping,
+    report: Report,
+    update: Update | None = None,
+    profiles: Sequence[Profile] = (),
 ) -> Network:
-    """Read files in any order. If they are refused, the report says how far reading got."""
+    """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
     tables = read_tables(uploads, remembered, report, update.earlier.ids if update else ())
     tables, mapping = without_exported_choices(tables, mapping)
-    given = mapping
+    _warn_of_absent_names(tables, mapping, report)
     if update:
         mapping = with_choices(mapping, update.earlier.choices)
-    _warn_of_absent_columns(tables, given, report)
-    return network_from_tables(tables, mapping, report, update)
+    return network_from_tables(tables, mapping, report, update, profiles)
 
 
 def network_from_tables(
-    tables: list[Table], mapping: Mapping, report: Report, update: Update | None = None
+    tables: list[Table],
+    mapping: Mapping,
+    report: Report,
+    update: Update | None = None,
+    profiles: Sequence[Profile] = (),
 ) -> Network:
+    """The network, or an `OpenQuestionsError` with all that must first be answered."""
+    tables = [as_if_typed_in_full(t, report) for t in sorted(tables, key=lambda t: t.name)]
+    mapping = over(options_for(tables, profiles), mapping)
+    intake = _Intake(tables, update, profiles)
+    draft = intake.draft(mapping)
+    describe_tables(tables, draft, report)
+    questions, network = list(draft.questions), None
     try:
-        return _network_from(tables, mapping, report, update)
-    except UnclearColumnError as question:
-        mark_question(question, report)
-        raise
+        read, network = intake.read(draft, mapping, report)
+    except InputError as problem:
+        if not (questions or draft.rivals) or problem.field in _INDEPENDENT_OPTIONS:
+            questions.append(problem)
+        questions += [rival.question for rival in draft.rivals]
+    else:
+        questions += intake.rivals_that_matter(draft, mapping, network)
+        questions += _failed_checks(read, network, draft, report, is_settled=not questions)
+        if not update and (question := ids_that_nearly_match(read, list(network.ids), mapping)):
+            questions.append(question)
+    if mapping.strict and draft.guesses:
+        questions.append(_refusal_of_guesses(draft))
 
-
-def _network_from(
-    tables: list[Table], mapping: Mapping, report: Report, update: Update | None
-) -> Network:
-    lists = _lists_from(tables, update.earlier.ids if update else (), mapping, report)
-    if not lists.contacts and (update is None or update.replaces_all):
-        raise ask(
-            f"No contacts were found in {listed(table.name for table in tables)}. Add the file "
-            "that lists them, or say which columns hold the two ids.",
-            "columns",
-            '{"<header>": "source", "<header>": "target"}',
-        )
-    network = assemble(lists, update, mapping, report)
+    mark_questions(questions, tables, report)
+    report.mapping, report.guesses = _settled(draft, questions), draft.guesses
+    if questions or network is None:
+        raise _all_at_once(questions, report.mapping)
     if report.viral_loads:
         threshold = mapping.viral_load_threshold
         report.assumptions.append(
             f"A viral load of {threshold:,g} copies/mL or less is suppressed."
         )
-    return network
+    return replace(network, warnings=list(report.warnings), guesses=draft.guesses)
 
 
-def _warn_of_absent_columns(tables: list[Table], mapping: Mapping, report: Report) -> None:
-    headers = {squeezed(column.name) for table in tables for column in table.columns}
-    keys = (key for key in mapping.columns if squeezed(key) not in headers)
+@dataclass(frozen=True)
+class _Intake:
+    tables: list[Table]
+    update: Update | None
+    profiles: Sequence[Profile]
+
+    @property
+    def held_ids(self) -> Sequence[str]:
+        return self.update.earlier.ids if self.update else ()
+
+    def draft(self, given: Mapping) -> Draft:
+        return draft_mapping(self.tables, given, self.held_ids, self.profiles)
+
+    def read(self, draft: Draft, given: Mapping, report: Report) -> tuple[list[ReadTable], Network]:
+        read = read_records(draft.readable, draft.provisional, self.held_ids, report)
+        for described in report.tables:
+            accounts = (one.account for one in read if one.table.table.name == described.name)
+            described.account = next(accounts, None)
+        records = all_records(read, self.held_ids)
+        if not records.contacts and (self.update is None or self.update.replaces_all):
+            raise ask(
+                f"No contacts were found in {listed(table.name for table in self.tables)}. Add the "
+                "file that lists them, or say which columns hold the two ids.",
+                "columns",
+                '{"<header>": "source", "<header>": "target"}',
+            )
+        return read, assemble(records, self.update, draft.provisional, choices_in(given), report)
+
+    def rivals_that_matter(
+        self, draft: Draft, given: Mapping, network: Network
+    ) -> Iterator[InputError]:
+        """A question for each other likely reading that would change a decisive fact."""
+        for count, rival in enumerate(draft.rivals):
+            if count >= _MOST_RIVALS_TRIED or self._would_differ(rival, draft, given, network):
+                yield rival.question
+
+    def _would_differ(self, rival: Rival, draft: Draft, given: Mapping, network: Network) -> bool:
+        given = given.model_copy(update={"columns": given.columns | rival.columns})
+        other = self.draft(given)
+        if len(other.questions) > len(draft.questions):
+            return not rival.must_be_readable
+        try:
+            return not _have_the_same_facts(network, self.read(other, given, Report())[1])
+        except InputError:
+            return not rival.must_be_readable
+
+
+def _have_the_same_facts(one: Network, other: Network) -> bool:
+    def facts(network: Network) -> list[Any]:
+        contacts, evidence = network.contacts, network.evidence
+        of_people = [evidence.on_prep, evidence.must_not_contact, evidence.load_least]
+        return [network.status, *of_people, contacts.first, contacts.second, contacts.has_ended]
+
+    pairs = zip(facts(one), facts(other), strict=True)
+    return one.ids == other.ids and all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+
+
+def _failed_checks(
+    read: list[ReadTable], network: Network, draft: Draft, report: Report, *, is_settled: bool
+) -> Iterator[InputError]:
+    """A question for each check that fails on a guess. Any other that fails is a warning."""
+    origins = draft.mapping.origins["columns"]
+    for question, doubted in checks.failures(read, network):
+        keys = (draft.keys.get(column) for column in question.columns)
+        if any(origins[key].origin in doubted for key in keys if key):
+            yield question
+        elif is_settled:
+            report.warn(question.question)
+
+
+def _refusal_of_guesses(draft: Draft) -> InputError:
+    guessed = (f"{guess.column or guess.table} as {guess.taken_as}" for guess in draft.guesses)
+    return ask(
+        f"The files are read on {counted(len(draft.guesses), 'guess', 'guesses')} that nobody has "
+        f"confirmed: {listed(guessed)}.",
+        "strict",
+        "false, or check the drafted mapping and give it back",
+    )
+
+
+def _settled(draft: Draft, questions: list[InputError]) -> dict[str, Any]:
+    """The drafted mapping without the roles in question, so that giving it back answers none."""
+    mapping = draft.mapping.as_json()
+    for question in questions:
+        if isinstance(question, UnclearColumnError) and question.field == "columns":
+            for key in filter(None, map(draft.keys.get, question.columns)):
+                for option in ("columns", "details", "values"):
+                    mapping.get(option, {}).pop(key, None)
+                    mapping["origins"].get(option, {}).pop(key, None)
+    if questions and any(question.field in ("columns", "assume_status") for question in questions):
+        # What a row is, and who has HIV, follow from the answers.
+        mapping.pop("tables", None)
+        if not mapping["living_with_hiv"]:
+            del mapping["living_with_hiv"]
+    return mapping
+
+
+def _all_at_once(questions: list[InputError], draft: dict[str, Any]) -> OpenQuestionsError:
+    distinct = list({str(question): question for question in questions}.values())
+    error = OpenQuestionsError("\n".join(map(str, distinct)), distinct[0].field)
+    error.question, error.questions, error.draft = distinct[0].question, distinct, draft
+    return error
+
+
+def _warn_of_absent_names(tables: list[Table], mapping: Mapping, report: Report) -> None:
+    headers = {squeezed(key) for t in tables for c in t.columns for key in t.keys_of(c.name)}
+    keys = (key for key in mapping.columns | mapping.values if squeezed(key) not in headers)
     if absent := [key for key in keys if squeezed(key.partition("/")[2]) not in headers]:
         report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
-
-
-def _lists_from(
-    tables: list[Table], held_ids: Sequence[str], mapping: Mapping, report: Report
-) -> Lists:
-    tables = [as_if_typed_in_full(t, report) for t in sorted(tables, key=lambda t: t.name)]
-    mapped = assign_all(tables, mapping, held_ids)
-    if (fuller := written_out(mapped, held_ids, report)) != tables:
-        mapped = assign_all(fuller, mapping, held_ids)
-    describe_tables(mapped, report)
-    for table in mapped:
-        if table.doubts:
-            raise table.doubts[0]
-        if layout_of(table):
-            account_for_columns(table, report)
-        elif table.table.is_sheet and len(table.table.columns) < 2:
-            report.warn(f"{table.table.name} was not read: it holds no people or contacts.")
-        else:
-            raise _unrecognised(table.table)
-
-    lists = Lists()
-    for table in plain_tables([t for t in mapped if layout_of(t)], held_ids, mapping, report):
-        if layout := layout_of(table):
-            found = layout.read(table, mapping, report)
-            lists.people += found.people
-            lists.contacts += found.contacts
-    if not lists.people and not lists.contacts:
-        raise InputError("The files hold no table of people or contacts.")
-    return _without_ids_in_kinds(lists, held_ids)
-
-
-def _without_ids_in_kinds(lists: Lists, held_ids: Sequence[str]) -> Lists:
-    """Kinds are shown to managers and quoted in warnings, and one may be "wife of P019"."""
-    ends = (end for rows in lists.contacts for end in (rows.source, rows.target))
-    columns = (*(rows.ids for rows in lists.people), *ends)
-    known = KnownIds([held_ids, *(column.values for column in columns)])
-    for rows in lists.contacts:
-        if (kinds := rows.facts.get(Role.KIND)) is not None:
-            rows.facts[Role.KIND] = kinds.rewritten(list(map(known.unnamed, kinds.values)))
-    return lists
-
-
-def _unrecognised(table: Table) -> InputError:
-    return ask(
-        f"{table.name}: no column of ids was recognised among the headers "
-        f"{listed(column.name for column in table.columns)}. If the first row is not a header, add "
-        "one. Otherwise say what the columns hold, or leave the table out.",
-        "columns",
-        '{"<header>": "id"} for people, or "source" and "target" for contacts; or "skip_tables"',
-    )
+    for name in mapping.living_with_hiv:
+        if name not in mapping.tables and not any(table.is_called(name) for table in tables):
+            report.warn(f'"living_with_hiv" names {quoted(name)}, which is not among the files.')

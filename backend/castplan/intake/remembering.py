@@ -10,14 +10,16 @@ from castplan.network.choices import Choices
 # An export carries them in the first cell of this column.
 CHOICES_COLUMN = "castplan_choices"
 # These answer a question about one upload, and are never saved for another.
-FOR_ONE_UPLOAD = {"correction", "new_people"}
+FOR_ONE_UPLOAD = {"correction", "new_people", "strict", "keep_attributes"}
 
 _OF_MEANING = set(Choices.model_fields) - {"reading"}
-_OF_ONE_FILE = {"skip_tables", "header_rows", "encoding", "separator"}
+_OF_ONE_FILE = {"skip_tables", "header_rows", "encoding", "separator", "tables", "living_with_hiv"}
+_OF_ONE_FILE |= {"details", "origins"}
 
 
 def choices_in(mapping: Mapping) -> Choices:
-    options = _given(mapping, exclude=FOR_ONE_UPLOAD | _OF_ONE_FILE)
+    options = mapping.as_json()
+    options = {name: options[name] for name in options if name not in FOR_ONE_UPLOAD | _OF_ONE_FILE}
     meaning = {name: options.pop(name) for name in _OF_MEANING & set(options)}
     return Choices.model_validate(meaning | {"reading": options})
 
@@ -25,7 +27,7 @@ def choices_in(mapping: Mapping) -> Choices:
 def with_choices(mapping: Mapping, choices: Choices) -> Mapping:
     """What the mapping leaves out is as it was for the network."""
     kept = choices.model_dump(mode="json", include=_OF_MEANING, exclude_unset=True)
-    return _over(choices.reading | kept, mapping)
+    return over(choices.reading | kept, mapping)
 
 
 def exported(choices: Choices) -> str:
@@ -40,18 +42,17 @@ def without_exported_choices(tables: list[Table], mapping: Mapping) -> tuple[lis
     for table in tables:
         for column in table.columns:
             if column.name == CHOICES_COLUMN and column.values and column.values[-1]:
-                mapping = _over(_given(Mapping.from_json(column.values[-1])), mapping)
+                mapping = over(Mapping.from_json(column.values[-1]).as_json(), mapping)
         columns = [column for column in table.columns if column.name != CHOICES_COLUMN]
         plain.append(replace(table, columns=columns))
     return plain, mapping
 
 
-def _given(mapping: Mapping, exclude: set[str] | None = None) -> dict[str, Any]:
-    return mapping.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude=exclude)
-
-
-def _over(options: dict[str, Any], mapping: Mapping) -> Mapping:
+def over(options: dict[str, Any], mapping: Mapping) -> Mapping:
+    """The mapping, with these options for whatever it leaves out."""
     merged = dict(options)
-    for name, value in _given(mapping).items():
+    for name, value in mapping.as_json().items():
         merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
+    for header in options.get("values", {}).keys() & mapping.values.keys():
+        merged["values"][header] = options["values"][header] | mapping.values[header]
     return Mapping.model_validate(merged)

@@ -1,11 +1,30 @@
 """What a reader is told about how their files were read."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from castplan.intake.mapping import Meaning, Role
+from castplan.intake.mapping import Meaning, Origin, Role
 from castplan.network.kinds import Act
+from castplan.network.summary import Guess
+
+
+class ValueReading(BaseModel):
+    value: str
+    meaning: str | None
+    rows: int
+
+
+class RowAccount(BaseModel):
+    """Where the rows of a table went. Each is counted once."""
+
+    gave_a_contact: int = 0
+    gave_a_person: int = Field(0, description="And no contact")
+    left_out: dict[str, int] = Field({}, description="By the reason")
+
+    def leave_out(self, reason: str, rows: int) -> None:
+        if rows:
+            self.left_out[reason] = self.left_out.get(reason, 0) + rows
 
 
 class ColumnReading(BaseModel):
@@ -15,6 +34,9 @@ class ColumnReading(BaseModel):
     about: Role | None = Field(None, description='In a register, "source" or "target"')
     question: str | None = Field(None, description="What must be settled about it")
     likely_answers: list[Role] = []
+    origin: Origin | None = Field(None, description="Where its role came from")
+    values: list[ValueReading] = Field([], description="Of a coded column, the unclear ones first")
+    choices: list[str] = Field([], description="What each of its values may mean")
     sample: list[str] = Field(description="The first few cells, unless the column is identifying")
 
 
@@ -24,18 +46,14 @@ class TableReading(BaseModel):
     layout: str | None
     header_row: int | None
     rows: int
+    living_with_hiv: bool = False
+    account: RowAccount | None = Field(None, description="Null if its rows were not read")
     columns: list[ColumnReading]
 
 
 class StatusReading(BaseModel):
     value: str
     meaning: Meaning | None
-    rows: int
-
-
-class ValueReading(BaseModel):
-    value: str
-    meaning: str | None
     rows: int
 
 
@@ -79,6 +97,9 @@ class Report(BaseModel):
     warnings: list[str] = []
     notes: list[str] = Field([], description="Those of the warnings that are routine")
     assumptions: list[str] = []
+    # A preview gives these two beside the report.
+    mapping: dict[str, Any] = Field({}, exclude=True)
+    guesses: list[Guess] = Field([], exclude=True)
     new_ids: list[str] = Field([], description="In an update, the first few that the network lacks")
 
     def warn(self, warning: str) -> None:

@@ -1,8 +1,10 @@
 """Tables of text, held by column so that each distinct cell is interpreted only once."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from castplan.errors import InputError
 from castplan.intake.mapping import Role, ask
 from castplan.network.labels import Labels, labels_of
-from castplan.text.wording import quoted
+from castplan.text.wording import listed, quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
 Parsed = TypeVar("Parsed")
@@ -38,6 +40,9 @@ class Column(Labels):
             return self
         merged = labels_of(values)
         return replace(self, values=merged.values, codes=merged.codes[self.codes])
+
+    def restated(self, restate: Callable[[str], str]) -> "Column":
+        return self.rewritten(list(map(restate, self.values)))
 
     def parsed(self, parse: Callable[[str], Parsed], dtype: DTypeLike) -> NDArray[Any]:
         """What `parse` makes of each row."""
@@ -68,6 +73,7 @@ class Table:
     columns: list[Column]
     header_row: int | None = None
     roles: dict[str, Role] = field(default_factory=dict)  # those that the file's format fixes
+    guessed: dict[str, str] = field(default_factory=dict)  # why, for those that it only suggests
     directed: bool = False
     is_sheet: bool = False
     doubts: list[InputError] = field(default_factory=list)  # asked once the tables are described
@@ -77,6 +83,24 @@ class Table:
 
     def take(self, rows: Rows) -> "Table":
         return replace(self, columns=[column.take(rows) for column in self.columns])
+
+    @property
+    def title(self) -> str:
+        """The sheet's name, or the file's without its ending."""
+        return self.key if self.is_sheet else PurePath(self.key).stem
+
+    def is_called(self, name: str) -> bool:
+        """Whether this is the table, or the file that holds it."""
+        is_in_file = re.search(rf"(^|[/ ]){re.escape(name)}, ", self.name)
+        return name in (self.key, self.name) or bool(is_in_file)
+
+    def keys_of(self, header: str) -> tuple[str, ...]:
+        """The keys by which a mapping may name a column, the most particular first."""
+        return f"{self.name}/{header}", f"{self.key}/{header}", header
+
+
+def empty_column(name: str) -> Column:
+    return Column([], np.empty(0, np.int32), name, "", np.empty(0, np.int32))
 
 
 def constant(value: str, like: Column) -> Column:
@@ -98,6 +122,17 @@ def combined(one: Column, other: Column, join: Callable[[str, str], str]) -> Col
     return _tidied(replace(one, codes=codes.astype(np.int32)), labels_of(cells))
 
 
+def filled_down(column: Column, gaps: NDArray[np.bool_]) -> Column:
+    """The column with each gap holding the last cell above it that is no gap."""
+    above = np.maximum.accumulate(np.where(gaps, 0, np.arange(len(column))))
+    return replace(column.take(above), row_numbers=column.row_numbers)
+
+
+def with_cells(like: Column, cells: Sequence[str]) -> Column:
+    labels = labels_of(cells)
+    return replace(like, values=labels.values, codes=labels.codes)
+
+
 def first_filled(columns: list[Column]) -> Column:
     return reduce(lambda one, other: combined(one, other, lambda a, b: a or b), columns)
 
@@ -112,13 +147,48 @@ class UnclearColumnError(InputError):
     """What some columns hold must be settled. The review puts it beside their controls."""
 
     columns: list[tuple[str, str]]  # the names of a table and a column
-    answers: Sequence[Role]  # the likeliest
+    answers: Sequence[Role] = ()  # the likeliest roles
+    cells: Sequence[str] = ()  # or else the values in question
 
 
 def ask_of(
-    columns: list[Column], problem: str, example: str, answers: Sequence[Role] = ()
+    columns: list[Column],
+    problem: str,
+    example: str,
+    answers: Sequence[Role] = (),
+    option: str = "columns",
 ) -> UnclearColumnError:
-    question = UnclearColumnError(str(ask(problem, "columns", example)), "columns")
+    question = UnclearColumnError(str(ask(problem, option, example)), option)
     question.question, question.answers = problem, answers
     question.columns = [(column.table, column.name) for column in columns]
     return question
+
+
+def ask_what_is_meant(
+    column: Column,
+    cells: Sequence[str],
+    problem: str,
+    choices: Sequence[str],
+    option: str = "values",
+) -> UnclearColumnError:
+    example = f"{{{quoted(cells[0])}: {quoted(choices[0])}}}"
+    example = f'{{"{column.name}": {example}}}' if option == "values" else example
+    question = ask_of([column], problem, ", or ".join([example, *choices[1:]]), option=option)
+    question.cells = cells
+    return question
+
+
+def ask_about(column: Column, problem: str, *roles: Role) -> UnclearColumnError:
+    others = "".join(f', or "{role}"' for role in roles[1:])
+    question = f"{column.table}: column {quoted(column.name)} {problem}"
+    return ask_of([column], question, f'{{"{column.name}": "{roles[0]}"}}{others}', roles)
+
+
+def ask_which(rivals: list[Column], role: Role) -> UnclearColumnError:
+    names = [column.name for column in rivals]
+    return ask_of(
+        rivals,
+        f"{rivals[0].table}: columns {listed(names)} could each hold the {role.replace('_', ' ')}.",
+        f'{{"{names[0]}": "{role}", "{names[1]}": "ignore"}}',
+        [role, Role.IGNORE],
+    )

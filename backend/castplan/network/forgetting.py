@@ -45,33 +45,38 @@ def without_mentions(network: Network, mentions: Mentions) -> Network:
     cleared = {
         "attributes": attributes,
         "contacts": _with_kinds_cleared(network.contacts, mentions),
-        "choices": Choices.model_validate(_choices_without(choices, mentions)),
+        "choices": Choices.model_validate(options_without(choices, mentions)),
         "warnings": [mentions.removed_from(warning) for warning in network.warnings],
+        "guesses": [g for g in network.guesses if not mentions.found_in(g.model_dump_json())],
     }
     changed: dict[str, Any] = {
-        name: part for name, part in cleared.items() if part != getattr(network, name)
+        name: part
+        for name, part in cleared.items()
+        if part != getattr(network, name) and (part or getattr(network, name))
     }
     return replace(network, **changed) if changed else network
 
 
 def options_without(options: dict[str, Any], mentions: Mentions) -> dict[str, Any]:
     """A mapping's options, in which headers, values and names of files are the user's text."""
-    cleared = dict(options)
-    for name, option in options.items():
-        if isinstance(option, list):
-            cleared[name] = [text for text in option if not mentions.found_in(text)]
-        elif isinstance(option, dict) and name == "acts":
-            cleared[name] = {mentions.removed_from(kind): act for kind, act in option.items()}
-        elif isinstance(option, dict) and name != "risks":
-            cleared[name] = {key: one for key, one in option.items() if not mentions.found_in(key)}
-    return cleared
+    cleared = {name: _cleared(option, mentions) for name, option in options.items()}
+    if "acts" in options:
+        cleared["acts"] = {mentions.removed_from(k): act for k, act in options["acts"].items()}
+    return cleared | {name: options[name] for name in ("risks",) if name in options}
 
 
-def _choices_without(choices: dict[str, Any], mentions: Mentions) -> dict[str, Any]:
-    cleared = options_without(choices, mentions)
-    if "reading" in choices:
-        cleared["reading"] = options_without(choices["reading"], mentions)
-    return cleared
+def _cleared(option: Any, mentions: Mentions) -> Any:
+    """The option without any entry, however deep, that mentions someone."""
+    if isinstance(option, list):
+        return [text for text in option if not mentions.found_in(text)]
+    if not isinstance(option, dict):
+        return option
+    return {
+        key: _cleared(entry, mentions)
+        for key, entry in option.items()
+        if not mentions.found_in_cell(key)
+        if not (isinstance(entry, str) and mentions.found_in_cell(entry))
+    }
 
 
 def _blanked(cells: Labels, mentions: Mentions) -> Labels:

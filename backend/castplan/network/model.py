@@ -13,7 +13,7 @@ from castplan.network.contacts import Contacts
 from castplan.network.evidence import Evidence, Status, Statuses
 from castplan.network.labels import Labels
 from castplan.network.loads import LoadTally
-from castplan.network.summary import Summary, VersionChanges
+from castplan.network.summary import Guess, Summary, VersionChanges
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +29,7 @@ class Network:
     attributes: Mapping[str, Labels] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)
     warnings: Sequence[str] = ()
+    guesses: Sequence[Guess] = ()
     changes: VersionChanges | None = None
     # Format 1 kept finished probabilities, and only these sentences to say how they were reached.
     format_1_assumptions: Sequence[str] = ()
@@ -71,6 +72,7 @@ class Network:
             contacts=len(self.contacts.pair_starts),
             viral_loads=self.loads.as_of_today(),
             warnings=list(self.warnings),
+            guesses=list(self.guesses),
             **{status.label: int(counts[status]) for status in Status},
         )
 

@@ -12,6 +12,15 @@ class LoadCounts(BaseModel):
     old_suppressed: int = Field(description="Suppressed, with a load that is over a year old")
 
 
+class Guess(BaseModel):
+    """A guess about a decisive fact, which stands in how files were read. It quotes no cell."""
+
+    table: str
+    column: str | None = Field(None, description="Null if it is about the whole table")
+    taken_as: str = Field(description="The column's role, or what the table was taken for")
+    reason: str
+
+
 class Summary(BaseModel):
     """What a network holds, and what its reader should be told. It names no person."""
 
@@ -25,6 +34,7 @@ class Summary(BaseModel):
     left: int = 0
     viral_loads: LoadCounts | None = None
     warnings: list[str]
+    guesses: list[Guess] = Field([], description="Those on which the latest files were read")
 
 
 class VersionChanges(BaseModel):

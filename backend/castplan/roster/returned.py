@@ -4,12 +4,12 @@ import datetime
 import math
 
 from castplan.errors import InputError
+from castplan.intake.drafting.cell_words import outcome_in
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.mapping import Mapping
+from castplan.intake.reading.dates import days, orders_shown
 from castplan.intake.report import Report
 from castplan.intake.table import Column, Table
-from castplan.intake.values.dates import days, orders_shown
-from castplan.intake.values.outcomes import outcome_of
 from castplan.network.loads import today
 from castplan.roster.outcomes import WORDS, Outcome, Said
 from castplan.roster.worklists import ID, OUTCOME, OUTCOME_DATE, SO_FAR
@@ -80,8 +80,8 @@ def _outcome_in(table: Table, row: int, orders: set[bool]) -> Outcome | None:
 def _said_in(words: Column, row: int) -> Said:
     if said := _SAID.get(squeezed(words[row])):
         return said
-    if (outcome := outcome_of(words[row])) == "died" or outcome == "left":
-        return outcome
+    if (outcome := outcome_in(words[row])) in ("died", "left"):
+        return "died" if outcome == "died" else "left"
     raise InputError(
         f"{words.place(row)}: {quoted(words[row])} is not an outcome. Write one of "
         f"{listed(WORDS.values())}.",

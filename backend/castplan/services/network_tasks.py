@@ -1,12 +1,14 @@
 """The short tasks that need a whole network in memory. Services run them in a child process."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import assign_roles
+from castplan.intake.drafting import columns_holding
+from castplan.intake.drafting.profiles import Profile
 from castplan.intake.erased import Sieve
 from castplan.intake.export import as_csv_zip, as_graphml
 from castplan.intake.formats import Upload, read_tables
@@ -42,6 +44,9 @@ from castplan.store.tables.networks import StoredNetwork
 
 NetworkFormat = Literal["zip", "graphml"]
 
+# The upload page sets these itself, so they are no answer of a planner's.
+_OF_THE_PAGE = {"keep_attributes", "new_people", "strict"}
+
 
 @dataclass(frozen=True)
 class Packed:
@@ -71,13 +76,15 @@ class Reading:
     earlier: bytes | None = None
     replaces_all: bool = False
     erased: ErasedIds = field(default_factory=ErasedIds)
+    profiles: Sequence[Profile] = ()
 
     def network(self, earlier: Network | None, report: Report) -> Network:
         if earlier is None:
-            return network_from_uploads(self.uploads, self.mapping, report)
+            return network_from_uploads(self.uploads, self.mapping, report, None, self.profiles)
         sieve = Sieve(self.erased, earlier.ids, report)
         update = Update(earlier, self.replaces_all, sift=sieve.sift)
-        return sieve.finish(network_from_uploads(self.uploads, self.mapping, report, update))
+        network = network_from_uploads(self.uploads, self.mapping, report, update, self.profiles)
+        return sieve.finish(network)
 
     def earlier_network(self) -> Network | None:
         return decode_network(self.earlier) if self.earlier else None
@@ -109,8 +116,15 @@ def review(reading: Reading) -> Review:
     return Review(report, with_choices(mapping, network.choices), network.summary, network.changes)
 
 
-def read(reading: Reading) -> Packed:
-    return Packed.of(reading.network(reading.earlier_network(), Report()))
+def read(reading: Reading, *, is_confirmed: bool) -> tuple[Packed, Mapping | None]:
+    """The network, and if a planner has confirmed any guess or answer, the complete mapping."""
+    report = Report()
+    network = reading.network(reading.earlier_network(), report)
+    if not is_confirmed:
+        return Packed.of(network), None
+    complete = Mapping.from_fields(report.mapping)
+    is_news = bool(network.guesses or reading.mapping.model_fields_set - _OF_THE_PAGE)
+    return Packed.of(replace(network, guesses=())), complete if is_news else None
 
 
 def options_in(body: bytes) -> dict[str, str]:
@@ -128,7 +142,7 @@ def ids_in(upload: Upload) -> list[str]:
     tables = read_tables([upload], Mapping(), Report())
     if not tables or not tables[0].columns:
         raise InputError(f"{upload.name} holds no list.")
-    column = assign_roles(tables[0], Mapping()).get(Role.ID)
+    column = next(iter(columns_holding(tables[0], Mapping(), Role.ID)), None)
     first = tables[0].columns[0]
     return list(
         filter(None, column.tolist() if column is not None else [first.name, *first.tolist()])

@@ -18,7 +18,7 @@ from castplan.network.summary import LoadCounts, Summary, VersionChanges
 from castplan.reporting.audience import Audience
 from castplan.reporting.counts import PartialSummary, aggregate_summary
 from castplan.reporting.disclosure import aggregate_profile
-from castplan.services import erased_people, network_tasks
+from castplan.services import erased_people, mappings, network_tasks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import forget_comparisons
 from castplan.services.paging import Page, Window, page_of
@@ -52,6 +52,7 @@ class Submission:
     name: str = ""
     updates: str | None = None
     replaces_all: bool = False
+    is_confirmed: bool = False  # a planner has seen how they are read
 
 
 def review(context: Context, submission: Submission) -> network_tasks.Review:
@@ -63,7 +64,8 @@ def review(context: Context, submission: Submission) -> network_tasks.Review:
 def create(context: Context, submission: Submission) -> str:
     latest, reading = _starting_point(context, submission)
     name = checked_name(submission.name.strip() or (latest.name if latest else "Untitled network"))
-    packed = context.children.call(partial(network_tasks.read, reading))
+    task = partial(network_tasks.read, reading, is_confirmed=submission.is_confirmed)
+    packed, confirmed = context.children.call(task)
     network = StoredNetwork(series=new_id(), version=1, name=name, created_by=context.actor.name)
     packed.put_in(network)
     if latest:
@@ -76,6 +78,8 @@ def create(context: Context, submission: Submission) -> str:
         context.add(network)
     except IntegrityError:
         raise _changed_meanwhile() from None
+    if confirmed:
+        mappings.save_confirmed(context, confirmed)
     context.audit("uploaded a new version" if latest else "uploaded a network", network.id)
     return network.id
 
@@ -229,7 +233,9 @@ def _starting_point(
 ) -> tuple[StoredNetwork | None, network_tasks.Reading]:
     context.actor.require(AccessRole.PLANNER)
     latest = None if submission.updates is None else latest_version(context, submission.updates)
-    reading = network_tasks.Reading(submission.uploads, submission.mapping)
+    reading = network_tasks.Reading(
+        submission.uploads, submission.mapping, profiles=mappings.profiles(context)
+    )
     if latest is None:
         return None, reading
     return latest, replace(

@@ -17,7 +17,7 @@ from castplan.network.contacts import Contacts
 from castplan.network.evidence import Evidence
 from castplan.network.labels import Labels
 from castplan.network.model import Network
-from castplan.network.summary import VersionChanges
+from castplan.network.summary import Guess, VersionChanges
 
 FORMAT = 2
 
@@ -50,6 +50,7 @@ def encode_network(network: Network) -> bytes:
         "attributes": [[name, list(cells.values)] for name, cells in network.attributes.items()],
         "choices": network.choices.model_dump(mode="json", exclude_unset=True),
         "warnings": list(network.warnings),
+        "guesses": [guess.model_dump() for guess in network.guesses],
         "changes": network.changes and network.changes.model_dump(),
         "assumptions": list(network.format_1_assumptions),
     }
@@ -83,6 +84,7 @@ def decode_network(blob: bytes) -> Network:
         },
         choices=Choices.model_validate(texts["choices"]),
         warnings=texts["warnings"],
+        guesses=[Guess(**guess) for guess in texts.get("guesses", [])],
         changes=texts["changes"] and VersionChanges.model_validate(texts["changes"]),
         format_1_assumptions=texts["assumptions"],
     )

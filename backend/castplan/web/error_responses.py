@@ -3,6 +3,7 @@
 import json
 import re
 from http import HTTPStatus
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import FastAPI, Request, Response
@@ -45,6 +46,9 @@ class Problem(BaseModel):
         examples=["budget"],
     )
     request_id: str | None = None
+    mapping: dict[str, Any] | None = Field(
+        None, description="If files raise questions, their mapping as far as it could be drafted"
+    )
 
 
 def answer_errors(app: FastAPI) -> None:
@@ -70,7 +74,10 @@ def answer(request: Request, error: Exception) -> Response:
         field=field,
         request_id=request_id.get(),
     )
-    return Response(json.dumps(problem.model_dump()), status, headers, MEDIA_TYPE)
+    if isinstance(error, errors.OpenQuestionsError):
+        problem.mapping = dict(error.draft)
+    body = problem.model_dump(exclude=None if problem.mapping else {"mapping"})
+    return Response(json.dumps(body), status, headers, MEDIA_TYPE)
 
 
 def _to_come_back_to(request: Request) -> str:
@@ -79,7 +86,7 @@ def _to_come_back_to(request: Request) -> str:
         return f"{request.scope['path']}?{request.scope['query_string'].decode('latin-1')}".rstrip(
             "?"
         )
-    page = re.fullmatch(r"https?://[^/]+(/[^?#]*)\??([^#]*)", request.headers.get("referer", ""))
+    page = re.fullmatch(r"https?://[^/]+(/[^?#]*+)\??([^#]*)", request.headers.get("referer", ""))
     if page is None:
         return "/"
     return f"{within_service(page[1])}?{page[2]}{'&' if page[2] else ''}resume=true"

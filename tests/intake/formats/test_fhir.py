@@ -5,7 +5,7 @@ import json
 import pytest
 
 from castplan.errors import InputError
-from castplan.intake.values.dates import days
+from castplan.intake.reading.dates import days
 from tests.intake.formats.invented import (
     LOINC,
     SNOMED,

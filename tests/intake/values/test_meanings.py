@@ -134,10 +134,12 @@ def test_na_joins_nobody_unless_it_is_a_listed_person():
     assert warned(network, "3 rows", "only one id")
 
 
-def test_ids_that_differ_only_in_case_are_flagged_and_can_be_joined():
+def test_ids_that_differ_only_in_case_are_asked_about_and_can_be_joined():
     files = {"p": PAIR, "c": "from,to\na,B"}
 
-    assert warned(read(files), "ignore_id_case")
+    with pytest.raises(InputError, match="loose_ids"):
+        read(files)
+    assert warned(read(files, loose_ids=False), "Taken for different people")
     assert read(files, ignore_id_case=True).summary.people == 2
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.intake import limits
-from castplan.intake.columns.vocabulary import looks_like_headers
+from castplan.intake.drafting import looks_like_headers
 from castplan.intake.formats.graphs import matrix
 from castplan.intake.formats.reading import Reading
 from castplan.intake.mapping import Mapping, ask

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from castplan.intake.mapping import Mapping, Role
+from castplan.intake.mapping import UNUSED, Mapping, Origin, Role
 from castplan.intake.report import Report
 from castplan.text.cells import squeezed
 
@@ -27,7 +27,7 @@ class Reading:
     def chosen(self, table_key: str, header: str) -> Role | None:
         """The role that the mapping gives a column."""
         for key in (f"{table_key}/{header}", header):
-            if role := self.mapping.columns.get(key) or self._loosely_chosen.get(squeezed(key)):
+            if role := self._choices.get(key) or self._loosely_chosen.get(squeezed(key)):
                 return role
         return None
 
@@ -56,5 +56,14 @@ class Reading:
             self.warn(f"Not used from {place}: {'; '.join(kinds)}.")
 
     @cached_property
+    def _choices(self) -> dict[str, Role]:
+        """A draft that comes back names every column, but to keep or drop one was no choice."""
+        origins = self.mapping.origins.get("columns", {})
+        drafted = {key for key, basis in origins.items() if basis.origin is not Origin.USER}
+        columns = self.mapping.columns.items()
+        undecisive = (Role.ATTRIBUTE, *UNUSED)
+        return {k: role for k, role in columns if k not in drafted or role.plain not in undecisive}
+
+    @cached_property
     def _loosely_chosen(self) -> dict[str, Role]:
-        return {squeezed(key): role for key, role in self.mapping.columns.items() if squeezed(key)}
+        return {squeezed(key): role for key, role in self._choices.items() if squeezed(key)}

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from castplan.errors import InputError
-from castplan.intake.describing import describe_people
-from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping
 from castplan.intake.merging.attributes import changed_attributes, gather_attributes
 from castplan.intake.merging.contact_changes import changed_contacts
@@ -14,34 +12,37 @@ from castplan.intake.merging.contacts import describe_contacts, merge_contacts
 from castplan.intake.merging.people import settle_people
 from castplan.intake.merging.person_index import index_people
 from castplan.intake.merging.same_person import refuse_shared_ids
+from castplan.intake.merging.sample import describe_people
 from castplan.intake.merging.updates import Update, changes_between, ids_to_hold_back
-from castplan.intake.remembering import choices_in
+from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
+from castplan.network.choices import Choices
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 
 
-def assemble(lists: Lists, update: Update | None, mapping: Mapping, report: Report) -> Network:
-    lists = update.sift(lists) if update else lists
+def assemble(
+    records: Records, update: Update | None, mapping: Mapping, choices: Choices, report: Report
+) -> Network:
+    records = update.sift(records) if update else records
     held_ids = update.earlier.ids if update else ()
     base = update.earlier if update and not update.replaces_all else None
-    index = index_people(lists, held_ids, base is not None, mapping, report)
+    index = index_people(records, held_ids, base is not None, mapping, report)
     if not index.ids:
         raise InputError("The files hold headers, but no people.")
     held_back = 0
-    if update and (strangers := ids_to_hold_back(lists, index, update, mapping, report)).any():
+    if update and (strangers := ids_to_hold_back(records, index, update, mapping, report)).any():
         held_back = int(strangers.sum())
-        people = [rows.take(~strangers[index.numbers(rows.ids)]) for rows in lists.people]
-        lists = replace(lists, people=people)
-        index = index_people(lists, held_ids, True, mapping, report)
+        people = [rows.take(~strangers[index.numbers(rows.ids)]) for rows in records.people]
+        records = replace(records, people=people)
+        index = index_people(records, held_ids, True, mapping, report)
 
     if not mapping.trust_ids:
-        refuse_shared_ids(lists.people, index)
-    choices = choices_in(mapping)
+        refuse_shared_ids(records.people, index)
     held = base.evidence.placed(index.held, len(index.ids)) if base else None
-    settled = settle_people(lists, index, held, mapping, report)
-    listed = merge_contacts(lists.contacts, index, mapping, report)
-    contacts, attributes = listed.contacts, gather_attributes(lists.people, index, report)
+    settled = settle_people(records, index, held, mapping, report)
+    listed = merge_contacts(records.contacts, index, mapping, report)
+    contacts, attributes = listed.contacts, gather_attributes(records.people, index, report)
     if base:
         contacts = changed_contacts(
             base.contacts.renumbered(index.held), listed, index.ids, choices
@@ -59,13 +60,13 @@ def assemble(lists: Lists, update: Update | None, mapping: Mapping, report: Repo
         format_1_assumptions=base.format_1_assumptions if base else (),
     )
     _warn_if_nothing_can_be_averted(network, report)
-    describe_people(network, lists, index, report)
+    describe_people(network, records, index, report)
     changes = None
     if update:
         changes = changes_between(
             update.earlier, network, index, older_results=settled.older_results, held_back=held_back
         )
-    return replace(network, warnings=list(report.warnings), changes=changes)
+    return replace(network, changes=changes)
 
 
 def _warn_if_nothing_can_be_averted(network: Network, report: Report) -> None:

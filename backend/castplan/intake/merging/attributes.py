@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from castplan.intake.layouts.lists import PeopleList
 from castplan.intake.merging.person_index import PersonIndex
+from castplan.intake.reading.records import PeopleList
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, joined
@@ -23,8 +23,10 @@ def gather_attributes(
     """A value of each attribute for each person: blank if none is given, or if rows disagree."""
     sources: defaultdict[str, list[tuple[Column, Column]]] = defaultdict(list)
     for rows in lists:
-        for name, column in rows.attributes.items():
-            sources[name].append((rows.ids, column))
+        for kept in rows.attributes:
+            # A sex is kept as it was written: its meanings serve only to tell people apart.
+            column = kept.written if kept.details.holds == "sex" else kept.cells
+            sources[kept.details.name or column.name].append((rows.ids, column))
 
     attributes = {}
     for name in sorted(sources):

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Ints, Mask
 from castplan.intake import limits
-from castplan.intake.layouts.lists import ContactList
 from castplan.intake.mapping import Mapping, Role
+from castplan.intake.merging.observations import whether_happened
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
+from castplan.intake.reading.figures import read_acts, read_condom_use, read_probabilities
+from castplan.intake.reading.records import ContactList
 from castplan.intake.report import KindReading, Report
 from castplan.intake.table import Column, constant
-from castplan.intake.values.behaviour import read_acts, read_condom_use, read_whether_happened
-from castplan.intake.values.probabilities import read_probabilities
 from castplan.network.choices import Choices
 from castplan.network.contacts import Contacts
 from castplan.network.evidence import NO, YES
@@ -134,9 +134,9 @@ def describe_contacts(contacts: Contacts, choices: Choices, report: Report) -> N
 
 
 def _kinds(rows: ContactList) -> Column:
-    if (column := rows.facts.get(Role.KIND)) is not None:
-        return column.rewritten(["" if is_missing(k) else k.lower() for k in column.values])
-    return constant("genetic" if Role.DISTANCE in rows.facts else "", like=rows.source)
+    if kinds := rows.facts.get(Role.KIND):
+        return kinds.cells.restated(lambda kind: "" if is_missing(kind) else kind.lower())
+    return constant("genetic" if Role.DISTANCE in rows.facts else rows.kind, like=rows.source)
 
 
 def _usable(source: Ints, target: Ints, report: Report) -> Ints:
@@ -151,8 +151,8 @@ def _usable(source: Ints, target: Ints, report: Report) -> Ints:
 def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
     facts, nothing = rows.facts, np.full(len(rows.source), np.nan)
     onward, back = (
-        read_probabilities(facts[role], mapping) if role in facts else nothing
-        for role in (Role.PROBABILITY, Role.REVERSE_PROBABILITY)
+        read_probabilities(one.cells, percentages=bool(one.details.percentages)) if one else nothing
+        for one in map(facts.get, (Role.PROBABILITY, Role.REVERSE_PROBABILITY))
     )
     footing = np.where(np.isnan([onward, back]), Footing.NOT_GIVEN, Footing.STATED).astype(np.int8)
     is_unstated = np.isnan(back)
@@ -165,7 +165,7 @@ def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
         footing[1, is_unstated & ~np.isnan(onward)] = Footing.CARRIED_OVER
 
     def read(role: Role, reader: Callable[[Column], Floats]) -> Floats:
-        return reader(facts[role]) if role in facts else nothing
+        return reader(facts[role].cells) if role in facts else nothing
 
     ended = facts.get(Role.ENDED)
     return _Rows(
@@ -173,9 +173,7 @@ def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
         footing=footing,
         acts=np.stack([read(Role.ACTS, read_acts), nothing]),
         condom_use=read(Role.CONDOM_USE, read_condom_use),
-        has_ended=np.zeros(len(nothing), np.int8)
-        if ended is None
-        else read_whether_happened(ended),
+        has_ended=whether_happened(ended) if ended else np.zeros(len(nothing), np.int8),
     )
 
 

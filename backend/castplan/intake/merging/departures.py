@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Mask
 from castplan.intake.mapping import Mapping, ask
-from castplan.intake.merging.observations import STILL_HERE, Said
-from castplan.intake.values.dates import days, orders_shown
+from castplan.intake.merging.observations import STILL_HERE, Said, anyone
+from castplan.intake.reading.dates import days, orders_shown
 from castplan.network.evidence import Status
 from castplan.text.wording import listed
 
@@ -18,20 +18,13 @@ def settle_departures(
 ) -> NDArray[np.uint8]:
     """Someone who left can come back, but only a correction undoes a death."""
     here, left, died = (
-        _anyone(columns, answer, len(held)) for answer in (STILL_HERE, Status.LEFT, Status.DIED)
+        anyone(columns, answer, len(held)) for answer in (STILL_HERE, Status.LEFT, Status.DIED)
     )
     if np.any(here & left):
         left &= ~_came_back(columns, len(held), mapping)
     if not mapping.correction:
         died |= held == Status.DIED
     return np.select([died, left, here], [Status.DIED, Status.LEFT, 0], held).astype(np.uint8)
-
-
-def _anyone(columns: list[Said], answer: int, size: int) -> Mask:
-    found = np.zeros(size, np.bool_)
-    for said in columns:
-        found[said.who[said.answers == answer]] = True
-    return found
 
 
 def _came_back(columns: list[Said], size: int, mapping: Mapping) -> Mask:

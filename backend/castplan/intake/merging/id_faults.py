@@ -4,7 +4,7 @@ import re
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.columns.identifiers import ids_look_like
+from castplan.intake.personal_cells import ids_look_like
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.text.cells import ERROR

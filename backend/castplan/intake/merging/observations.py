@@ -1,28 +1,35 @@
 """Turn the rows about people into observations: who, which answer, and where it was written."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from castplan.arrays import Floats
-from castplan.intake.columns.mapped import LOADS
-from castplan.intake.layouts.lists import Lists, PeopleList
-from castplan.intake.mapping import Mapping, Meaning, Role
+from castplan.arrays import Floats, Mask
+from castplan.intake.mapping import LOADS, Mapping, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
-from castplan.intake.report import Report
-from castplan.intake.table import Column
-from castplan.intake.values.behaviour import read_do_not_contact, read_prep, read_whether_happened
-from castplan.intake.values.load_columns import read_loads, refuse_unclear_loads
-from castplan.intake.values.statuses import IS_SUPPRESSED, read_meanings, says_suppressed
+from castplan.intake.reading.dates import days
+from castplan.intake.reading.fields import Field
+from castplan.intake.reading.records import PeopleList, Records
+from castplan.intake.reading.viral_loads import ANYTHING, Verdict, read_range, verdict
+from castplan.intake.report import Report, ViralLoadReading
+from castplan.intake.table import Column, ask_what_is_meant
 from castplan.network.evidence import NO, SILENT, YES, Answers, Status
+from castplan.network.loads import today
 from castplan.text.cells import is_missing
+from castplan.text.wording import quoted
 
 HAS_HIV = {"positive": YES, "unsuppressed": YES, "suppressed": YES, "negative": NO}
+IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
 STILL_HERE = -1
 
 _DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": STILL_HERE}
+_YES_OR_NO = {"yes": YES, "no": NO}
+_NO_FIGURE = {"", "unknown", *IS_SUPPRESSED}
+_EXAMPLES = 5
 
 
 @dataclass(frozen=True)
@@ -52,76 +59,104 @@ class Observations:
         return list(dict.fromkeys(said.dates for said in dated if said.dates is not None))
 
 
-def observe(lists: Lists, index: PersonIndex, mapping: Mapping, report: Report) -> Observations:
-    def columns(role: Role) -> list[Column]:
-        return [rows.facts[role] for rows in lists.people if role in rows.facts]
-
-    meanings = read_meanings(columns(Role.STATUS), columns(Role.OUTCOME), mapping, report)
-    refuse_unclear_loads(
-        [(column, role) for role in LOADS for column in columns(role)], mapping, report
-    )
+def observe(records: Records, index: PersonIndex, mapping: Mapping, report: Report) -> Observations:
     found = Observations()
-    for rows in lists.people:
-        who = index.numbers(rows.ids)
-        if (status := rows.facts.get(Role.STATUS)) is not None:
-            answers = _answers(status, meanings, HAS_HIV)
-            found.has_hiv.append(Said(who, answers, status, rows.facts.get(Role.DATE)))
-        if (dates := rows.facts.get(Role.NEGATIVE_DATE)) is not None:
-            answers = dates.parsed(lambda cell: SILENT if is_missing(cell) else NO, np.int8)
-            found.once_negative.append(Said(who, answers, dates, dates))
-        found.said_suppressed += _statements(rows, who, meanings)
-        _observe_loads(rows, who, found, mapping, report)
-        found.departures += _departures(rows, who, meanings)
-        if (prep := rows.facts.get(Role.PREP)) is not None:
-            found.prep.append(Said(who, read_prep(prep), prep))
-        if (flags := rows.facts.get(Role.DO_NOT_CONTACT)) is not None:
-            found.do_not_contact.append(Said(who, read_do_not_contact(flags), flags))
-    for contacts in lists.contacts:
-        if (prep := contacts.facts.get(Role.PREP)) is not None:
+    for rows in records.people:
+        for observations, said in _said_in(rows, index.numbers(rows.ids), found, mapping):
+            observations.append(said)
+    for contacts in records.contacts:
+        if prep := contacts.facts.get(Role.PREP):
             who = index.numbers(contacts.target)
-            found.prep.append(Said(who, np.where(who == NOBODY, SILENT, read_prep(prep)), prep))
+            answers = np.where(who == NOBODY, SILENT, _answers(prep, _YES_OR_NO))
+            found.prep.append(Said(who, answers, prep.written))
+    _report_loads(found.loads, report)
     return found
 
 
-def _answers(column: Column, meanings: dict[str, Meaning], table: dict[str, int]) -> Answers:
-    return column.parsed(lambda cell: table.get(meanings[cell], SILENT), np.int8)
+def anyone(columns: list[Said], answer: int, people: int) -> Mask:
+    """Those of whom any row gives this answer."""
+    found = np.zeros(people, np.bool_)
+    for said in columns:
+        found[said.who[said.answers == answer]] = True
+    return found
 
 
-def _first_of(rows: PeopleList, *roles: Role) -> Column | None:
-    return next((rows.facts[role] for role in roles if role in rows.facts), None)
+def whether_happened(fact: Field) -> Answers:
+    """Yes or no, from those words or from the date of something such as a death."""
+
+    def answer_in(cell: str) -> int:
+        if math.isnan(day := min(days(cell, day_first=first) for first in (True, False))):
+            return _YES_OR_NO.get(cell, SILENT)
+        return YES if int(day) <= today().toordinal() else NO
+
+    return fact.cells.parsed(answer_in, np.int8)
 
 
-def _statements(
-    rows: PeopleList, who: NDArray[np.int32], meanings: dict[str, Meaning]
-) -> Iterator[Said]:
-    if (status := rows.facts.get(Role.STATUS)) is not None:
-        dates = _first_of(rows, Role.SUPPRESSED_DATE, Role.DATE)
-        yield Said(who, _answers(status, meanings, IS_SUPPRESSED), status, dates)
-    if (flag := rows.facts.get(Role.SUPPRESSED)) is not None:
-        dates = _first_of(rows, Role.SUPPRESSED_DATE, Role.VIRAL_LOAD_DATE, Role.DATE)
-        yield Said(who, flag.parsed(lambda c: says_suppressed(c, flag), np.int8), flag, dates)
+def _said_in(
+    rows: PeopleList, who: NDArray[np.int32], found: Observations, mapping: Mapping
+) -> Iterator[tuple[list[Said], Said]]:
+    """What each column says, with the list that it belongs in."""
+    statement_dates = next((fact.cells for fact in rows.all(Role.SUPPRESSED_DATE)), None)
+    for fact in rows.facts:
+        written, dates = fact.written, fact.dates
+        if fact.role is Role.STATUS:
+            yield found.has_hiv, Said(who, _answers(fact, HAS_HIV), written, dates)
+            said_on = dates if statement_dates is None else statement_dates
+            yield found.said_suppressed, Said(who, _answers(fact, IS_SUPPRESSED), written, said_on)
+            # Beside a result, a date is that of the result.
+            yield found.departures, Said(who, _answers(fact, _DEPARTURES), written)
+        elif fact.role is Role.OUTCOME:
+            yield found.departures, Said(who, _answers(fact, _DEPARTURES), written, dates)
+            if (answers := _answers(fact, HAS_HIV)).any():
+                yield found.has_hiv, Said(who, answers, written, dates)
+        elif fact.role is Role.DIED:
+            answers = np.where(whether_happened(fact) == YES, Status.DIED, SILENT).astype(np.int8)
+            yield found.departures, Said(who, answers, written)
+        elif fact.role is Role.NEGATIVE_DATE:
+            answers = written.parsed(lambda cell: SILENT if is_missing(cell) else NO, np.int8)
+            yield found.once_negative, Said(who, answers, written, written)
+        elif fact.role in (Role.PREP, Role.DO_NOT_CONTACT):
+            flags = found.prep if fact.role is Role.PREP else found.do_not_contact
+            yield flags, Said(who, _answers(fact, _YES_OR_NO), written)
+        elif fact.role in LOADS:
+            yield found.loads, _loads(fact, who, mapping)
+        if fact.role in (Role.SUPPRESSED, *LOADS) and set(IS_SUPPRESSED) & set(fact.cells.values):
+            yield found.said_suppressed, Said(who, _answers(fact, IS_SUPPRESSED), written, dates)
 
 
-def _observe_loads(
-    rows: PeopleList, who: NDArray[np.int32], found: Observations, mapping: Mapping, report: Report
-) -> None:
-    dates = _first_of(rows, Role.VIRAL_LOAD_DATE, Role.DATE)
-    for role in LOADS:
-        if (column := rows.facts.get(role)) is not None:
-            loads = read_loads(column, role, mapping, report)
-            found.loads.append(Said(who, loads.is_suppressed, column, dates, loads.ranges))
-            if loads.said_suppressed.any():
-                found.said_suppressed.append(Said(who, loads.said_suppressed, column, dates))
+def _answers(fact: Field, answers: dict[str, int]) -> Answers:
+    return fact.cells.parsed(lambda meaning: answers.get(meaning, SILENT), np.int8)
 
 
-def _departures(
-    rows: PeopleList, who: NDArray[np.int32], meanings: dict[str, Meaning]
-) -> Iterator[Said]:
-    # Beside a result, a date is that of the result.
-    dates = None if set(rows.facts) & {*LOADS, Role.STATUS} else rows.facts.get(Role.DATE)
-    for role in (Role.STATUS, Role.OUTCOME):
-        if (column := rows.facts.get(role)) is not None:
-            yield Said(who, _answers(column, meanings, _DEPARTURES), column, dates)
-    if (column := rows.facts.get(Role.DIED)) is not None:
-        has_died = read_whether_happened(column) == YES
-        yield Said(who, np.where(has_died, Status.DIED, SILENT).astype(np.int8), column)
+def _loads(fact: Field, who: NDArray[np.int32], mapping: Mapping) -> Said:
+    ranges, answers = [], []
+    for cell in fact.cells.values:
+        copies = read_range(cell, logarithmic=fact.role is Role.LOG_VIRAL_LOAD)
+        if copies == ANYTHING and cell not in _NO_FIGURE:  # With its unit, as in "500 IU/mL".
+            meaning = mapping.viral_loads.get(cell)
+            if (copies := read_range(meaning or "")) == ANYTHING and meaning != "unknown":
+                problem = f"{fact.cells.place_of(cell)}: it is not clear which viral load is meant "
+                problem += f"by {quoted(cell)}."
+                choices = ["unknown", 'a load like "<40"']
+                raise ask_what_is_meant(fact.cells, [cell], problem, choices, "viral_loads")
+        ranges.append((math.nan, math.nan) if copies == ANYTHING else copies)
+        answers.append(IS_SUPPRESSED.get(verdict(copies, mapping.viral_load_threshold), SILENT))
+    codes = fact.cells.codes
+    figures = np.array(ranges, np.float64).reshape(-1, 2).T[:, codes]
+    return Said(who, np.array(answers, np.int8)[codes], fact.written, fact.dates, figures)
+
+
+def _report_loads(loads: list[Said], report: Report) -> None:
+    for meaning in sorted(get_args(Verdict)):
+        cells = [
+            said.column.take(
+                (said.answers == IS_SUPPRESSED.get(meaning, SILENT)) & ~said.column.blank
+            )
+            for said in loads
+        ]
+        # Words such as "LDL" are the examples worth checking.
+        examples = sorted(dict.fromkeys(v for c in cells for v in c.values), key=str.isdecimal)
+        if rows := sum(map(len, cells)):
+            report.viral_loads.append(
+                ViralLoadReading(meaning=meaning, rows=rows, examples=examples[:_EXAMPLES])
+            )

@@ -7,17 +7,23 @@ import numpy as np
 
 from castplan.arrays import Floats, Mask
 from castplan.errors import InputError
-from castplan.intake.layouts.lists import Lists
-from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.mapping import LOADS, Mapping, Role, ask
 from castplan.intake.merging.departures import settle_departures
-from castplan.intake.merging.observations import HAS_HIV, Observations, Said, observe
+from castplan.intake.merging.observations import (
+    HAS_HIV,
+    IS_SUPPRESSED,
+    Observations,
+    Said,
+    anyone,
+    observe,
+)
 from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.merging.remarks import remark_on
 from castplan.intake.merging.results import Merged, merge_results
+from castplan.intake.reading.dates import days, orders_shown, reads_two_ways
+from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
 from castplan.intake.table import Column
-from castplan.intake.values.dates import days, orders_shown, reads_two_ways
-from castplan.intake.values.statuses import IS_SUPPRESSED
 from castplan.network.evidence import NO, SILENT, YES, Evidence
 from castplan.network.loads import today
 from castplan.text.cells import is_missing
@@ -31,33 +37,28 @@ class Settled:
 
 
 def settle_people(
-    lists: Lists, index: PersonIndex, held: Evidence | None, mapping: Mapping, report: Report
+    records: Records, index: PersonIndex, held: Evidence | None, mapping: Mapping, report: Report
 ) -> Settled:
     """`held` is what the version that these rows update knows, under the index's numbers."""
-    observed = observe(lists, index, mapping, report)
+    observed = observe(records, index, mapping, report)
     before = held or Evidence.of_nobody(len(index.ids))
+    in_care = index.named_in(rows.ids for rows in records.people if rows.live_with_hiv)
+    before = replace(before, has_hiv=np.where(in_care, YES, before.has_hiv).astype(np.int8))
     merged = _under_either_order_of_dates(before, observed, mapping, report)
-    evidence = _with_assumed_status(merged.evidence, lists, index, held is None, mapping, report)
+    evidence = _with_assumed_status(merged.evidence, records, index, held is None, mapping, report)
     evidence = replace(
         evidence,
-        on_prep=_until_denied(before.on_prep, observed.prep, index),
-        must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact, index),
+        on_prep=_until_denied(before.on_prep, observed.prep),
+        must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact),
         departure=settle_departures(before.departure, observed.departures, mapping),
     )
     remark_on(evidence, merged.remarks, observed, mapping, report)
     return Settled(evidence, merged.remarks.older)
 
 
-def _anyone(columns: list[Said], answer: int, index: PersonIndex) -> Mask:
-    found = np.zeros(len(index.ids), np.bool_)
-    for said in columns:
-        found[said.who[said.answers == answer]] = True
-    return found
-
-
-def _until_denied(before: Mask, columns: list[Said], index: PersonIndex) -> Mask:
+def _until_denied(before: Mask, columns: list[Said]) -> Mask:
     """Within one upload any yes wins. A later upload's no clears it."""
-    return _anyone(columns, YES, index) | (before & ~_anyone(columns, NO, index))
+    return anyone(columns, YES, len(before)) | (before & ~anyone(columns, NO, len(before)))
 
 
 def _under_either_order_of_dates(
@@ -131,37 +132,25 @@ def _warn_of_odd_dates(column: Column, day: Floats, report: Report) -> None:
         )
 
 
-def _as_positive(evidence: Evidence, clients: Mask, report: Report) -> Evidence:
-    if not clients.any():
-        return evidence
-    report.warn(
-        "Counted as living with HIV, as index clients in a register of their viral loads: "
-        f"{people(int(clients.sum()))} with no status and no detected load."
-    )
-    has_hiv = evidence.has_hiv.copy()
-    has_hiv[clients] = YES
-    return replace(evidence, has_hiv=has_hiv)
-
-
 def _with_assumed_status(
     evidence: Evidence,
-    lists: Lists,
+    records: Records,
     index: PersonIndex,
     is_new_network: bool,
     mapping: Mapping,
     report: Report,
 ) -> Evidence:
     """`assume_status`, for those who are listed only where there is no column of statuses."""
-    with_status = [rows for rows in lists.people if Role.STATUS in rows.facts]
-    uncovered = np.full(len(index.ids), is_new_network and not lists.people)
-    for rows in (rows for rows in lists.people if not rows.is_spared_assumptions):
-        uncovered[index.numbers(rows.ids)] |= rows.needs_status or not with_status
+    with_status = [rows for rows in records.people if rows.all(Role.STATUS)]
+    uncovered = np.full(len(index.ids), is_new_network and not records.people)
+    for rows in (rows for rows in records.people if not rows.is_spared_assumptions):
+        is_meant = rows.needs_status or not with_status
+        # What the user assumes holds for a list of loads, even if another list has statuses.
+        is_meant |= mapping.assume_status is not None and bool(rows.all(*LOADS))
+        uncovered[index.numbers(rows.ids)] |= is_meant
     for rows in with_status:
         uncovered[index.numbers(rows.ids)] = False
     uncovered &= (evidence.has_hiv == SILENT) & ~index.is_held
-    if mapping.assume_status is None:
-        clients = uncovered & index.named_in(r.ids for r in lists.people if r.are_in_care)
-        evidence, uncovered = _as_positive(evidence, clients, report), uncovered & ~clients
     count = int(uncovered.sum())
     if not count or (mapping.assume_status is None and not is_new_network):
         return evidence

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from castplan.arrays import Mask, mask_of
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.layouts.lists import Lists
+from castplan.intake.known_ids import without_spelling
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.merging.id_faults import refuse_unusable, warn_if_identifying
+from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, in_common
@@ -49,13 +50,13 @@ class PersonIndex:
 
 
 def index_people(
-    lists: Lists, held_ids: Sequence[str], keeps_held: bool, mapping: Mapping, report: Report
+    records: Records, held_ids: Sequence[str], keeps_held: bool, mapping: Mapping, report: Report
 ) -> PersonIndex:
     """People are those in the lists of people, anyone else whom a contact names, and, with
     `keeps_held`, all those of the earlier version. Anyone who was in it keeps their spelling.
     """
-    listing = list(dict.fromkeys(rows.ids for rows in lists.people))
-    naming = [end for rows in lists.contacts for end in (rows.source, rows.target)]
+    listing = list(dict.fromkeys(rows.ids for rows in records.people))
+    naming = [end for rows in records.contacts for end in (rows.source, rows.target)]
     values, (held, *places) = in_common(
         [Labels(held_ids, np.empty(0, np.int32)), *listing, *naming]
     )
@@ -76,7 +77,7 @@ def index_people(
         is_person[code] = spellings[code] not in _MISSING_IDS
     limits.check(int(is_person.sum()), limits.PEOPLE, "people", "The network")
 
-    names = _with_labels(spellings, same_as, is_person, lists, spelled)
+    names = _with_labels(spellings, same_as, is_person, records, spelled)
     order = sorted(np.flatnonzero(is_person).tolist(), key=names.__getitem__)
     number = np.full(len(spellings), NOBODY, np.int32)
     number[order] = np.arange(len(order))
@@ -141,10 +142,11 @@ def _same_people(
             pair = code_of[spelling], code_of.get(without_zero_decimals(spelling), NOBODY)
             if pair[1] != NOBODY and not any(codes.issuperset(pair) for codes in listed_together):
                 same_as[pair[0]] = pair[1]
-    if mapping.ignore_id_case:
+    if mapping.ignore_id_case or mapping.loose_ids:
         first: dict[str, int] = {}
-        for code, spelling in enumerate(spellings):
-            same_as[code] = first.setdefault(spelling.casefold(), same_as[code])
+        plain = without_spelling(spellings) if mapping.loose_ids else map(str.casefold, spellings)
+        for code, spelling in enumerate(plain):
+            same_as[code] = first.setdefault(spelling, same_as[code])
     return same_as
 
 
@@ -152,16 +154,16 @@ def _with_labels(
     spellings: list[str],
     same_as: NDArray[np.intp],
     is_person: Mask,
-    lists: Lists,
+    records: Records,
     spelled: dict[Column, NDArray[np.int32]],
 ) -> list[str]:
     """The ids to show: graph files often number their nodes and keep the real id in a label."""
-    labelled = [rows for rows in lists.people if Role.LABEL in rows.facts]
+    labelled = [rows for rows in records.people if rows.all(Role.LABEL)]
     if not labelled:
         return spellings
     names = list(spellings)
     for rows in labelled:
-        labels = rows.facts[Role.LABEL]
+        labels = rows.all(Role.LABEL)[0].cells
         refuse_unusable(list(labels.values), [labels])
         codes = same_as[spelled[rows.ids][rows.ids.codes]]
         for code, label in zip(codes.tolist(), labels.tolist(), strict=True):

@@ -6,28 +6,25 @@ import numpy as np
 
 from castplan.arrays import Floats, Mask
 from castplan.errors import InputError
-from castplan.intake.columns.topics import Topic, header_of
-from castplan.intake.layouts.lists import PeopleList
-from castplan.intake.mapping import Role, ask
+from castplan.intake.mapping import ask
 from castplan.intake.merging.person_index import PersonIndex
+from castplan.intake.reading.dates import days
+from castplan.intake.reading.fields import Field
+from castplan.intake.reading.records import PeopleList
 from castplan.intake.table import Column
-from castplan.intake.values.dates import days
-from castplan.text.cells import number, squeezed
+from castplan.text.cells import number
 from castplan.text.wording import counted, quoted
 
-_FEMALE = "f female woman femme feminin feminino femenino mulher mujer"
-_MALE = "h male man homme masculin masculino homem hombre"
-_SEXES = dict.fromkeys(_FEMALE.split(), 0.0) | dict.fromkeys(_MALE.split(), 1.0)
 _SLACK_IN_YEARS = 5  # an index client often guesses a partner's age
 _DAYS_IN_A_YEAR = 365.25
 _SHARE_WHO_MAY_MOVE = 0.25
 
 # A column of ids, and one that says something of those people.
-Pair = tuple[Column, Column]
+Pair = tuple[Column, Field]
 
 
 def refuse_shared_ids(lists: list[PeopleList], index: PersonIndex) -> None:
-    sexes, ages, sites = (_columns_of(lists, topic) for topic in (Topic.SEX, Topic.AGE, Topic.SITE))
+    sexes, ages, sites = (_fields_of(lists, holds) for holds in ("sex", "age", "site"))
     spread = _spread(sexes, index, _sex_in)
     if (differ := spread > 0).any():
         raise _question(sexes, differ, sites, index)
@@ -45,31 +42,22 @@ def refuse_shared_ids(lists: list[PeopleList], index: PersonIndex) -> None:
             raise _question([(ids, site)], differ, sites, index)
 
 
-def _columns_of(lists: list[PeopleList], topic: Topic) -> list[Pair]:
-    return [
-        (rows.ids, column)
-        for rows in lists
-        for name, column in rows.attributes.items()
-        if header_of(name).has(topic) and header_of(name).says_only(topic, Topic.TYPE, Topic.ID)
-        if topic is Topic.SITE or not header_of(name).has(Topic.TYPE)
-    ]
+def _fields_of(lists: list[PeopleList], holds: str) -> list[Pair]:
+    return [(rows.ids, f) for rows in lists for f in rows.attributes if f.details.holds == holds]
 
 
 def _spread(pairs: list[Pair], index: PersonIndex, read: Callable[[Column], Floats]) -> Floats:
     """For each person, how far apart their rows are. NaN if they have none."""
     least, most = np.full((2, len(index.ids)), np.nan)
-    for ids, column in pairs:
-        who, figures = index.numbers(ids), read(column)
+    for ids, field in pairs:
+        who, figures = index.numbers(ids), read(field.cells)
         np.fmin.at(least, who, figures)
         np.fmax.at(most, who, figures)
     return most - least
 
 
 def _sex_in(column: Column) -> Floats:
-    """Beside H for hombre, M is mujer."""
-    spellings = set(map(squeezed, column.values))
-    sexes = _SEXES | {"m": _SEXES["f" if "h" in spellings and "f" not in spellings else "h"]}
-    return column.parsed(lambda cell: sexes.get(squeezed(cell), np.nan), np.float64)
+    return column.parsed(lambda sex: {"female": 0, "male": 1}.get(sex, np.nan), np.float64)
 
 
 def _sex_code_in(column: Column) -> Floats:
@@ -89,8 +77,7 @@ def _codes(column: Column) -> Floats:
 
 def _years_covered(lists: list[PeopleList]) -> float:
     """People grow older between the rows of a long record."""
-    roles = Role.DATE, Role.VIRAL_LOAD_DATE
-    columns = (rows.facts[role] for rows in lists for role in roles if role in rows.facts)
+    columns = (fact.dates for rows in lists for fact in rows.facts if fact.dates is not None)
     found = [day for column in columns for day in map(days, column.values) if day > 0]
     return (max(found) - min(found)) / _DAYS_IN_A_YEAR if found else 0
 
@@ -98,10 +85,11 @@ def _years_covered(lists: list[PeopleList]) -> float:
 def _question(pairs: list[Pair], differ: Mask, sites: list[Pair], index: PersonIndex) -> InputError:
     person = int(differ.argmax())
     cited: dict[str, str] = {}
-    for ids, column in pairs:
+    for ids, field in pairs:
+        column = field.written
         for row in np.flatnonzero((index.numbers(ids) == person) & ~column.blank).tolist():
             cited.setdefault(column[row], f"{column.place(row)} ({quoted(column[row])})")
-    site = quoted(sites[0][1].name) if sites else '"<header>"'
+    site = quoted(sites[0][1].written.name) if sites else '"<header>"'
     return ask(
         f"Different people may share an id: the rows of {counted(int(differ.sum()), 'id')} "
         f"disagree, as for {quoted(index.ids[person])} at {cited[min(cited)]} and "

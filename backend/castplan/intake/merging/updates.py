@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from castplan.arrays import Mask
-from castplan.intake.layouts.lists import Lists
 from castplan.intake.mapping import Mapping, ask
 from castplan.intake.merging.person_index import NOBODY, PersonIndex, loosely_among
+from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
 from castplan.network.evidence import Status
 from castplan.network.model import Network
@@ -25,18 +25,20 @@ class Update:
 
     earlier: Network
     replaces_all: bool = False
-    sift: Callable[[Lists], Lists] = lambda lists: lists  # leaves out people who were erased
+    sift: Callable[[Records], Records] = lambda records: (
+        records
+    )  # leaves out people who were erased
 
 
 def ids_to_hold_back(
-    lists: Lists, index: PersonIndex, update: Update, mapping: Mapping, report: Report
+    records: Records, index: PersonIndex, update: Update, mapping: Mapping, report: Report
 ) -> Mask:
     """Point out the ids that are new. One that is in no contact may be a slip in typing."""
     is_new = ~index.is_held
     in_contacts = index.named_in(
-        end for rows in lists.contacts for end in (rows.source, rows.target)
+        end for rows in records.contacts for end in (rows.source, rows.target)
     )
-    is_named = in_contacts | index.named_in(rows.ids for rows in lists.people)
+    is_named = in_contacts | index.named_in(rows.ids for rows in records.people)
     new_ids = [index.ids[person] for person in np.flatnonzero(is_new).tolist()]
     report.new_ids = new_ids[:_MOST_IDS_SHOWN]
 

@@ -1,12 +1,12 @@
 """Networks."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from castplan.intake.report import Report
-from castplan.network.summary import Summary, VersionChanges
+from castplan.network.summary import Guess, Summary, VersionChanges
 from castplan.services import erasure, networks
 from castplan.services.erased_people import ErasedCounts
 from castplan.services.idempotency import once
@@ -38,6 +38,8 @@ class Preview(BaseModel):
     changes: VersionChanges | None = Field(description="What saving would change, for an update")
     problem: str | None
     field: str | None = Field(description="The mapping option that would settle the problem")
+    mapping: dict[str, Any] = Field(description="Complete, but for whatever is in question")
+    guesses: list[Guess] = Field(description="About decisive facts. The option strict refuses them")
 
 
 class NetworkEdit(BaseModel):
@@ -180,6 +182,8 @@ def _preview(
         changes=review.changes,
         problem=str(review.problem) if review.problem else None,
         field=review.problem.field if review.problem else None,
+        mapping=review.report.mapping,
+        guesses=review.report.guesses,
     )
 
 

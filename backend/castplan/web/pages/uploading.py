@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from castplan.errors import NotFoundError
 from castplan.intake import limits
 from castplan.intake.example import TEMPLATES
-from castplan.intake.mapping import Disease, HivStatus, Mapping, Meaning, Role
+from castplan.intake.mapping import Disease, HivStatus, Mapping, Role
 from castplan.intake.remembering import FOR_ONE_UPLOAD
 from castplan.network.kinds import Act
 from castplan.services import mappings, networks
@@ -37,6 +37,9 @@ ROLE_LABELS = {
         Role.VIRAL_LOAD_DATE: "Date of viral load",
         Role.SUPPRESSED_DATE: "Date of suppressed, yes or no",
         Role.NEGATIVE_DATE: "Date of last negative test",
+        Role.YEAR: "Year of the result",
+        Role.MONTH: "Month or quarter of the result",
+        Role.TESTED: "Tested, yes or no",
         Role.PREP: "On PrEP",
         Role.DO_NOT_CONTACT: "Must not be contacted",
         Role.OUTCOME: "In care, left or died",
@@ -53,6 +56,7 @@ ROLE_LABELS = {
         Role.ACTS: "Number of acts",
         Role.CONDOM_USE: "Condom use",
         Role.ENDED: "Ended: yes, no or a date",
+        Role.COUPLE: "Couple's id, which both partners have",
         Role.DISTANCE: "Genetic distance (not used)",
     },
     "In a register": {
@@ -94,6 +98,21 @@ ROLE_LABELS = {
     "Not stored": {Role.IDENTIFYING: "Identifying (dropped)", Role.IGNORE: "Not used"},
 }
 
+_GUESSES = {role.value: label for labels in ROLE_LABELS.values() for role, label in labels.items()}
+_GUESSES |= {"contact": "A row for each contact", "living_with_hiv": "People living with HIV"}
+_MEANINGS: dict[Role, dict[str, str]] = {
+    Role.DO_NOT_CONTACT: {"yes": "do not contact", "no": "may be contacted"},
+    Role.VIRAL_LOAD: {"unknown": "no result"},
+    Role.OUTCOME: {"present": "has not died or left", "unknown": "says nothing"},
+    Role.TEST: {"status": "an HIV test", "viral_load": "a viral load", "ignore": "another test"},
+}
+
+
+def _meaning_in_words(role: Role, meaning: str | None) -> str:
+    if meaning is None:
+        return "Choose…"
+    return _MEANINGS.get(role.plain, {}).get(meaning, meaning.replace("_", " "))
+
 
 async def _received(request: Request, caller: PageCaller) -> Received:
     return await receive_network(request, caller.actor)
@@ -105,10 +124,9 @@ Files = Annotated[Received, Depends(_received)]
 @router.get("/upload")
 def upload_page(request: Request, caller: PageCaller, updates: str | None = None) -> Response:
     with caller.context() as context:
-        saved, earlier = (
-            mappings.saved(context),
-            networks.get(context, updates) if updates else None,
-        )
+        # A complete mapping needs no choosing: it applies to the files that have its headers.
+        saved = [name for name, one in mappings.saved(context).items() if not one.tables]
+        earlier = networks.get(context, updates) if updates else None
     return render(
         request,
         "networks/upload.html",
@@ -132,7 +150,8 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
         is_update=submission.updates is not None,
         statuses=get_args(HivStatus),
         roles=ROLE_LABELS,
-        meanings=get_args(Meaning),
+        meaning_in_words=_meaning_in_words,
+        guess_in_words=_GUESSES.__getitem__,
         acts=get_args(Act),
         diseases=get_args(Disease),
     )
@@ -142,7 +161,10 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
 def save(caller: PageCaller, files: Files) -> Response:
     with caller.context() as context:
         submission = _submission(context, files)
-        network_id = networks.create(context, submission)
+        strictly = submission.mapping.model_copy(update={"strict": "confirmed" not in files.fields})
+        network_id = networks.create(
+            context, replace(submission, mapping=strictly, is_confirmed=True)
+        )
         if name := files.fields.get("save_mapping_as", "").strip():
             lasting = submission.mapping.model_dump(exclude_unset=True, exclude=FOR_ONE_UPLOAD)
             mappings.save(context, name, Mapping.model_validate(lasting))
@@ -162,9 +184,8 @@ def _submission(context: Context, files: Received) -> Submission:
         updates=files.fields.get("updates") or None,
         replaces_all=files.fields.get("holds") == "everything",
     )
-    if submission.updates is None or submission.mapping.new_people:
-        return submission
-    # Here there is someone to ask, so a mistyped id need not become a new person.
-    return replace(
-        submission, mapping=submission.mapping.model_copy(update={"new_people": "hold_back"})
-    )
+    # Here there is someone to ask: which attributes to keep, and whether a new id is a slip.
+    asked = {"keep_attributes": "chosen"}
+    if submission.updates is not None and not submission.mapping.new_people:
+        asked["new_people"] = "hold_back"
+    return replace(submission, mapping=submission.mapping.model_copy(update=asked))

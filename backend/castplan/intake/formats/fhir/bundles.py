@@ -15,7 +15,7 @@ from castplan.intake import limits
 from castplan.intake.formats.containers.json_text import Document, Part, name_of, objects, shaped
 from castplan.intake.formats.fhir.resources import PEOPLE, RESULTS, Resource
 from castplan.intake.formats.reading import Reading
-from castplan.intake.values.dates import days
+from castplan.intake.reading.dates import days
 
 _URL = re.compile(r"(?:https?://(?P<server>[^?]+)/)?(?P<kind>[A-Z][A-Za-z]+)/(?P<id>[^/?]+)")
 _SEARCH = re.compile(r"https?://([^?]+?)/[A-Z][A-Za-z]+(?:\?.*)?")

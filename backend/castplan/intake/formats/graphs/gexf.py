@@ -6,14 +6,14 @@ from collections import Counter, defaultdict
 from xml.etree.ElementTree import Element
 
 from castplan.errors import InputError
-from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.drafting import roles_named_by
 from castplan.intake.formats.containers.xml_stream import elements, root_of
 from castplan.intake.formats.graphs.builder import GraphBuilder
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Role
+from castplan.intake.reading.dates import days
 from castplan.intake.table import Table
-from castplan.intake.values.dates import days
 from castplan.network.loads import today
 from castplan.text.cells import number
 from castplan.text.wording import quoted
@@ -80,11 +80,13 @@ class _Graph:
         start = _first(datum, _STARTS)
         if not start or not math.isnan(number(start)):
             return {}
-        declared = {role for other in self.titles["node"].values() for role in roles_for(other)}
+        declared = {
+            role for other in self.titles["node"].values() for role in roles_named_by(other)
+        }
         return {
             header: start
             for result, (header, role) in _DATES.items()
-            if result in roles_for(title) and role not in declared
+            if result in roles_named_by(title) and role not in declared
         }
 
     def _period(self, element: Element) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.drafting import roles_named_by
 from castplan.intake.formats.containers.json_text import Document, Record, first_object, objects
 from castplan.intake.formats.graphs.builder import NODES
 from castplan.intake.formats.graphs.node_link import flat_records, unwrapped
@@ -95,7 +95,7 @@ def _given_fields(item: Record) -> Record:
 
 def _is_only_genetic(link: Record) -> bool:
     """Every link has a distance, if only 0. One that a list of contacts gave is not genetic."""
-    if any(Role.KIND in roles_for(field) and value for field, value in link.items()):
+    if any(Role.KIND in roles_named_by(field) and value for field, value in link.items()):
         return False
     origins, of_distance = _origins(link)
     return origins <= of_distance and bool(origins or link.get("hasDistance", "distance" in link))

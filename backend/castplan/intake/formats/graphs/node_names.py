@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from castplan.intake.columns.assignment import assign_roles
-from castplan.intake.columns.identifiers import ids_look_like
+from castplan.intake.drafting import columns_holding
 from castplan.intake.formats.graphs.builder import NODE_NAME, NODE_NUMBER, NODES
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import NODE_ROLES, column_called
 from castplan.intake.mapping import Role
+from castplan.intake.personal_cells import ids_look_like
 from castplan.intake.table import Column, Table
 from castplan.text.wording import quoted
 
@@ -86,10 +86,11 @@ def _are_ids(names: Column, ids: Column, others: list[Table], reading: Reading) 
     counts = ({str(n) for n in range(first, first + len(ids))} for first in (0, 1))
     if not (numbers in counts or _are_made_up(ids)) or ids_look_like(names):
         return False
-    mapped = [assign_roles(table, reading.mapping) for table in others if table.key != NODES]
-    roles = (Role.ID, Role.SOURCE, Role.TARGET)
     lists = [
-        frozenset(column.values) for table in mapped for role in roles for column in table.all(role)
+        frozenset(column.values)
+        for table in others
+        if table.key != NODES
+        for column in columns_holding(table, reading.mapping, Role.ID, Role.SOURCE, Role.TARGET)
     ]
 
     def matches(column: Column) -> int:

@@ -8,7 +8,7 @@ from itertools import dropwhile
 import numpy as np
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import assign_roles
+from castplan.intake.drafting import columns_holding
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, column_called, table_from_records
 from castplan.intake.formats.systems.choices import is_ticks, with_cells
@@ -92,8 +92,7 @@ def _submissions(table: Table, reading: Reading) -> tuple[Table, dict[str, str]]
         reading.left_out(table.name, Counter({"rejected submissions": int(rejected.sum())}))
         table = table.take(~rejected)
     answers = _answers(table, reading)
-    mapped = assign_roles(answers, reading.mapping)
-    ids = next((c for role in (Role.ID, Role.SOURCE) for c in mapped.all(role)), None)
+    ids = next(iter(columns_holding(answers, reading.mapping, Role.ID, Role.SOURCE)), None)
     if ids is None:
         ids = column_called(table, *_SUBMISSION) or _keys(table)
         problem = f"{table.name}: no question was recognised as the client's id."

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from castplan.errors import InputError
-from castplan.intake.columns.assignment import assign_roles
+from castplan.intake.drafting import columns_holding
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import column_called
 from castplan.intake.formats.systems.choices import as_one_column, is_ticks, with_cells
@@ -167,16 +167,15 @@ def _serials(table: Table, records: Column, *headers: tuple[str, str]) -> Column
 
 def _own_ids(records: Column, main: Table, others: list[Table], reading: Reading) -> Column | None:
     """The column of the main form, if any, that has another id for the record's own person."""
-    mapped = assign_roles(main, reading.mapping)
-    if (index := mapped.get(Role.SOURCE)) is not None:
+    for index in columns_holding(main, reading.mapping, Role.SOURCE):
         # Several records of one index client are each about a contact.
         pairs = set(zip(records.tolist(), index.tolist(), strict=True))
         return index if len(pairs) > len(index.values) and "" not in index.values else None
-    own = mapped.get(Role.ID)
+    own = next(iter(columns_holding(main, reading.mapping, Role.ID)), None)
     if own is None or reading.chosen(main.key, own.name) or not is_about_others(own.name):
         return own
     # A partner's id is the record's own only if other files know the records by it.
-    ends = (assign_roles(t, reading.mapping).all(Role.SOURCE, Role.TARGET) for t in others)
+    ends = (columns_holding(t, reading.mapping, Role.SOURCE, Role.TARGET) for t in others)
     known = reading.held.union(*(column.values for columns in ends for column in columns)) - {""}
     return own if len(known & set(own.values)) > len(known & set(records.values)) else None
 
@@ -195,11 +194,9 @@ def _client_ids(
     pairs = zip(records.take(forms.blank).tolist(), own.tolist(), strict=True)
     id_of = {record: client for record, client in pairs if client}
     if not reading.chosen(main.key, own.name):
-        named = assign_roles(
-            replace(main, columns=[records, *answers], roles={records.name: Role.SOURCE}),
-            reading.mapping,
-        )
-        contacts = {value for column in named.all(Role.TARGET) for value in column.values}
+        whole = replace(main, columns=[records, *answers], roles={records.name: Role.SOURCE})
+        named = columns_holding(whole, reading.mapping, Role.TARGET)
+        contacts = {value for column in named for value in column.values}
         by_record = len(contacts & set(records.values)) > len(contacts & set(id_of.values()))
         if by_record or len(id_of) < len(records.values):
             return records

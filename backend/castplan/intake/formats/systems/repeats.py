@@ -7,35 +7,25 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from castplan.intake.columns.assignment import assign_roles
-from castplan.intake.columns.mapped import ABOUT_A_CONTACT, ABOUT_A_PERSON
-from castplan.intake.columns.vocabulary import SOURCE_WORDS, TARGET_WORDS, roles_for
+from castplan.intake.drafting import columns_holding, roles_named_by
+from castplan.intake.drafting.headers import header_of, topics_of_a_title
+from castplan.intake.drafting.words import Topic
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.choices import with_cells
-from castplan.intake.mapping import Role, ask
+from castplan.intake.mapping import ABOUT_A_CONTACT, DATES, FACTS, Role, ask
 from castplan.intake.table import Column, Table
-from castplan.text.cells import is_missing, squeezed, words
+from castplan.text.cells import is_missing
 from castplan.text.wording import counted, quoted
 
 INDEX_CLIENT = "index client"
 
-_OF_CONTACTS = re.compile(
-    "partner|contact|alter|partenaire|contato|parceir|pareja|elicit|spouse|peer|network|referr"
-)
-_OF_THE_CLIENT = re.compile(
-    "visit|lab|test|follow|result|viral|vl|refill|suivi|consult|seguimi?ento|exam|charge|carga"
-)
-_OF_RELATIVES = re.compile("child|infant|baby|mother|family|household|enfant|famil|crianca|hijo")
-# "Contact details" and "contact log" are about reaching the client.
-_VAGUE = re.compile("contact(detail|info|log|attempt|address)")
-_ID_WORDS = frozenset(["id", "code", "uic", "uid", "identifier", "identifiant", "codigo", "number"])
 _CODE = re.compile(r"[^\sA-Za-z]*[A-Za-z][^\s\d]*\d\S*")
 
 
 def as_clients(table: Table, ids: Column) -> Table:
     """The main form, which may itself name contacts, as a register does."""
     names_contacts = any(
-        Role.TARGET in roles_for(re.sub(r"\d+", "", column.name)) and not column.blank.all()
+        Role.TARGET in roles_named_by(re.sub(r"\d+", "", column.name)) and not column.blank.all()
         for column in table.columns
     )
     return replace(
@@ -56,40 +46,47 @@ def as_repeats(
     )
     role = role or _likely_role(table, reading, is_nested=is_nested)
     if role is Role.SOURCE:
-        return _of_contacts(table, clients, serials, reading)
+        return _as_guessed(_of_contacts(table, clients, serials, reading), "contacts")
     if reading.chosen(table.key, clients.name) is Role.SOURCE:
         clients = replace(clients, name="id")
     own = replace(table, columns=[clients, *table.columns], roles={clients.name: Role.ID})
     if role:
-        return own
+        return _as_guessed(own, "the client")
     # Its age and sex, let alone its results, must not be given to the wrong person.
     problem = f"{table.name} repeats, and may be about each client or about their contacts."
     example = f'{{{quoted(key)}: "id"}} if it is about the client, or "source" if it lists contacts'
     return replace(own, doubts=[ask(problem, "columns", example)])
 
 
+def _as_guessed(form: Table, about: str) -> Table:
+    """The form with its first role marked as a guess, since no export says whom a form is about."""
+    reason = f"by its name and its columns, the form is about {about}"
+    return replace(form, guessed={form.columns[0].name: reason})
+
+
 def _likely_role(table: Table, reading: Reading, *, is_nested: bool) -> Role | None:
     """The client's part in a form: its subject, or the source of the contacts that it lists."""
     for column in table.columns:
         chosen = reading.chosen(table.key, _as_contacts(column, table.key, reading).name)
-        if chosen is Role.TARGET or (not chosen and Role.TARGET in roles_for(column.name)):
+        if chosen is Role.TARGET or (not chosen and Role.TARGET in roles_named_by(column.name)):
             return None if is_nested and not chosen else Role.SOURCE
-    title = squeezed(table.key)
-    of_contacts, of_client = _OF_CONTACTS.search(title), _OF_THE_CLIENT.search(title)
+    title = topics_of_a_title(table.key)
+    of_contacts, of_client = Topic.PARTNER in title, Topic.VISIT in title
     names_contacts = any(map(_names_a_contact, table.columns))
-    if _OF_RELATIVES.search(title):
+    if Topic.RELATIVE in title:
         return None
     if is_nested:
         return Role.ID if of_client else None
     if of_client and not of_contacts:
         return None if names_contacts else Role.ID
-    return Role.SOURCE if (of_contacts or names_contacts) and not _VAGUE.search(title) else None
+    return (
+        Role.SOURCE if (of_contacts or names_contacts) and Topic.CONTACTING not in title else None
+    )
 
 
 def is_about_others(title: str) -> bool:
     """Whether the name of a form or a field speaks of the client's contacts or relatives."""
-    title = _VAGUE.sub("", squeezed(title))
-    return bool(_OF_CONTACTS.search(title) or _OF_RELATIVES.search(title))
+    return not topics_of_a_title(title).isdisjoint([Topic.PARTNER, Topic.RELATIVE])
 
 
 def people_in(table: Table, reading: Reading) -> Column:
@@ -100,7 +97,9 @@ def people_in(table: Table, reading: Reading) -> Column:
 
 def _of_contacts(table: Table, clients: Column, serials: Column, reading: Reading) -> Table:
     """As a register, in which a header that names neither person is made to name the contact."""
-    if reading.chosen(table.key, clients.name) is Role.ID or Role.TARGET in roles_for(clients.name):
+    if reading.chosen(table.key, clients.name) is Role.ID or Role.TARGET in roles_named_by(
+        clients.name
+    ):
         clients = replace(clients, name=INDEX_CLIENT)
     columns = [_as_contacts(column, table.key, reading) for column in table.columns]
     chosen = _chosen_for_contacts(table, reading)
@@ -132,10 +131,9 @@ def _of_contacts(table: Table, clients: Column, serials: Column, reading: Readin
 def _contact_ids(table: Table, clients: Column, reading: Reading) -> Column | None:
     roles = table.roles | {clients.name: Role.SOURCE}
     whole = replace(table, columns=[clients, *table.columns], roles=roles)
-    found = assign_roles(whole, reading.mapping).get(Role.TARGET)
-    if found is None:
-        found = assign_roles(table, reading.mapping).get(Role.ID)
-    return found if found in table.columns else None
+    found = columns_holding(whole, reading.mapping, Role.TARGET)
+    found = found or columns_holding(table, reading.mapping, Role.ID)
+    return next((column for column in found if column in table.columns), None)
 
 
 def _only_counts(column: Column, clients: Column) -> bool:
@@ -144,22 +142,22 @@ def _only_counts(column: Column, clients: Column) -> bool:
     for client, cell in zip(clients.tolist(), column.tolist(), strict=True):
         numbers[client].append(cell)
     starts_again = all(own == [str(n + 1) for n in range(len(own))] for own in numbers.values())
-    return starts_again and "id" not in words(column.name)
+    return starts_again and not header_of(column.name).has(Topic.ID)
 
 
 def _names_a_contact(column: Column) -> bool:
-    return bool(set(words(column.name)) & set(TARGET_WORDS.split()))
+    return header_of(column.name).has(Topic.PARTNER)
 
 
 def _as_contacts(column: Column, key: str, reading: Reading) -> Column:
-    names_the_client = set(words(column.name)) & set(SOURCE_WORDS.split())
-    is_of_the_tie = set(roles_for(column.name)) & set(ABOUT_A_CONTACT)
+    names_the_client = header_of(column.name).has(Topic.INDEX)
+    is_of_the_tie = set(roles_named_by(column.name)) & set(ABOUT_A_CONTACT)
     renamed = replace(column, name=f"partner {column.name}")
     if reading.chosen(key, renamed.name):
         return renamed
     # The main form may have the same header, and "status" chosen for it is not the client's here.
     if chosen := reading.chosen(key, column.name):
-        is_ambiguous = chosen in (Role.ID, Role.ATTRIBUTE, *ABOUT_A_PERSON)
+        is_ambiguous = chosen in (Role.ID, Role.ATTRIBUTE, *FACTS, *DATES)
         return renamed if is_ambiguous else column
     return column if _names_a_contact(column) or names_the_client or is_of_the_tie else renamed
 
@@ -178,5 +176,5 @@ def _chosen_for_contacts(table: Table, reading: Reading) -> dict[str, Role]:
 def _could_be_ids(column: Column) -> bool:
     values = [value for value in column.values if value]
     return bool(values) and (
-        bool(_ID_WORDS.intersection(words(column.name))) or all(map(_CODE.fullmatch, values))
+        header_of(column.name).has(Topic.ID, Topic.NUMBER) or all(map(_CODE.fullmatch, values))
     )

@@ -10,7 +10,7 @@ from itertools import islice
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.columns.vocabulary import looks_like_headers
+from castplan.intake.drafting import looks_like_headers
 from castplan.intake.formats.grid import HEAD_ROWS, tables_from_rows
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.upload import Upload

@@ -12,8 +12,8 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.columns.identifiers import header_identifies
-from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.drafting import roles_named_by
+from castplan.intake.drafting.headers import header_of
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.dhis2.unnamed import is_result
 from castplan.intake.formats.tabular import readstat_process
@@ -100,8 +100,7 @@ def _is_an_answer(label: str, reading: Reading) -> bool:
 
 def _says_more(label: str, name: str) -> bool:
     """Whether a variable's label is the better header, as "Syphilis result" is for `result`."""
-    tiers = roles_for(name).values()
-    if 0 in tiers or header_identifies(name):
+    if roles_named_by(name, surely=True) or header_of(name).identifies:
         return False
-    is_vague = bool(tiers or _QUESTION_NUMBER.fullmatch(name))
-    return is_vague or bool(roles_for(label)) or header_identifies(label)
+    is_vague = bool(roles_named_by(name) or _QUESTION_NUMBER.fullmatch(name))
+    return is_vague or bool(roles_named_by(label)) or header_of(label).identifies

@@ -1,14 +1,12 @@
 """Columns that are known only by a uid. One may hold viral loads, and the next one surnames."""
 
-import math
 import re
 from dataclasses import replace
 
+from castplan.intake.drafting.cell_words import load_in, status_in
 from castplan.intake.formats.reading import Reading
 from castplan.intake.mapping import Role, ask
 from castplan.intake.table import Column, Table
-from castplan.intake.values.status_words import meaning_of
-from castplan.intake.values.viral_loads import read_range
 from castplan.text.cells import number, yes_or_no
 from castplan.text.wording import listed, quoted
 
@@ -38,17 +36,17 @@ def with_unnamed_columns_held_back(table: Table, unnamed: set[str], reading: Rea
 
 
 def _is_load(cell: str) -> bool:
-    return read_range(cell) != (0, math.inf)
+    return load_in(cell) not in (None, "unknown")
 
 
 def _is_safe_to_show(column: Column) -> bool:
     values = [value for value in column.values if value]
-    plain = sum(bool(meaning_of(v) or _is_load(v) or _SHORT_CODE.fullmatch(v)) for v in values)
+    plain = sum(bool(status_in(v) or _is_load(v) or _SHORT_CODE.fullmatch(v)) for v in values)
     are_long_numbers = all(_LONG_NUMBER.fullmatch(value) for value in values)
     return 2 * plain > len(values) and not are_long_numbers
 
 
 def is_result(cell: str) -> bool:
     """Whether a cell can hardly be anything but an HIV status or a viral load."""
-    is_status = meaning_of(cell) not in (None, "unknown") and yes_or_no(cell) is None
+    is_status = status_in(cell) not in (None, "unknown") and yes_or_no(cell) is None
     return is_status or (_is_load(cell) and not number(cell) < _FIGURE_OF_A_LOAD)

@@ -10,15 +10,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from castplan.errors import InputError
-from castplan.intake.columns.mapped import ABOUT_A_CONTACT
-from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.drafting import roles_named_by
 from castplan.intake.formats.containers.xml_stream import attributes_of
 from castplan.intake.formats.graphs import graphml
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import column_called, records_of, table_from_records
 from castplan.intake.formats.systems.network_canvas.categories import with_categories_joined
 from castplan.intake.formats.upload import Upload
-from castplan.intake.mapping import Role, ask
+from castplan.intake.mapping import ABOUT_A_CONTACT, Role, ask
 from castplan.intake.table import Table
 from castplan.text.cells import squeezed, yes_or_no
 from castplan.text.wording import quoted
@@ -149,7 +148,7 @@ def _tie(source: str, target: str, kind: str) -> Record:
 
 def _is_about_the_tie(header: str, reading: Reading) -> bool:
     chosen = reading.chosen("ties to respondents", header)
-    roles = [chosen] if chosen else roles_for(header)
+    roles = [chosen] if chosen else roles_named_by(header)
     return any(role in ABOUT_A_CONTACT for role in roles)
 
 
@@ -164,7 +163,7 @@ def _ties_to_ego(uuid: str, node: Record, reading: Reading) -> Iterator[Record]:
     facts = {
         name: cell for name, cell in _answers(node).items() if _is_about_the_tie(name, reading)
     }
-    kinds = [facts.pop(name) for name in list(facts) if Role.KIND in roles_for(name)]
+    kinds = [facts.pop(name) for name in list(facts) if Role.KIND in roles_named_by(name)]
     marked = [name for name, cell in node.items() if _marks_a_tie(name, cell) and yes_or_no(cell)]
     ticked = (_kind_in(name, reading) for name, cell in node.items() if cell.lower() == "true")
     for kind in marked or list(filter(None, kinds))[:1] or list(filter(None, ticked)) or [_NAMED]:
@@ -177,7 +176,7 @@ def _kind_in(header: str, reading: Reading) -> str:
     for cut in range(len(parts) - 1, 0, -1):
         variable, option = "_".join(parts[:cut]), " ".join(parts[cut:])
         chosen = reading.chosen("ties to respondents", variable)
-        if ([chosen] if chosen else list(roles_for(variable))) == [Role.KIND]:
+        if ([chosen] if chosen else list(roles_named_by(variable))) == [Role.KIND]:
             return "" if option.isdigit() else option
     return ""
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from castplan.intake.columns.vocabulary import roles_for
+from castplan.intake.drafting import roles_named_by
+from castplan.intake.drafting.cell_words import status_in
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.choices import as_one_column, is_ticks
 from castplan.intake.table import Column, Table
-from castplan.intake.values.status_words import meaning_of
 from castplan.text.cells import yes_or_no
 
 
@@ -33,12 +33,12 @@ def with_categories_joined(table: Table, reading: Reading) -> Iterator[Column]:
         statuses = {
             name: options
             for name, options in results.items()
-            if len(options) > 1 and set(map(meaning_of, options)) != {"unknown"}
+            if len(options) > 1 and set(map(status_in, options)) != {"unknown"}
         }
         for name, options in statuses.items():
             yield as_one_column(name, options)
             columns = [column for column in columns if column not in options.values()]
-        if len(columns) > 1 and not any(roles_for(column.name) for column in columns):
+        if len(columns) > 1 and not any(roles_named_by(column.name) for column in columns):
             options = {column.name.partition("_")[2]: column for column in columns}
             yield as_one_column(f"{first_word} (other)" if statuses else first_word, options)
         else:
@@ -51,6 +51,6 @@ def _as_result(header: str) -> tuple[str, str] | None:
     for cut in range(len(parts) - 1, 0, -1):
         variable, option = "_".join(parts[:cut]), " ".join(parts[cut:])
         is_negated = parts[cut - 1].lower() in ("non", "not")
-        if meaning_of(option) and yes_or_no(option) is None and not is_negated:
+        if status_in(option) and yes_or_no(option) is None and not is_negated:
             return variable, option
     return None

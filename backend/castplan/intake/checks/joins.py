@@ -1,0 +1,86 @@
+"""Ids that cannot be the right ones: missing for many contacts, never repeated, or unmatched."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from castplan.errors import InputError
+from castplan.intake.checks.failure import NOT_THE_USERS, Failure
+from castplan.intake.known_ids import without_spelling
+from castplan.intake.mapping import RESULTS, Mapping, Role, ask
+from castplan.intake.reading import ReadTable
+from castplan.intake.table import ask_about, ask_of
+from castplan.text.wording import counted, quoted
+
+_SHARE_OF_UNNAMED_CONTACTS = 0.25
+_SHARE_THAT_MUST_JOIN = 0.1
+_FEWEST_TO_JOIN = 10
+
+
+def rows_with_no_contact(read: ReadTable) -> Iterator[Failure]:
+    table = read.table
+    if table.row == "person_with_contacts" or len(table.all(Role.TARGET)) != 1:
+        return
+    ids = table.all(Role.TARGET)[0].written
+    results = [field.cells for field in table.all(*RESULTS) if field.end == Role.TARGET]
+    is_described = np.any([~cells.among(["", "unknown"]) for cells in results], axis=0)
+    count = int(np.sum(is_described & ids.blank & ~table[Role.SOURCE].blank))
+    if count > max(1, _SHARE_OF_UNNAMED_CONTACTS * np.sum(is_described)):
+        problem = f"is empty in {counted(count, 'row')} that give a contact's result. If only some "
+        problem += "contacts have this id, leave it out, and all will be numbered by their rows."
+        yield Failure(ask_about(ids, problem, Role.IDENTIFYING, Role.TARGET), NOT_THE_USERS)
+
+
+def index_ids_that_never_repeat(read: ReadTable) -> Iterator[Failure]:
+    table = read.table
+    if table.row not in ("contact", "pair") or len((ids := table[Role.SOURCE]).values) < len(ids):
+        return
+    for other in (field.written for field in table.fields if field.details.holds == "id"):
+        if 1 < len(other.values) - other.blank.any() < np.sum(~other.blank):
+            problem = f"{ids.table}: {quoted(ids.name)} is new on every row, while "
+            problem += f"{quoted(other.name)} repeats. Which is the index client's id?"
+            example = f'{{"{other.name}": "source", "{ids.name}": "ignore"}}'
+            yield Failure(ask_of([ids], problem, example, [Role.SOURCE, Role.IGNORE]))
+
+
+def tables_that_hardly_join(tables: list[ReadTable]) -> Iterator[Failure]:
+    lists = [read.records.people[0].ids for read in tables if not read.records.contacts]
+    ends = [e for read in tables for c in read.records.contacts for e in (c.source, c.target)]
+    if not lists or max((len(end.values) for end in ends), default=0) < _FEWEST_TO_JOIN:
+        return
+    for ids in (ids for ids in lists if len(ids.values) >= _FEWEST_TO_JOIN):
+        own = set(ids.values)
+        samples = (end.values[:: max(1, len(end.values) // 2_000)] for end in ends)
+        shares = (sum(map(own.__contains__, s)) / max(1, len(s)) for s in samples)
+        shared = max(share * len(end.values) for share, end in zip(shares, ends, strict=True))
+        if shared < _SHARE_THAT_MUST_JOIN * min(len(own), *(len(end.values) for end in ends)):
+            problem = (
+                "shares few ids with the contacts. Another column may hold those that they use."
+            )
+            yield Failure(ask_about(ids, problem, Role.IDENTIFYING, Role.ID))
+
+
+def ids_that_nearly_match(
+    tables: list[ReadTable], ids: list[str], mapping: Mapping
+) -> InputError | None:
+    """A question, if different people's ids would be one but for their spelling."""
+    if mapping.loose_ids is not None or len(set(plain := without_spelling(ids))) == len(ids):
+        return None
+    spellings: dict[str, list[str]] = {}
+    for person, spelling in zip(ids, plain, strict=True):
+        spellings.setdefault(spelling, []).append(person)
+    # Those whom one list of people has under both spellings are two people.
+    lists = [set(read.table[Role.ID].values) for read in tables if read.table.get(Role.ID)]
+    alike = [
+        group
+        for group in spellings.values()
+        if len(group) > 1 and not any(listed.issuperset(group) for listed in lists)
+    ]
+    if not alike:
+        return None
+    return ask(
+        f"Some ids differ only in letter case, spaces or separators: {counted(len(alike), 'set')}, "
+        f"such as {quoted(alike[0][0])} and {quoted(alike[0][1])}. Is each set one person?",
+        "loose_ids",
+        "true if so, or false if they are different people",
+    )

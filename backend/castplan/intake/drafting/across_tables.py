@@ -1,0 +1,130 @@
+"""What is drafted or asked of whole tables: who lives with HIV, and how ids are to be taken."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from castplan.errors import InputError
+from castplan.intake.drafting.described import BY_THE_USER, by_a_guess
+from castplan.intake.drafting.entries import Resolved
+from castplan.intake.drafting.words import Topic
+from castplan.intake.known_ids import KnownIds
+from castplan.intake.mapping import (
+    CONTACT_IDS,
+    LOADS,
+    OF_A_SURVEY,
+    RESULTS,
+    Basis,
+    Mapping,
+    Role,
+    ask,
+)
+from castplan.intake.reading.dates import month_in
+from castplan.network.numbered import client_of
+from castplan.text.cells import words
+from castplan.text.wording import quoted
+
+_FIRST = re.compile(r"\D*+0*1")
+_PERIOD = re.compile(
+    r"(19|20)\d\d|(q|t|fy|quarter|trimestre|month|week|round|wave)\d+|baseline|follow(up)?"
+)
+
+
+def living_with_hiv(one: Resolved, tables: list[Resolved], mapping: Mapping) -> Basis | None:
+    """Why everyone in a table, or each index client, has HIV, if they do."""
+    table, first = one.described, one.people.first
+    if any(map(table.table.is_called, mapping.living_with_hiv)):
+        return BY_THE_USER
+    # A list that the user gave leaves nothing to guess, unless it was made for other files.
+    is_listed = "living_with_hiv" in mapping.model_fields_set and not mapping.tables
+    if table.row or is_listed:
+        return None
+    if table.living_with_hiv:
+        return table.living_with_hiv
+    own = [entry.role for entry in one.entries if entry.person is first]
+    if mapping.assume_status or Role.STATUS in own or not {*LOADS, Role.SUPPRESSED} & set(own):
+        return None
+    is_in_care = first.role is Role.SOURCE and first.header.has(Topic.INDEX)
+    is_in_care |= first.role is Role.ID and any(
+        column.header.has(Topic.CARE) and column.header.has(Topic.OTHER_EVENT)
+        for column in table.columns
+    )
+    with_status = KnownIds(
+        other.own_ids.column.values
+        for other in tables
+        if any(status.person is other.people.first for status in other.all(Role.STATUS))
+    )
+    if not is_in_care or with_status.share_of(one.own_ids.of.cells.values) > 0.5:
+        return None
+    table.remarks.append(
+        f"Counted as living with HIV: the {'index clients' if one.people.contacts else 'people'} "
+        f"of {table.table.name}, which follows their viral loads but gives no status."
+    )
+    return by_a_guess("it follows their viral loads, and gives no status")
+
+
+def questions_about_ids(
+    tables: list[Resolved], mapping: Mapping, held_ids: Sequence[str]
+) -> Iterator[InputError]:
+    if mapping.ids_by_sheet is None and not mapping.trust_ids:
+        yield from _if_each_starts_at_one(tables)
+    for one in tables:
+        is_by_row = any(not c.ids and not c.number for c in one.people.contacts)
+        if is_by_row and any(map(client_of, held_ids)):  # A row's place may change between files.
+            yield InputError(
+                f"{one.table.name}: nothing says which of an index client's stored contacts "
+                'each row is about. Add a column "Contact number", with the numbers that they have '
+                "in the network, or upload the file as a new network."
+            )
+        if mapping.fill_down is None and one.people.subject is None:
+            source, theirs = one.own_ids.column, one.all(*CONTACT_IDS)
+            theirs = theirs or [entry for entry in one.entries if entry.end is Role.TARGET]
+            gaps = source.blank & np.any([~entry.column.blank for entry in theirs], axis=0)
+            if gaps.any():
+                yield ask(
+                    f"{source.place(int(gaps.argmax()))}: the id is empty, but the row names a "
+                    "contact.",
+                    "fill_down",
+                    "true to use the id from the row above, or false to leave such contacts out",
+                )
+
+
+def _if_each_starts_at_one(tables: list[Resolved]) -> Iterator[InputError]:
+    """Sheets for each quarter do hold the same people, and so do a list and its contacts."""
+    firsts = [
+        (
+            one.table,
+            one.own_ids.column.table,
+            set(filter(_FIRST.fullmatch, one.own_ids.column.values)),
+        )
+        for one in (tables if len(tables) > 1 else [])
+        if (one.people.contacts or one.all(*OF_A_SURVEY)) and one.all(*RESULTS)
+        if not one.all(Role.ID_SITE) and not _names_a_period(one.table.title)
+    ]
+    for (one, origin, first), (other, other_origin, others) in combinations(firsts, 2):
+        shared = sorted(first & others)
+        are_sheets = one.is_sheet and other.is_sheet
+        if (
+            shared
+            and one.key != other.key
+            and origin != other_origin
+            and (are_sheets or shared[0].isdecimal())
+        ):
+            yield ask(
+                f"{one.name} and {other.name} each number their people from {quoted(shared[0])}. "
+                "Is that one person, or a different one in each?",
+                "ids_by_sheet",
+                "true if each sheet or file numbers its own people, or false if they are the same",
+            )
+            return
+
+
+def _names_a_period(name: str) -> bool:
+    """
+    >>> [_names_a_period(name) for name in ("Quarter 2", "Mars", "register_2025", "Lake")]
+    [True, True, True, False]
+    """
+    parts = words(name)
+    return any(map(month_in, parts)) or any(map(_PERIOD.fullmatch, [*parts, "".join(parts)]))

@@ -1,0 +1,95 @@
+"""The cells of a column of ids that stand for nobody, such as "Unknown" and 999."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from castplan.intake.drafting.cell_words import key_of, names_nobody
+from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.words import sense_of
+from castplan.intake.known_ids import KnownIds
+from castplan.intake.mapping import OF_A_SURVEY, Role
+from castplan.intake.table import Column
+from castplan.text.cells import is_missing
+
+_CODE = re.compile(r"0+|-1|-9+|9{3,}")
+_HAS_A_LETTER = re.compile(r"[^\W\d]")
+_IDS_TO_EXAMINE = 200
+_SPACES_IN_A_SENTENCE = 8
+
+
+def cells_for_nobody(entry: Entry, table: Resolved, listed: KnownIds) -> list[str]:
+    """`listed` are the people of the lists of people, and of any network being updated."""
+    column = entry.column
+    if entry.role in OF_A_SURVEY:
+        return _seeds(entry, table)
+    nobody = [*filter(names_nobody, _worded(column)), *_codes_among(column.values)]
+    if entry.role is not Role.ID:
+        return [
+            c for c in (*nobody, *_marks_for_no_contact(entry, table, listed)) if c not in listed
+        ]
+    if nobody and column.among(nobody).sum() == 1:
+        table.described.remarks.append(
+            f'In {column.table}, an id such as "Unknown" is listed once, and was read as one '
+            "person."
+        )
+        return []
+    return nobody
+
+
+def sentences_in(column: Column) -> list[str]:
+    """The cells that are too wordy to be an id, or a list of them."""
+    return [cell for cell in _worded(column) if cell.count(" ") >= _SPACES_IN_A_SENTENCE]
+
+
+def _worded(column: Column) -> list[str]:
+    """Nearly every id ends in a digit, and a million of them must be passed over quickly."""
+    return [cell for cell in column.values if cell and not cell[-1].isdigit()]
+
+
+def _codes_among(ids: Sequence[str]) -> list[str]:
+    """A code such as 999 is one only where ids are not numbers, or are far shorter.
+
+    >>> _codes_among(["999", "P1"]), _codes_among(["0", "1"])
+    (['999'], [])
+    """
+    if not (codes := [cell for cell in ids if cell[:1] in "09-" and _CODE.fullmatch(cell)]):
+        return []
+    spread = ids[:: max(1, len(ids) // _IDS_TO_EXAMINE)]
+    sample = [cell for cell in spread if cell not in ("", *codes) and not names_nobody(cell)]
+    if sample and all(map(_HAS_A_LETTER.search, sample)):
+        return codes
+    longest = max(map(len, sample), default=math.inf)
+    return [code for code in codes if code[0] == "9" and len(code) > longest + 1]
+
+
+def _marks_for_no_contact(entry: Entry, table: Resolved, listed: KnownIds) -> list[str]:
+    """ "NA" in a register, and 0 or 99 where they are the only contacts whom a list lacks."""
+    named = entry.column.values
+    if entry is table.own_ids:
+        return []
+    if any(other.person and other.person.ids is not other.of for other in table.entries):
+        marks = list(filter(is_missing, _worded(entry.column)))
+    else:
+        marks = [cell for cell in ("0", "-1", "99", "999", "9999") if listed and cell in named]
+        marks = [cell for cell in marks if cell not in listed and str(int(cell) - 1) not in listed]
+        others = [cell for cell in named if cell and cell not in marks] if marks else []
+        marks = marks if others and all(cell in listed for cell in others) else []
+    return [cell for cell in marks if cell not in table.own_ids.column.values]
+
+
+def _seeds(entry: Entry, table: Resolved) -> list[str]:
+    """The cells that stand for no recruiter, or no coupon."""
+    marks = [cell for cell in _worded(entry.column) if is_missing(cell) or sense_of(cell, "seed")]
+    marks += [
+        cell for cell in entry.column.values if cell[:1] in "0-" and key_of(cell) in ("0", "-1")
+    ]
+    if entry.role is not Role.RECRUITER or not marks:
+        return marks
+    people = set(map(key_of, table.own_ids.column.values))
+    if any(key_of(cell) in people for cell in marks):
+        table.described.remarks.append(
+            f"In {table.table.name}, a value that often marks a seed is also someone's id, and was "
+            "read as that person."
+        )
+    return [cell for cell in marks if key_of(cell) not in people]

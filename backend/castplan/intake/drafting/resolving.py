@@ -1,0 +1,304 @@
+"""Stage 3: the one place where a column gets its role. Once given, no role is taken back."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from castplan.intake.drafting import companions, kept
+from castplan.intake.drafting.cell_words import is_result, load_in, status_in
+from castplan.intake.drafting.described import Claim, Described, DescribedTable, Doubt, guess
+from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.headers import header_of
+from castplan.intake.drafting.named_tests import claims_of_test_rows
+from castplan.intake.drafting.owners import Owners
+from castplan.intake.drafting.people import Elsewhere, People, Person
+from castplan.intake.drafting.rules import Certainty
+from castplan.intake.drafting.words import Topic
+from castplan.intake.known_ids import KnownIds
+from castplan.intake.mapping import (
+    ABOUT_A_CONTACT,
+    DEPARTURES,
+    FACTS,
+    IDS,
+    LOADS,
+    OF_A_SURVEY,
+    RESULTS,
+    UNUSED,
+    Mapping,
+    Origin,
+    Role,
+)
+from castplan.intake.table import ask_about, ask_which
+from castplan.network.kinds import is_family_tie
+from castplan.text.cells import is_missing
+from castplan.text.wording import quoted
+
+Claims = dict[Described, Claim]
+
+_OF_PEOPLE_ONLY = (Role.LABEL, Role.COUPLE, *OF_A_SURVEY)
+_OF_A_PERSON = (*FACTS, Role.TEST_RESULT, Role.TESTED)
+_ONE_OF_EACH = (*ABOUT_A_CONTACT, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.ID_SITE)
+
+
+class Resolver:
+    """Weighs the claims of one table's columns, given who is in its rows."""
+
+    def __init__(self, table: DescribedTable, people: People, elsewhere: Elsewhere) -> None:
+        self._table, self._people, self._elsewhere = table, people, elsewhere
+        self._owners = Owners(people, table.columns) if people.contacts else None
+        self._entries: dict[Described, Entry] = {}
+        self._set_aside: dict[Described, str] = {}  # each with the reason
+
+    def resolve(self, known: KnownIds, mapping: Mapping) -> Resolved:
+        """An entry for each column: ids first, then facts, what goes with those, and the rest."""
+        people, owners = self._people, self._owners
+        for person in (people.first, *people.contacts):
+            if person.ids:
+                self._decide(person.ids, person.claim._replace(role=person.role), person)
+
+        claims = claims_of_test_rows(self._table, people, self._undecided())
+        others = (one for one in self._undecided() if one not in claims)
+        claims |= {one: claim for one in others if (claim := self._first_allowed(one))}
+        facts = {one: claim for one, claim in claims.items() if claim.role not in companions.ROLES}
+        persons = self._persons_of(facts)
+        for one, claim in facts.items():
+            rivals = {o: c for o, c in facts.items() if persons[o] is persons[one] and o is not one}
+            if one not in self._set_aside and self._stands(one, claim, rivals):
+                by_its_place = owners.reasons.get(one) if owners else None
+                self._decide(
+                    one, guess(claim.role, by_its_place) if by_its_place else claim, persons[one]
+                )
+
+        waiting = {one: claim for one, claim in claims.items() if one not in facts}
+        entries, named = list(self._entries.values()), owners.named if owners else {}
+        for one, owner in companions.attach(self._table, waiting, entries, named).items():
+            self._decide(one, waiting[one], owner)
+
+        rest = {one: self._kept_or_not(one, known, mapping) for one in self._undecided()}
+        attributes = [one for one, claim in rest.items() if claim.role is Role.ATTRIBUTE]
+        whose = owners.find(dict.fromkeys(attributes, Role.ATTRIBUTE)) if owners else {}
+        for one, claim in rest.items():
+            self._decide(one, claim, whose.get(one, people.first) if one in attributes else None)
+        return Resolved(self._table, people, [self._entries[one] for one in self._table.columns])
+
+    def _decide(self, one: Described, claim: Claim, person: Person | None) -> None:
+        assert one not in self._entries, "A column gets its role once."
+        self._entries[one] = Entry(one, claim.role, claim.basis, person, one in self._set_aside)
+
+    def _undecided(self) -> list[Described]:
+        return [one for one in self._table.columns if one not in self._entries]
+
+    def _first_allowed(self, one: Described) -> Claim | None:
+        """The column's first claim that this kind of table has a use for."""
+        contacts, first = self._people.contacts, self._people.first.ids
+        unusable = {*IDS, Role.TEST, Role.TEST_RESULT}
+        unusable |= set(_OF_PEOPLE_ONLY if contacts else ABOUT_A_CONTACT)
+        if one.given:
+            if one.given.role in unusable:
+                wanted = "a list of people" if contacts else "a table with the ids of two people"
+                self._pass_over(one, f'"{one.given.role}"', f"since that needs {wanted}")
+            return None if one.given.role in (*unusable, Role.ATTRIBUTE, *UNUSED) else one.given
+        if self._elsewhere.has_contacts or self._elsewhere.is_update:
+            unusable.add(Role.COUPLE)
+        # Where each person has one row, "withdrawn" is said of the person and not of the row.
+        has_several_rows = not contacts and first is not None and not first.cells.are_unique
+        for claim in one.claims:
+            is_vague = claim.role is Role.VOIDED and claim.certainty is Certainty.DOUBTFUL
+            if claim.role not in unusable and (has_several_rows or not is_vague):
+                return claim
+        return None
+
+    def _persons_of(self, claims: Claims) -> dict[Described, Person | None]:
+        """Whom each column is about. None is for the row as a whole, or for all its contacts."""
+        first, owners = self._people.first, self._owners
+        personal = {one: claim.role for one, claim in claims.items() if claim.role in _OF_A_PERSON}
+        for one in personal:
+            if not one.given and personal[one] is not Role.DO_NOT_CONTACT:
+                self._pass_over_if_anothers(one)
+        persons: dict[Described, Person | None] = dict.fromkeys(claims) | dict.fromkeys(
+            personal, first
+        )
+        if owners is None:
+            return persons
+
+        personal = {one: role for one, role in personal.items() if one not in self._set_aside}
+        firm = {o: role for o, role in personal.items() if claims[o].certainty < Certainty.FALLBACK}
+        # Whose a status is helps to tell whose a load is.
+        owners.find(
+            {o: role for o, role in firm.items() if role in (Role.STATUS, Role.TEST_RESULT)}
+        )
+        owners.find(firm)
+        found = owners.find(personal)
+        for one in (one for one in firm if one not in found and firm[one] is not Role.TESTED):
+            problem = "could be about the index client or the contact, and nothing shows which."
+            self._ask(
+                one, problem, firm[one].at(Role.SOURCE), firm[one].at(Role.TARGET), Role.IGNORE
+            )
+        persons |= found
+        roles = [claim.role for claim in claims.values()]
+        for one, claim in claims.items() if len(self._people.contacts) > 1 else ():
+            is_lone = roles.count(claim.role) == 1 and not one.header.has(Topic.CHILD)
+            is_shared = is_lone and not one.header.number
+            is_shared = is_shared if one.details.contact is None else one.details.contact == 0
+            if claim.role in ABOUT_A_CONTACT and not is_shared:
+                persons[one] = owners.contact_beside(one)
+            elif claim.role is Role.DO_NOT_CONTACT and is_shared and persons[one] is not first:
+                persons[one] = None
+        return persons
+
+    def _pass_over_if_anothers(self, one: Described) -> None:
+        """A relative's result, or that of a partner who is in no row, is not the person's own."""
+        header, contacts = one.header, self._people.contacts
+        own = [person.header for person in (self._people.first, *contacts)]
+        # A form's export puts the groups that a question is in before its name.
+        question = header_of(one.name if " " in one.name else one.name.rpartition("/")[2])
+        relatives = [topic for topic in (Topic.RELATIVE, Topic.CHILD) if header.has(topic)]
+        # "Partner 2 result" is another partner's, but "Partner result 2" may be a second test.
+        pairs = (header_of(" ".join(pair)) for pair in pairwise(header.parts))
+        is_unlisted = header.number not in (None, *(contact.number or 1 for contact in contacts))
+        if relatives and not any(ids.has(*relatives) for ids in own):
+            self._pass_over(one, "this person's", "which is about a relative")
+        elif not contacts and question.has(Topic.PARTNER) and not own[0].has(Topic.PARTNER):
+            self._pass_over(one, "this person's", "which is about a partner who has no id")
+        elif contacts and is_unlisted and any(p.number and p.has(Topic.PARTNER) for p in pairs):
+            self._set_aside[one] = "is about a partner for whom no column of ids was found."
+            self._ask(one, self._set_aside[one], Role.IGNORE, Role.TARGET_STATUS)
+
+    def _stands(self, one: Described, claim: Claim, others: Claims) -> bool:
+        """Whether a claim stands, beside those of the other columns about the same person."""
+        role, certainty = claim.role, claim.certainty
+        firm = {
+            other: theirs
+            for other, theirs in others.items()
+            if theirs.certainty < Certainty.FALLBACK and other not in self._set_aside
+        }
+        alike = {other: theirs for other, theirs in firm.items() if theirs.role is role}
+        if role in _ONE_OF_EACH:
+            return self._is_the_best(one, claim, alike)
+        if role is Role.TESTED:  # Only a box for new positives needs it.
+            return bool(one.given) or any(other.header.has(Topic.NEW) for other in firm)
+        if certainty is Certainty.FALLBACK:
+            if reason := self._why_not_needed(one, role, {theirs.role for theirs in firm.values()}):
+                self._set_aside[one] = reason
+                return False
+            if role in (Role.STATUS, *LOADS):
+                return True
+        elif certainty is not Certainty.DOUBTFUL:
+            surer = [other for other in alike if alike[other].certainty < certainty]
+            if role not in RESULTS or not any(o.given or _contradict(one, o, role) for o in surer):
+                return True
+        self._doubt(one, claim, alike)
+        return False
+
+    def _is_the_best(self, one: Described, claim: Claim, alike: Claims) -> bool:
+        """Whether it is the column to use, of those with a role that only one may have."""
+        rivals = alike | {one: claim}
+        best, *others = sorted(rivals, key=lambda other: (rivals[other].rank, other.place))
+        for other in others if one is best else ():
+            hides_family = claim.role is Role.KIND and other.cells.some(is_family_tie)
+            hides_family &= not one.given and not one.cells.some(is_family_tie)
+            is_as_good = rivals[other].rank == claim.rank or hides_family
+            if is_as_good and other.column.tolist() != one.column.tolist():
+                self._table.questions.append(ask_which([one.column, other.column], claim.role))
+        return one is best
+
+    def _why_not_needed(self, one: Described, role: Role, held: set[Role]) -> str | None:
+        """Why a fallback is not used, given the roles that the person's other columns hold."""
+        like = {*DEPARTURES} if role in DEPARTURES else {Role.SUPPRESSED, *LOADS}
+        if role is Role.STATUS:
+            if self._people.contacts and not one.header.has(Topic.INDEX, Topic.PARTNER):
+                return "it does not say whose status it is, or of what"
+            could_be_one = one.cells.are_numbers or one.cells.some(status_in) or one.cells.is_empty
+            like = {role, Role.TEST_RESULT} | (set() if could_be_one else like)
+        return "another column holds that more plainly" if like & held else None
+
+    def _doubt(self, one: Described, claim: Claim, alike: Claims) -> None:
+        """Leave a column unread, with the reading to try in case it matters."""
+        role, header = claim.role, one.header
+        has_odd_note = not header.notes.isdisjoint(header.unknown) and not header.has(Topic.HIV)
+        is_beside_hiv = any(other.header.has(Topic.HIV) for other in alike)
+        if role in RESULTS and (header.has(Topic.OTHER_TEST) or (has_odd_note and is_beside_hiv)):
+            what = "HIV results" if role is Role.STATUS else "viral loads"
+            return self._pass_over(one, what, "whose header names another test")
+        is_doubtful = claim.certainty >= Certainty.FALLBACK
+        if role is Role.VIRAL_LOAD and is_doubtful and not self._could_be_loads(one, alike):
+            return None
+        is_a_flag = role is Role.STATUS and one.cells.are_answers and header.has(Topic.TEST)
+        if is_a_flag and alike:  # It says who was tested, as another column has the results.
+            return None
+
+        ends = [Role.TARGET, Role.SOURCE] if self._people.contacts else [None]
+        answers = *dict.fromkeys(role.at(end) for end in ends), Role.ATTRIBUTE, Role.IGNORE
+        problem = claim.basis.reason if is_doubtful else "may hold further results."
+        question = ask_about(one.column, f"{problem} Should it be read as that?", *answers)
+        self._set_aside[one] = f'to read it as "{role}" would change nothing, or undo your choice'
+        if role is Role.DO_NOT_CONTACT or is_a_flag:
+            self._table.questions.append(question)
+        else:
+            roles = {other: role.at(other.end) for other in alike} | {one: role}
+            is_chosen = any(theirs.basis.origin is Origin.USER for theirs in alike.values())
+            self._table.doubts.append(
+                Doubt(question, roles, is_chosen and not self._people.contacts)
+            )
+        return None
+
+    def _could_be_loads(self, one: Described, loads: Claims) -> bool:
+        """Bare numbers are something else if those who are negative have them too."""
+        cells, statuses = one.cells, [o for o in self._table.columns if o.cells.some(is_result)]
+        if cells.are_worded_loads or self._people.contacts or not statuses:
+            is_plausible = bool(statuses) or not self._people.contacts
+            return cells.are_worded_loads or (cells.spread_like_loads and is_plausible)
+        is_negative = statuses[0].column.parsed(lambda cell: status_in(cell) == "negative", bool)
+        has_figure = one.column.parsed(lambda cell: not is_missing(cell) and cell != "0", bool)
+        if 2 * np.sum(is_negative & has_figure) <= is_negative.sum():
+            return cells.spread_like_loads or (bool(is_negative.any()) and not loads)
+        if cells.spread_like_loads and not loads:
+            self._pass_over(one, "viral loads", "since negative people have such figures")
+        return False
+
+    def _kept_or_not(self, one: Described, known: KnownIds, mapping: Mapping) -> Claim:
+        if one.given:
+            is_usable = one.given.role in (Role.ATTRIBUTE, *UNUSED)
+            return one.given if is_usable else one.given._replace(role=Role.IGNORE)
+        people, elsewhere = self._people, self._elsewhere
+        if kept.holds_other_peoples_ids(one, people, known):
+            if people.contacts or not (elsewhere.has_contacts or elsewhere.is_update):
+                problem = "holds people's ids. Are they more contacts?"
+                self._ask(one, problem, Role.TARGET, Role.IDENTIFYING)
+            else:
+                because = 'though it holds people\'s ids. To use them, give it the role "target"'
+                self._pass_over(one, "contacts", because)
+            return guess(Role.IDENTIFYING, "it holds other people's ids")
+        role, reason = kept.role_of(one, people, known, self._describes_people(), mapping)
+        if role is Role.ATTRIBUTE and kept.looks_like_names(one):
+            self._table.remarks.append(
+                f"Kept, though its cells look like names: {quoted(one.name)} of "
+                f"{one.column.table}. If they are people's, mark the column as identifying."
+            )
+        return guess(role, self._set_aside.get(one, reason))
+
+    def _describes_people(self) -> bool:
+        """A list of contacts that only says who is on PrEP is still a list of contacts."""
+        facts = (entry for entry in self._entries.values() if entry.role in _OF_A_PERSON)
+        return (
+            self._people.subject is not None
+            or not self._people.contacts[0].ids
+            or bool(self._table.given(Role.ATTRIBUTE))
+            or any(entry.role is not Role.PREP or entry.end is Role.SOURCE for entry in facts)
+        )
+
+    def _ask(self, one: Described, problem: str, *answers: Role) -> None:
+        self._table.questions.append(ask_about(one.column, problem, *answers))
+
+    def _pass_over(self, one: Described, looks_like: str, because: str) -> None:
+        self._set_aside[one] = f"it was not read as {looks_like}, {because}"
+        self._table.remarks.append(
+            f"Not read as {looks_like}: {quoted(one.name)} of {self._table.table.name}, {because}."
+        )
+
+
+def _contradict(one: Described, other: Described, role: Role) -> bool:
+    """Whether two columns of one role say different things in some row."""
+    read = load_in if role in LOADS else status_in
+    first, second = (o.column.parsed(lambda c: read(c) or c, "U40") for o in (one, other))
+    return bool(np.any((first != second) & (first != "unknown") & (second != "unknown")))

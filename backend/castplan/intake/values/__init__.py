@@ -1,1 +1,0 @@
-"""Step 5: what one cell means."""
