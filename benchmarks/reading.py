@@ -1,6 +1,10 @@
-"""Reading and updating from CSV files, beside Python's csv module listing the same rows."""
+"""Reading and updating from CSV files, beside the last release and Python's csv module."""
 
 import csv
+import io
+import subprocess
+import sys
+import tarfile
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +13,7 @@ import numpy as np
 
 import castplan
 from benchmarks.generated import generated_network
-from benchmarks.isolated import cost_of, growth
+from benchmarks.isolated import Cost, cost_of, growth
 from benchmarks.measuring import print_table
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
@@ -21,6 +25,8 @@ from castplan.store.blobs import decode_network, encode_network
 
 CONTACTS = (100_000, 1_000_000)
 REGISTER_ROWS = (20_000, 200_000)
+RELEASE = "d777ef2"
+TURNS = 3
 
 
 def write_lists(folder: Path, contacts: int) -> None:
@@ -108,8 +114,21 @@ def prepare_listing(folder: Path) -> Callable[[], object]:
     return lambda: list(map(listed, (folder / "first").iterdir()))
 
 
+def beside_the_release(prepare: Callable, folder: Path, release: str) -> tuple[Cost, Cost]:
+    """The cost today and with the release's code, each the least of several turns."""
+    today, then = [], []
+    for _ in range(TURNS):
+        today.append(cost_of(prepare, folder, rounds=2))
+        sys.path.insert(0, release)  # A spawned process takes its path from this one.
+        try:
+            then.append(cost_of(prepare, folder, rounds=2))
+        finally:
+            sys.path.remove(release)
+    return min(today), min(then)
+
+
 def measure(
-    name: str, write: Callable[[Path, int], None], sizes: tuple[int, ...]
+    name: str, write: Callable[[Path, int], None], sizes: tuple[int, ...], release: str
 ) -> list[list[str]]:
     read, updated, listed = [], [], []
     for size in sizes:
@@ -117,35 +136,36 @@ def measure(
             write(Path(folder), size)
             first = castplan.read_network(Path(folder, "first"))
             Path(folder, "stored").write_bytes(encode_network(first))
-            read.append(cost_of(prepare_reading, Path(folder), rounds=5))
-            updated.append(cost_of(prepare_updating, Path(folder), rounds=5))
+            read.append(beside_the_release(prepare_reading, Path(folder), release))
+            updated.append(beside_the_release(prepare_updating, Path(folder), release))
             listed.append(cost_of(prepare_listing, Path(folder), rounds=5))
     return [
         [
             f"{work} {name}",
-            f"{size:,}",
-            f"{costs[index].seconds:.2f}",
-            f"{costs[index].seconds / listed[index].seconds:.1f}",
-            f"{costs[index].added_megabytes:,.0f}",
-            *growth(costs, index),
+            f"{sizes[index]:,}",
+            f"{today.seconds:.2f}",
+            f"{today.seconds / then.seconds:.2f}",
+            f"{today.seconds / listed[index].seconds:.1f}",
+            f"{today.added_megabytes:,.0f}",
+            *growth([pair[0] for pair in costs], index),
         ]
         for work, costs in (("Read", read), ("Update", updated))
-        for index, size in enumerate(sizes)
+        for index, (today, then) in enumerate(costs)
     ]
 
 
 def reading() -> None:
+    archive = subprocess.check_output(
+        ["git", "archive", RELEASE, "backend"], cwd=Path(__file__).parents[1]
+    )
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as code:
+        code.extractall(folder, filter="data")
+        release = str(Path(folder, "backend"))
+        rows = measure("two lists", write_lists, CONTACTS, release)
+        rows += measure("a dated register", write_register, REGISTER_ROWS, release)
+    headers = ["Work", "Contacts", "Seconds", f"/ {RELEASE}", "/ csv module", "Added MB"]
     print_table(
         "Reading and updating a network",
-        [
-            "Work",
-            "Contacts",
-            "Seconds",
-            "/ csv module",
-            "Added MB",
-            "Time / size below",
-            "Memory / size below",
-        ],
-        measure("two lists", write_lists, CONTACTS)
-        + measure("a dated register", write_register, REGISTER_ROWS),
+        [*headers, "Time / size below", "Memory / size below"],
+        rows,
     )

@@ -39,3 +39,25 @@ def test_questions_are_answered_where_they_are_asked(page):
     expect(page.locator("#notes")).to_contain_text("Contact name")
     expect(page.locator("#review")).not_to_contain_text("Invented")
     save_network(page, "Answered")
+
+
+def test_a_planner_says_which_answer_forbids_contact_and_confirms_the_guesses(page):
+    register = (
+        "Index ID,Index HIV status,Most recent VL,Contact ID,Contact HIV status,Safe to call\n"
+    )
+    register += "A1,positive,48000,B1,negative,Yes\nA2,positive,91000,B2,negative,No\n"
+    choose_files(page, [{"name": "r.csv", "mimeType": "text/csv", "buffer": register.encode()}])
+    questions = page.locator("#questions")
+
+    questions.get_by_label("What Safe to call holds").select_option(
+        label="Contact must not be contacted"
+    )
+    questions.get_by_label("Meaning of Yes").select_option(label="may be contacted")
+    expect(questions.get_by_label("Meaning of Yes")).not_to_have_attribute("aria-invalid", "true")
+    questions.get_by_label("Meaning of No").select_option(label="do not contact")
+
+    expect(page.locator("#notes")).to_contain_text("for fear of violence: 1 person")
+    expect(page.locator("#guesses")).to_contain_text("Most recent VL")
+    page.get_by_role("button", name="Save the network").click()
+    expect(page.get_by_role("alert")).to_contain_text("Check the guesses")
+    save_network(page, "Confirmed")

@@ -56,6 +56,8 @@ def guarded(text: str) -> str:
 
 def folded(text: str) -> str:
     """Text without case or accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

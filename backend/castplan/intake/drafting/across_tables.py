@@ -48,8 +48,7 @@ def living_with_hiv(one: Resolved, tables: list[Resolved], mapping: Mapping) -> 
         return None
     is_in_care = first.role is Role.SOURCE and first.header.has(Topic.INDEX)
     is_in_care |= first.role is Role.ID and any(
-        column.header.has(Topic.CARE) and column.header.has(Topic.OTHER_EVENT)
-        for column in table.columns
+        column.header.has(Topic.CARE) and column.header.has(Topic.START) for column in table.columns
     )
     with_status = KnownIds(
         other.own_ids.column.values

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class Cells:
 
     def most(self, test: Callable[[str], object]) -> bool:
         """Whether at least half of the values pass."""
-        return 2 * sum(bool(test(cell)) for cell in self.values) >= len(self.values) > 0
+        failures = (cell for cell in self.values if not test(cell))
+        return bool(self.values) and not any(islice(failures, len(self.values) // 2, None))
 
     def each(self, test: Callable[[str], object]) -> bool:
         return bool(self.values) and all(map(test, self.values))

@@ -33,7 +33,7 @@ def without_legend(header: str) -> str:
     """The words of a legend say nothing of what the column is about."""
     if legend_in(header):
         header = header.replace(_legend_text(header), " ")
-    return _YES_OR_NO.sub(" ", header)
+    return _YES_OR_NO.sub(" ", header).strip() or header  # Alone, "S/N" is a serial number.
 
 
 def _legend_text(header: str) -> str:

@@ -281,8 +281,8 @@ def _contacts_with_no_ids(table: DescribedTable, own: Person, elsewhere: Elsewhe
         is_a_fact = header.has(Topic.PARTNER) and header.has(*_OF_A_CONTACT)
         is_theirs = one.end is Role.TARGET or is_a_tie
         if is_theirs or (is_a_fact and not one.given and not header.has(Topic.COUNT)):
-            number = header.number if one.details.contact is None else one.details.contact
-            blocks.setdefault(number or None, one)
+            number = one.details.contact or (None if table.row else header.number)
+            blocks.setdefault(number, one)
     if len(blocks) > 1:
         blocks.pop(None, None)
     claim = own.claim if is_said else guess(Role.SOURCE, "its rows describe contacts with no ids")

@@ -204,6 +204,8 @@ class Resolver:
 
     def _why_not_needed(self, one: Described, role: Role, held: set[Role]) -> str | None:
         """Why a fallback is not used, given the roles that the person's other columns hold."""
+        if role is Role.PREP:
+            return "it does not plainly say who takes PrEP now"
         like = {*DEPARTURES} if role in DEPARTURES else {Role.SUPPRESSED, *LOADS}
         if role is Role.STATUS:
             if self._people.contacts and not one.header.has(Topic.INDEX, Topic.PARTNER):

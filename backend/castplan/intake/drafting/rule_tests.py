@@ -63,7 +63,9 @@ def end_named_by(header: Header) -> Role:
 def names_the_id(role: Role, fits: Test, header: Header, cells: Cells) -> object:
     if end_named_by(header) is not role or header.has(Topic.COUNT, Topic.RELATIVE):
         return False
-    counts_partners = header.has(Topic.SEVERAL) and not header.has(Topic.ID) and cells.are_numbers
+    partners = [term.topics for term in header.terms if Topic.PARTNER in term.topics]
+    is_plural = bool(partners) and all(Topic.SEVERAL in topics for topics in partners)
+    counts_partners = is_plural and not header.has(Topic.ID) and cells.are_numbers
     return not counts_partners and fits(header, cells)
 
 
@@ -133,10 +135,18 @@ def may_be_a_safety_flag(header: Header, cells: Cells) -> bool:
         return False
     if not (cells.are_ticks or cells.some(lambda cell: sense_of(cell, "danger"))):
         return False
-    if header.has(Topic.CONTACTING):
-        return header.has(*_OF_SAFETY) or bool(header.unknown) or "contactable" in header.parts
-    is_of_a_contact = header.has(Topic.PARTNER) and header.has(*_OF_SAFETY)
-    return is_of_a_contact or header.has(Topic.DANGER) or header.is_about(Topic.REFUSED)
+    if header.has(Topic.CONTACTING) or (
+        header.has(Topic.IDENTIFYING) and cells.are_ticks
+    ):  # "Phone"
+        is_vague = header.has(Topic.CONTACTING) and bool(
+            header.unknown or "contactable" in header.parts
+        )
+        return is_vague or header.has(*_OF_SAFETY)
+    is_of_a_contact = header.has(Topic.PARTNER, Topic.VISIT) and header.has(*_OF_SAFETY)
+    is_denied = header.has(Topic.CONSENT) and header.has(Topic.NEGATION, Topic.REFUSED)
+    return (
+        is_of_a_contact or is_denied or header.has(Topic.DANGER) or header.is_about(Topic.REFUSED)
+    )
 
 
 def is_a_voided_flag(header: Header, cells: Cells) -> bool:
@@ -149,8 +159,8 @@ def is_a_voided_flag(header: Header, cells: Cells) -> bool:
 def says_voided(header: Header, cells: Cells) -> bool:
     """A cancelled appointment is no reason to forget a person."""
     senses = ("voided", "perhaps_voided") if header.says_only(*_OF_A_ROW) else ("voided",)
-    is_a_result = cells.are_results or cells.could_be_loads
-    return cells.some(lambda cell: sense_of(cell, *senses)) and not is_a_result
+    is_said = cells.some(lambda cell: sense_of(cell, *senses))
+    return is_said and not (cells.are_results or cells.could_be_loads)
 
 
 def may_void_rows(header: Header, cells: Cells) -> bool:
@@ -286,6 +296,15 @@ def _holds_departures(header: Header, cells: Cells) -> bool:
 def is_a_prep_flag(header: Header, cells: Cells) -> bool:
     is_named = header.is_about(Topic.PREP, beside=(*WHO, Topic.LATER, Topic.RESULT))
     return is_named and (header.is_exact or cells.is_empty or cells.are_ticks)
+
+
+def may_say_who_takes_prep(header: Header, cells: Cells) -> bool:
+    is_named = header.is_about(Topic.PREP, beside=(*WHO, Topic.LATER, Topic.RESULT, Topic.START))
+    return is_named and not (cells.is_empty or cells.are_dates)
+
+
+def speaks_of_prep(header: Header, cells: Cells) -> bool:
+    return header.has(Topic.PREP) and bool(header.unknown) and cells.are_ticks
 
 
 def holds_signs(header: Header, cells: Cells) -> bool:
@@ -430,6 +449,8 @@ def may_answer_a_limit(header: Header, cells: Cells) -> bool:
 
 def may_hold_loads(header: Header, cells: Cells) -> bool:
     if header.has(Topic.AGE, Topic.QUANTITY, Topic.YEAR, Topic.COUNT) or header.identifies:
+        return False
+    if cells.count_rows:
         return False
     if header.has(Topic.NUMBER, Topic.CARE, *_NOT_A_LOAD):
         return cells.are_worded_loads

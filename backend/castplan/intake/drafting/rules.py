@@ -99,6 +99,8 @@ RULES: list[Rule] = [
     Rule(Role.OUTCOME, SURE, test.is_an_outcome, "its header and its cells speak of outcomes"),
     Rule(Role.OUTCOME, LIKELY, test.holds_only_outcomes, "each of its cells is an outcome of care"),
     Rule(Role.PREP, SURE, test.is_a_prep_flag, "it says who takes PrEP, not who was offered it"),
+    Rule(Role.PREP, DOUBTFUL, test.may_say_who_takes_prep, "may say who takes PrEP."),
+    Rule(Role.PREP, FALLBACK, test.speaks_of_prep),
     # Viral loads.
     Rule(Role.LOAD_SIGN, LIKELY, test.holds_signs, "its cells are signs"),
     Rule(Role.LOAD_UNIT, LIKELY, lambda _, cells: cells.are_units, "its cells are units"),

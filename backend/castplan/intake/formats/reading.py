@@ -66,4 +66,8 @@ class Reading:
 
     @cached_property
     def _loosely_chosen(self) -> dict[str, Role]:
-        return {squeezed(key): role for key, role in self._choices.items() if squeezed(key)}
+        """A header that a complete mapping lists is spelt rightly: `Status` is not `_status`."""
+        tables = self.mapping.tables.items()
+        exact = {key for name, t in tables for h in t.headers for key in (h, f"{name}/{h}")}
+        loose = ((squeezed(key), role) for key, role in self._choices.items() if key not in exact)
+        return {key: role for key, role in loose if key}

@@ -54,6 +54,7 @@ class Topic(StrEnum):
     DATE = auto()
     VISIT = auto()
     OTHER_EVENT = auto()  # something that is not a result
+    START = auto()
     EARLIER = auto()
     LATER = auto()
     NEW = auto()
