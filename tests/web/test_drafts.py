@@ -91,7 +91,9 @@ def test_a_mapping_that_is_not_complete_applies_only_by_its_name(planner):
 def test_erasure_clears_an_id_from_deep_in_a_mapping(browser, planner):
     mapping = {"values": {"Contact ID": {"B-one": "B7001"}}}
     text = GUESSED.format(ROWS.replace("B1", "B-one"))
-    network_id = ok(save(browser, text, mapping, confirmed="on"), 201)["location"].split("/")[-1]
+    network_id = ok(save(browser, text, mapping, confirmed="on", save_mapping_as="ours"), 201)[
+        "location"
+    ].split("/")[-1]
     assert "B7001" in planner.get("/api/v1/mappings").text
 
     ok(planner.post(f"/api/v1/networks/{network_id}/erasures", json={"person": "B7001"}))

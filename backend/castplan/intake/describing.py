@@ -12,7 +12,7 @@ from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.values import CHOICES
 from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, Meaning, Role
 from castplan.intake.merging.sample import shown
-from castplan.intake.reading.fields import NOBODY
+from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.report import (
     ColumnReading,
     Report,
@@ -26,7 +26,7 @@ from castplan.text.wording import listed
 _SAMPLE_ROWS = 4
 _NAMES_IN_A_NOTE = 8
 _MOST_VALUES_SHOWN = 50
-_CHOICES = CHOICES | dict.fromkeys(IDS, (NOBODY,))
+_CHOICES = CHOICES | dict.fromkeys(IDS, (MEANS_NOBODY,))
 _CHOICES[Role.TEST_RESULT] = ("positive", "negative", *CHOICES[Role.VIRAL_LOAD])
 _DROPPED = {
     Role.IDENTIFYING: "Dropped from {}, as they could identify a person: {}.",
@@ -92,6 +92,8 @@ def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
     is_hidden = role is Role.IDENTIFYING or (not is_read and header_of(column.name).identifies)
     choices = _CHOICES.get(role.plain, ())
     meanings = mapping.values.get(key, {}) if choices else {}
+    if details and details.otherwise == "unknown":
+        meanings = dict.fromkeys(filter(None, column.values), "unknown") | meanings
     counts = zip(column.values, column.counts, strict=True) if meanings else ()
     return ColumnReading(
         name=column.name,

@@ -82,11 +82,30 @@ def parts_of(cell: str) -> list[str]:
 def without_spelling(ids: Sequence[str]) -> list[str]:
     """Each id without its letter case or spaces, and with all separators alike.
 
-    >>> without_spelling(["H/21/003", "h-21-003", "H 21.003", "H / 21 / 003"])
+    An id with no separator takes those of its twin, unless it has two.
+
+    >>> without_spelling(["H/21/003", "h-21-003", "H / 21.003", "H21003"])
     ['h/21/003', 'h/21/003', 'h/21/003', 'h/21/003']
+    >>> without_spelling(["A/1/12", "A/11/2", "A112"])
+    ['a/1/12', 'a/11/2', 'a112']
     """
-    # One pass over all of them, since there may be a million.
-    return _BETWEEN_PARTS.sub("/", "\0".join(ids).casefold()).split("\0") if ids else []
+    plain = _all_at_once(ids, separator="/")
+    twins: dict[str, set[str]] = {}
+    for one in (one for one in plain if "/" in one):
+        twins.setdefault(one.replace("/", ""), set()).add(one)
+    only = {bare: min(alike) for bare, alike in twins.items() if len(alike) == 1}
+    # Among short numbers, 1.2 and 12 are two people.
+    return [one if one.isdecimal() and len(one) < 6 else only.get(one, one) for one in plain]
+
+
+def may_nearly_match(ids: Sequence[str]) -> bool:
+    """False if `without_spelling` would join none of these. It is much the quicker."""
+    return len(set(_all_at_once(ids, separator=""))) < len(ids)
+
+
+def _all_at_once(ids: Sequence[str], separator: str) -> list[str]:
+    """The ids in lower case with this separator, in one pass, since there may be a million."""
+    return _BETWEEN_PARTS.sub(separator, "\0".join(ids).casefold()).split("\0") if ids else []
 
 
 def shape_of(cell: str) -> str:

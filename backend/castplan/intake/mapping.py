@@ -125,6 +125,7 @@ OF_A_SURVEY = (Role.RECRUITER, Role.OWN_COUPON, Role.ISSUED_COUPON)
 CONTACT_IDS = (Role.TARGET, Role.CONTACT_NUMBER)
 IDS = (Role.ID, Role.SOURCE, *CONTACT_IDS)
 UNUSED = (Role.IDENTIFYING, Role.IGNORE)
+UNDECISIVE = (Role.ATTRIBUTE, *UNUSED)
 
 
 class Details(BaseModel, extra="forbid", frozen=True):
@@ -145,7 +146,9 @@ class Details(BaseModel, extra="forbid", frozen=True):
     )
     confirms: bool | None = Field(None, description="Whether its negative undoes a positive")
     percentages: bool | None = Field(None, description="Whether it runs from 0 to 100")
-    otherwise: str | None = Field(None, description='For an outcome that "values" lacks')
+    otherwise: Literal["died", "left", "present", "unknown"] | None = Field(
+        None, description='For an outcome that "values" lacks'
+    )
     loads: dict[str, str] | None = Field(
         None, description='For the result of a test, its "values" in the rows of viral loads'
     )
@@ -153,6 +156,11 @@ class Details(BaseModel, extra="forbid", frozen=True):
     holds: Literal["sex", "age", "site", "id", "visit"] | None = Field(
         None, description="What the checks may take it for"
     )
+
+    @property
+    def companions(self) -> dict[str, str]:
+        """The other columns that it names, by the name of the detail."""
+        return {key: header for key in ("date", "sign", "unit") if (header := getattr(self, key))}
 
 
 class TableDetails(BaseModel, extra="forbid", frozen=True):
@@ -173,9 +181,6 @@ class Origin(StrEnum):
 class Basis(BaseModel, extra="forbid", frozen=True):
     origin: Origin
     reason: str = ""
-
-
-NOT_CHOSEN = "it is kept only if you choose it"
 
 
 class Mapping(BaseModel):

@@ -11,8 +11,9 @@ from castplan.intake import checks
 from castplan.intake.checks.joins import ids_that_nearly_match
 from castplan.intake.describing import describe_tables, mark_questions
 from castplan.intake.drafting import draft_mapping
-from castplan.intake.drafting.draft import Draft, Rival
-from castplan.intake.drafting.profiles import Profile, options_for
+from castplan.intake.drafting.described import Doubt
+from castplan.intake.drafting.draft import Draft
+from castplan.intake.drafting.profiles import OF_AN_UPLOAD, MappingProfile, profiles_for
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.formats.paper import as_if_typed_in_full
 from castplan.intake.mapping import Mapping, ask
@@ -21,13 +22,13 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.reading import ReadTable, all_records, read_records
 from castplan.intake.remembering import choices_in, over, with_choices, without_exported_choices
 from castplan.intake.report import Report
-from castplan.intake.table import Table, UnclearColumnError
+from castplan.intake.table import Table, UnclearColumnError, with_names_of_their_own
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
 from castplan.text.wording import counted, listed, quoted
 
-# Each rival reading costs as much as the reading itself. Any beyond these are simply asked about.
-_MOST_RIVALS_TRIED = 6
+# To try a doubt costs as much as the reading itself. Any beyond these are simply asked about.
+_MOST_DOUBTS_TRIED = 6
 # What reading asks about these does not hang on the answers to other questions.
 _INDEPENDENT_OPTIONS = ("day_first", "trust_ids", "new_people")
 
@@ -37,7 +38,7 @@ def network_from_uploads(
     mapping: Mapping,
     report: Report,
     update: Update | None = None,
-    profiles: Sequence[Profile] = (),
+    profiles: Sequence[MappingProfile] = (),
 ) -> Network:
     """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
@@ -54,23 +55,27 @@ def network_from_tables(
     mapping: Mapping,
     report: Report,
     update: Update | None = None,
-    profiles: Sequence[Profile] = (),
+    profiles: Sequence[MappingProfile] = (),
 ) -> Network:
     """The network, or an `OpenQuestionsError` with all that must first be answered."""
-    tables = [as_if_typed_in_full(t, report) for t in sorted(tables, key=lambda t: t.name)]
-    mapping = over(options_for(tables, profiles), mapping)
-    intake = _Intake(tables, update, profiles)
+    tables = [as_if_typed_in_full(t, report) for t in with_names_of_their_own(tables)]
+    found, answered = profiles_for(tables, profiles)
+    mapping = over(answered.model_dump(include=OF_AN_UPLOAD, exclude_unset=True), mapping)
+    for table, profile in zip(tables, found, strict=True):
+        if profile:
+            report.note(f"Read as {profile.name}, by its headers: {table.name}.")
+    intake = _Intake(tables, update, found)
     draft = intake.draft(mapping)
     describe_tables(tables, draft, report)
     questions, network = list(draft.questions), None
     try:
         read, network = intake.read(draft, mapping, report)
     except InputError as problem:
-        if not (questions or draft.rivals) or problem.field in _INDEPENDENT_OPTIONS:
+        if not (questions or draft.doubts) or problem.field in _INDEPENDENT_OPTIONS:
             questions.append(problem)
-        questions += [rival.question for rival in draft.rivals]
+        questions += [doubt.question for doubt in draft.doubts]
     else:
-        questions += intake.rivals_that_matter(draft, mapping, network)
+        questions += intake.doubts_that_matter(draft, mapping, network)
         questions += _failed_checks(read, network, draft, report, is_settled=not questions)
         if not update and (question := ids_that_nearly_match(read, list(network.ids), mapping)):
             questions.append(question)
@@ -81,6 +86,7 @@ def network_from_tables(
     report.mapping, report.guesses = _settled(draft, questions), draft.guesses
     if questions or network is None:
         raise _all_at_once(questions, report.mapping)
+    report.to_remember = draft.to_remember()
     if report.viral_loads:
         threshold = mapping.viral_load_threshold
         report.assumptions.append(
@@ -93,14 +99,15 @@ def network_from_tables(
 class _Intake:
     tables: list[Table]
     update: Update | None
-    profiles: Sequence[Profile]
+    profiles: Sequence[MappingProfile | None]  # for each table
 
     @property
     def held_ids(self) -> Sequence[str]:
         return self.update.earlier.ids if self.update else ()
 
     def draft(self, given: Mapping) -> Draft:
-        return draft_mapping(self.tables, given, self.held_ids, self.profiles)
+        earlier = self.update.earlier if self.update else None
+        return draft_mapping(self.tables, given, earlier, self.profiles)
 
     def read(self, draft: Draft, given: Mapping, report: Report) -> tuple[list[ReadTable], Network]:
         read = read_records(draft.readable, draft.provisional, self.held_ids, report)
@@ -117,23 +124,24 @@ class _Intake:
             )
         return read, assemble(records, self.update, draft.provisional, choices_in(given), report)
 
-    def rivals_that_matter(
+    def doubts_that_matter(
         self, draft: Draft, given: Mapping, network: Network
     ) -> Iterator[InputError]:
         """A question for each other likely reading that would change a decisive fact."""
-        for count, rival in enumerate(draft.rivals):
-            if count >= _MOST_RIVALS_TRIED or self._would_differ(rival, draft, given, network):
-                yield rival.question
+        for count, doubt in enumerate(draft.doubts):
+            if count >= _MOST_DOUBTS_TRIED or self._would_differ(doubt, draft, given, network):
+                yield doubt.question
 
-    def _would_differ(self, rival: Rival, draft: Draft, given: Mapping, network: Network) -> bool:
-        given = given.model_copy(update={"columns": given.columns | rival.columns})
+    def _would_differ(self, doubt: Doubt, draft: Draft, given: Mapping, network: Network) -> bool:
+        roles = {draft.keys[one.table, one.name]: role for one, role in doubt.roles.items()}
+        given = given.model_copy(update={"columns": given.columns | roles})
         other = self.draft(given)
         if len(other.questions) > len(draft.questions):
-            return not rival.must_be_readable
+            return not doubt.must_be_readable
         try:
             return not _have_the_same_facts(network, self.read(other, given, Report())[1])
         except InputError:
-            return not rival.must_be_readable
+            return not doubt.must_be_readable
 
 
 def _have_the_same_facts(one: Network, other: Network) -> bool:
@@ -195,7 +203,9 @@ def _all_at_once(questions: list[InputError], draft: dict[str, Any]) -> OpenQues
 
 def _warn_of_absent_names(tables: list[Table], mapping: Mapping, report: Report) -> None:
     headers = {squeezed(key) for t in tables for c in t.columns for key in t.keys_of(c.name)}
-    keys = (key for key in mapping.columns | mapping.values if squeezed(key) not in headers)
+    companions = (name for one in mapping.details.values() for name in one.companions.values())
+    named = dict.fromkeys([*mapping.columns, *mapping.values, *mapping.details, *companions])
+    keys = (key for key in named if squeezed(key) not in headers)
     if absent := [key for key in keys if squeezed(key.partition("/")[2]) not in headers]:
         report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
     for name in mapping.living_with_hiv:

@@ -100,6 +100,7 @@ class Report(BaseModel):
     # A preview gives these two beside the report.
     mapping: dict[str, Any] = Field({}, exclude=True)
     guesses: list[Guess] = Field([], exclude=True)
+    to_remember: dict[str, Any] = Field({}, exclude=True)  # if a planner confirms the reading
     new_ids: list[str] = Field([], description="In an update, the first few that the network lacks")
 
     def warn(self, warning: str) -> None:

@@ -1,6 +1,7 @@
 """Tables of text, held by column so that each distinct cell is interpreted only once."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -99,6 +100,17 @@ class Table:
         return f"{self.name}/{header}", f"{self.key}/{header}", header
 
 
+def with_names_of_their_own(tables: Iterable[Table]) -> list[Table]:
+    """The tables in order of name. Files from different folders may have had the same one."""
+    seen, named = Counter[str](), []
+    for table in sorted(tables, key=lambda t: (t.name, len(t), [c.name for c in t.columns])):
+        seen[table.name] += 1
+        name = table.name if seen[table.name] == 1 else f"{table.name} ({seen[table.name]})"
+        columns = [replace(column, table=name) for column in table.columns]
+        named.append(replace(table, name=name, columns=columns))
+    return named
+
+
 def empty_column(name: str) -> Column:
     return Column([], np.empty(0, np.int32), name, "", np.empty(0, np.int32))
 
@@ -131,6 +143,12 @@ def filled_down(column: Column, gaps: NDArray[np.bool_]) -> Column:
 def with_cells(like: Column, cells: Sequence[str]) -> Column:
     labels = labels_of(cells)
     return replace(like, values=labels.values, codes=labels.codes)
+
+
+def distinct_pairs(one: Column, other: Column, rows: Rows | slice) -> NDArray[np.int64]:
+    """The codes of each pair of cells that stand together in some of these rows, in two rows."""
+    pairs = np.unique((one.codes.astype(np.int64) << 32 | other.codes)[rows])
+    return np.stack([pairs >> 32, pairs & 0xFFFFFFFF])
 
 
 def first_filled(columns: list[Column]) -> Column:

@@ -5,9 +5,8 @@ import json
 from sqlalchemy import delete
 
 from castplan.errors import InputError, NotFoundError
-from castplan.intake.drafting.profiles import Profile, profiles_in
+from castplan.intake.drafting.profiles import MappingProfile, profiles_in
 from castplan.intake.mapping import Mapping
-from castplan.intake.remembering import FOR_ONE_UPLOAD
 from castplan.network.forgetting import options_without
 from castplan.network.mentions import Mentions
 from castplan.reporting.redaction import new_names
@@ -24,7 +23,7 @@ def saved(context: Context) -> dict[str, Mapping]:
     return {row.name: Mapping.from_json(row.body) for row in rows}
 
 
-def profiles(context: Context) -> list[Profile]:
+def profiles(context: Context) -> list[MappingProfile]:
     """Those of the workspace's complete mappings, the newest first."""
     rows = context.session.scalars(
         context.all(SavedMapping).order_by(SavedMapping.created_at.desc())
@@ -35,8 +34,7 @@ def profiles(context: Context) -> list[Profile]:
 def save_confirmed(context: Context, mapping: Mapping) -> None:
     """Keep a complete mapping as a profile, in place of any earlier one for the same headers."""
     headers = json.dumps(sorted(table.headers for table in mapping.tables.values()))
-    lasting = {name: one for name, one in mapping.as_json().items() if name not in FOR_ONE_UPLOAD}
-    save(context, f"confirmed-{digest_of(headers)[:8]}", Mapping.from_fields(lasting))
+    save(context, f"confirmed-{digest_of(headers)[:8]}", mapping)
 
 
 def resolve(context: Context, given: str) -> Mapping:

@@ -8,17 +8,17 @@ from typing import Literal
 
 from castplan.errors import InputError
 from castplan.intake.drafting import columns_holding
-from castplan.intake.drafting.profiles import Profile
+from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.erased import Sieve
 from castplan.intake.export import as_csv_zip, as_graphml
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.mapping import Mapping, Role
 from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
-from castplan.intake.remembering import with_choices
+from castplan.intake.remembering import FOR_ONE_UPLOAD, with_choices
 from castplan.intake.report import Report
 from castplan.network.digests import ErasedIds
-from castplan.network.forgetting import Traces, without_mentions
+from castplan.network.forgetting import Traces, options_without, without_mentions
 from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
 from castplan.network.numbered import client_of
@@ -43,9 +43,6 @@ from castplan.store.blobs import (
 from castplan.store.tables.networks import StoredNetwork
 
 NetworkFormat = Literal["zip", "graphml"]
-
-# The upload page sets these itself, so they are no answer of a planner's.
-_OF_THE_PAGE = {"keep_attributes", "new_people", "strict"}
 
 
 @dataclass(frozen=True)
@@ -76,7 +73,7 @@ class Reading:
     earlier: bytes | None = None
     replaces_all: bool = False
     erased: ErasedIds = field(default_factory=ErasedIds)
-    profiles: Sequence[Profile] = ()
+    profiles: Sequence[MappingProfile] = ()
 
     def network(self, earlier: Network | None, report: Report) -> Network:
         if earlier is None:
@@ -122,9 +119,11 @@ def read(reading: Reading, *, is_confirmed: bool) -> tuple[Packed, Mapping | Non
     network = reading.network(reading.earlier_network(), report)
     if not is_confirmed:
         return Packed.of(network), None
-    complete = Mapping.from_fields(report.mapping)
-    is_news = bool(network.guesses or reading.mapping.model_fields_set - _OF_THE_PAGE)
-    return Packed.of(replace(network, guesses=())), complete if is_news else None
+    packed = Packed.of(replace(network, guesses=()))
+    if not (network.guesses or reading.mapping.model_fields_set - FOR_ONE_UPLOAD):
+        return packed, None
+    lasting = options_without(report.to_remember, reading.erased.mentions())
+    return packed, Mapping.from_fields(lasting)
 
 
 def options_in(body: bytes) -> dict[str, str]:

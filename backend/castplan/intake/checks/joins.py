@@ -6,7 +6,7 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.checks.failure import NOT_THE_USERS, Failure
-from castplan.intake.known_ids import without_spelling
+from castplan.intake.known_ids import may_nearly_match, without_spelling
 from castplan.intake.mapping import RESULTS, Mapping, Role, ask
 from castplan.intake.reading import ReadTable
 from castplan.intake.table import ask_about, ask_of
@@ -64,17 +64,19 @@ def ids_that_nearly_match(
     tables: list[ReadTable], ids: list[str], mapping: Mapping
 ) -> InputError | None:
     """A question, if different people's ids would be one but for their spelling."""
-    if mapping.loose_ids is not None or len(set(plain := without_spelling(ids))) == len(ids):
+    if mapping.loose_ids is not None or not may_nearly_match(ids):
         return None
     spellings: dict[str, list[str]] = {}
-    for person, spelling in zip(ids, plain, strict=True):
+    for person, spelling in zip(ids, without_spelling(ids), strict=True):
         spellings.setdefault(spelling, []).append(person)
     # Those whom one list of people has under both spellings are two people.
     lists = [set(read.table[Role.ID].values) for read in tables if read.table.get(Role.ID)]
+    is_case_settled = "ignore_id_case" in mapping.model_fields_set
     alike = [
         group
         for group in spellings.values()
-        if len(group) > 1 and not any(listed.issuperset(group) for listed in lists)
+        if len(set(map(str.casefold, group)) if is_case_settled else group) > 1
+        if not any(listed.issuperset(group) for listed in lists)
     ]
     if not alike:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from castplan.intake.checks.failure import Failure
 from castplan.intake.mapping import Origin, Role
 from castplan.intake.reading import ReadTable
-from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant
+from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
 from castplan.network.evidence import NO, YES
 from castplan.network.model import Network
 from castplan.text.cells import number
@@ -61,16 +61,19 @@ def odd_loads(read: ReadTable) -> Iterator[Failure]:
         for loads in rows.all(Role.VIRAL_LOAD):
             written, copies = loads.written, loads.cells.parsed(number, np.float64)
             has_load = ~loads.cells.among(["", "unknown"])
-            if has_load.sum() >= _FEWEST_TO_JUDGE and np.all(copies[has_load] <= _HIGHEST_AGE):
+            is_odd = np.isin(copies % 10, range(1, 9))  # A limit is round, or one under that.
+            if (
+                has_load.sum() >= _FEWEST_TO_JUDGE
+                and np.all(copies[has_load] <= _HIGHEST_AGE)
+                and is_odd.any()
+            ):
                 problem = "has only small figures, which may be ages, months or codes."
                 yield Failure(
                     ask_about(written, problem, Role.IGNORE, Role.VIRAL_LOAD.at(loads.end))
                 )
 
-            # A limit of detection is round, or one under that. A register repeats a client's load.
-            is_odd = (copies > _HIGHEST_AGE) & np.isin(copies % 10, range(1, 9))
-            pairs = np.unique((written.codes.astype(np.int64) << 32 | rows.ids.codes)[is_odd])
-            holders = np.bincount(pairs >> 32, minlength=1)
+            is_odd &= copies > _HIGHEST_AGE
+            holders = np.bincount(distinct_pairs(written, rows.ids, is_odd)[0], minlength=1)
             everyone = np.count_nonzero(np.bincount(rows.ids.codes[has_load]))
             if holders.max() < max(_FEWEST_TO_JUDGE, _SHARE_WITH_ONE_CODE * everyone):
                 continue

@@ -5,21 +5,27 @@ docs/drafting.md says how a column gets its role.
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import chain
+from typing import TypeVar
 
 from castplan.errors import InputError
+from castplan.intake.drafting.conditions import end_named_by
 from castplan.intake.drafting.described import Described, DescribedTable, describe
 from castplan.intake.drafting.draft import Draft
 from castplan.intake.drafting.entries import Resolved
 from castplan.intake.drafting.people import Elsewhere, people_in
-from castplan.intake.drafting.profiles import Profile, profile_for
+from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.drafting.resolving import Resolver
-from castplan.intake.drafting.rule_tests import end_named_by
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import IDS, OF_A_SURVEY, Mapping, Role, ask
 from castplan.intake.table import Column, Table, empty_column
+from castplan.network.model import Network
+from castplan.network.numbered import client_of
 from castplan.text.cells import squeezed
 from castplan.text.wording import listed
+
+Item = TypeVar("Item")
 
 _FIGURE_OR_DATE = re.compile(r"\d[\d.,:/T -]*")
 
@@ -27,17 +33,19 @@ _FIGURE_OR_DATE = re.compile(r"\d[\d.,:/T -]*")
 def draft_mapping(
     tables: list[Table],
     given: Mapping,
-    held_ids: Sequence[str] = (),
-    profiles: Sequence[Profile] = (),
+    earlier: Network | None,
+    profiles: Sequence[MappingProfile | None],
 ) -> Draft:
-    """The complete mapping as far as it can be drafted, with the questions that remain."""
-    described = [describe(table, given, profile_for(table, profiles)) for table in tables]
-    return Draft(described, _resolved(described, given, held_ids), given, held_ids)
+    """The complete mapping as far as it can be drafted. `profiles` has a place for each table."""
+    described, held_ids = describe(tables, given, profiles), earlier.ids if earlier else ()
+    resolved = _resolved(described, _surroundings(described, earlier), given, held_ids)
+    return Draft(described, resolved, given, held_ids)
 
 
 def columns_holding(table: Table, given: Mapping, *roles: Role) -> list[Column]:
     """The columns that have these plain roles, when the table is taken alone."""
-    resolved = _resolved([describe(table, given, None)], given, (), is_alone=True)
+    nothing_else = Elsewhere(KnownIds([]), may_imply_contacts=False)
+    resolved = _resolved(describe([table], given, [None]), [nothing_else], given, ())
     return [entry.of.column for one in resolved for entry in one.all(*roles)]
 
 
@@ -64,9 +72,11 @@ def looks_like_headers(cells: list[str], also: Collection[str] = ()) -> bool:
 
 
 def _resolved(
-    tables: list[DescribedTable], given: Mapping, held_ids: Sequence[str], *, is_alone: bool = False
+    tables: list[DescribedTable],
+    surroundings: list[Elsewhere],
+    given: Mapping,
+    held_ids: Sequence[str],
 ) -> list[Resolved]:
-    surroundings = [_elsewhere(table, tables, held_ids, is_alone) for table in tables]
     found = [people_in(table, other) for table, other in zip(tables, surroundings, strict=True)]
     everyone = (p for people in found if people for p in (people.first, *people.contacts))
     known = KnownIds([held_ids, *(p.ids.column.values for p in everyone if p.ids)])
@@ -83,28 +93,36 @@ def _resolved(
     return resolved
 
 
-def _elsewhere(
-    table: DescribedTable, tables: list[DescribedTable], held_ids: Sequence[str], is_alone: bool
-) -> Elsewhere:
-    others = [
-        {role: other.given(role) or list(other.claiming(role)) for role in (*IDS, *OF_A_SURVEY)}
-        for other in tables
-        if other is not table
+def _surroundings(tables: list[DescribedTable], earlier: Network | None) -> list[Elsewhere]:
+    """For each table, what the others and the earlier network show."""
+    held_ids = earlier.ids if earlier else ()
+    likely = [
+        {role: table.given(role) or list(table.claiming(role)) for role in (*IDS, *OF_A_SURVEY)}
+        for table in tables
     ]
-    columns = [one.column.values for ids in others for role in IDS for one in ids[role]]
-    links = (
-        (ids[Role.SOURCE] and ids[Role.TARGET]) or any(ids[role] for role in OF_A_SURVEY)
-        for ids in others
-    )
+    cells = [[one.column.values for role in IDS for one in ids[role]] for ids in likely]
+    headers = [{one.name for one in ids[Role.ID] if len(ids[Role.ID]) == 1} for ids in likely]
+    links = [
+        bool(ids[Role.SOURCE] and ids[Role.TARGET]) or any(ids[role] for role in OF_A_SURVEY)
+        for ids in likely
+    ]
     # A network whose contacts were numbered by its register may be updated by the same register.
-    is_numbered = any(" contact " in person for person in held_ids)
-    return Elsewhere(
-        ids=KnownIds([held_ids, *columns]),
-        id_headers=frozenset(ids[Role.ID][0].name for ids in others if len(ids[Role.ID]) == 1),
-        has_contacts=any(links),
-        is_update=bool(held_ids),
-        may_imply_contacts=not is_alone and (not held_ids or is_numbered),
-    )
+    may_imply_contacts = not held_ids or any(map(client_of, held_ids))
+    return [
+        Elsewhere(
+            ids=KnownIds([held_ids, *chain.from_iterable(_all_but(place, cells))]),
+            id_headers=frozenset().union(*_all_but(place, headers)),
+            has_contacts=any(_all_but(place, links)),
+            is_update=bool(held_ids),
+            may_imply_contacts=may_imply_contacts,
+            held_attributes=earlier.attributes if earlier else (),
+        )
+        for place in range(len(tables))
+    ]
+
+
+def _all_but(place: int, items: list[Item]) -> list[Item]:
+    return items[:place] + items[place + 1 :]
 
 
 def _unrecognised(table: Table) -> InputError:

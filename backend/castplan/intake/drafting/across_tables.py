@@ -18,6 +18,7 @@ from castplan.intake.mapping import (
     RESULTS,
     Basis,
     Mapping,
+    Origin,
     Role,
     ask,
 )
@@ -38,24 +39,25 @@ def living_with_hiv(one: Resolved, tables: list[Resolved], mapping: Mapping) -> 
     if any(map(table.table.is_called, mapping.living_with_hiv)):
         return BY_THE_USER
     # A list that the user gave leaves nothing to guess, unless it was made for other files.
-    is_listed = "living_with_hiv" in mapping.model_fields_set and not mapping.tables
-    if table.row or is_listed:
+    if "living_with_hiv" in mapping.model_fields_set and (table.row or not mapping.tables):
         return None
-    if table.living_with_hiv:
+    own = [entry for entry in one.entries if entry.person is first]
+    statuses = [entry.basis.origin for entry in own if entry.role is Role.STATUS]
+    if table.living_with_hiv and set(statuses) <= {Origin.PROFILE}:
         return table.living_with_hiv
-    own = [entry.role for entry in one.entries if entry.person is first]
-    if mapping.assume_status or Role.STATUS in own or not {*LOADS, Role.SUPPRESSED} & set(own):
-        return None
+    has_loads = any(entry.role in (*LOADS, Role.SUPPRESSED) for entry in own)
     is_in_care = first.role is Role.SOURCE and first.header.has(Topic.INDEX)
     is_in_care |= first.role is Role.ID and any(
         column.header.has(Topic.CARE) and column.header.has(Topic.START) for column in table.columns
     )
+    if mapping.assume_status or statuses or not (has_loads and is_in_care):
+        return None
     with_status = KnownIds(
         other.own_ids.column.values
         for other in tables
         if any(status.person is other.people.first for status in other.all(Role.STATUS))
     )
-    if not is_in_care or with_status.share_of(one.own_ids.of.cells.values) > 0.5:
+    if with_status.share_of(one.own_ids.of.cells.values) > 0.5:
         return None
     table.remarks.append(
         f"Counted as living with HIV: the {'index clients' if one.people.contacts else 'people'} "
@@ -93,24 +95,15 @@ def questions_about_ids(
 def _if_each_starts_at_one(tables: list[Resolved]) -> Iterator[InputError]:
     """Sheets for each quarter do hold the same people, and so do a list and its contacts."""
     firsts = [
-        (
-            one.table,
-            one.own_ids.column.table,
-            set(filter(_FIRST.fullmatch, one.own_ids.column.values)),
-        )
+        (one.table, set(filter(_FIRST.fullmatch, one.own_ids.column.values)))
         for one in (tables if len(tables) > 1 else [])
         if (one.people.contacts or one.all(*OF_A_SURVEY)) and one.all(*RESULTS)
-        if not one.all(Role.ID_SITE) and not _names_a_period(one.table.title)
+        if not (one.all(Role.ID_SITE) or one.table.guessed or _names_a_period(one.table.title))
     ]
-    for (one, origin, first), (other, other_origin, others) in combinations(firsts, 2):
+    for (one, first), (other, others) in combinations(firsts, 2):
         shared = sorted(first & others)
         are_sheets = one.is_sheet and other.is_sheet
-        if (
-            shared
-            and one.key != other.key
-            and origin != other_origin
-            and (are_sheets or shared[0].isdecimal())
-        ):
+        if shared and one.key != other.key and (are_sheets or shared[0].isdecimal()):
             yield ask(
                 f"{one.name} and {other.name} each number their people from {quoted(shared[0])}. "
                 "Is that one person, or a different one in each?",

@@ -26,7 +26,7 @@ _SIGNED = re.compile(r"(?i)(?:hiv|vih) ?\(?([+\u2212-])\)?(?:ve)?|([+-])ve|(\+)|
 _DOUBTFUL = re.compile(r"[?/<>!]")
 _CODE_BEFORE_WORDS = re.compile(r"^\d{1,3} ?[-.:)=] ?(?=[^\W\d]{3})")
 _VIRUS = re.compile(r"(?i)^(hiv|vih)|(hiv|vih)$")
-_ANALYTE = re.compile(r"\b(hiv|vih)(-?1\b)?:?|\b(rna|arn)\b:?")
+_ANALYTE = re.compile(r"\b(hiv|vih)(-?1)?\b:?|\b(rna|arn)\b:?")
 _BOUND_IN_BRACKETS = re.compile(r"[a-z ]++\(([<>][^()]*)\)")
 _DATE_LIKE = re.compile(r"\d[-/. ]\w+\.?[-/. ]+\d|[^\W\d]{3}.*\d{4}|\d\D*[^\W\d]{3}.*\d\d")
 _MARK_FOR_NOBODY = re.compile(r"(?i)n/[kd]|s/[nid]|\?{2,}|-{2,}|['\"]{2}")

@@ -19,7 +19,7 @@ from castplan.text.cells import folded, is_error, is_missing, number, squeezed, 
 _LOAD_WORDING = re.compile(r"^[<>≤≥]|[^\W\d]{3}")
 _BAND = re.compile(r"\d ?(-|\u2013|to) ?\d")
 _AGE_LIMIT = re.compile(r"[<>≤≥]=? ?\d\d?")
-_CODE = re.compile(r"-?\d{1,4}([.,]0+)?|[^\W\d]|[A-Z]{2,4}")
+_CODE = re.compile(r"-?\d{1,9}([.,]0+)?|[^\W\d]|[A-Z]{2,4}")
 _FEWEST_ROWS_TO_SHOW_COUNTING = 10
 _HIGHEST_AGE = 150
 

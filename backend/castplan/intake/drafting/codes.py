@@ -8,17 +8,17 @@ import numpy as np
 
 from castplan.intake.drafting import cell_words as said
 from castplan.intake.drafting.cells import Cells, is_code
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.conditions import is_a_known_safety_flag
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import WHEN, header_of
 from castplan.intake.drafting.legends import legend_in, limit_in
-from castplan.intake.drafting.rule_tests import is_a_known_safety_flag
 from castplan.intake.drafting.words import Topic, sense_of
 from castplan.intake.mapping import Role
 from castplan.intake.reading.dates import days, month_in
 from castplan.intake.reading.facts import NEGATIVE_IF_TESTED
 from castplan.intake.reading.viral_loads import CODE_FOR_MISSING
 from castplan.intake.table import Column
-from castplan.text.cells import is_missing, number, yes_or_no
+from castplan.text.cells import is_missing, number, words, yes_or_no
 
 # A cell's meaning; AS_IT_IS for a figure or a date; or None if only the user can say.
 Read = Callable[[str], str | None]
@@ -27,10 +27,10 @@ AS_IT_IS = "as it is"
 _DASHES = "-", "\u2212", "\u2013"
 _CONDOM_USE = {"always": "1", "sometimes": "0.5", "never": "0"}
 _DIGITS_OF_A_SURE_CODE = 5
-_MAY_TURN_A_FLAG = Topic.PERMITS, Topic.CONSENT, Topic.NEGATION, Topic.CONTACTING, Topic.DANGER
+_MAY_TURN_A_FLAG = Topic.PERMITS, Topic.CONSENT, Topic.NEGATION, Topic.CONTACTING, Topic.DONE
 
 
-def reader_for(entry: Entry, role: Role, column: Column, table: Resolved) -> Read | None:
+def reader_for(entry: ColumnEntry, role: Role, column: Column, table: Resolved) -> Read | None:
     """How these cells of a column are read in this role, or None if the role has no codes."""
     match role:
         case Role.STATUS:
@@ -73,7 +73,7 @@ def _either(yes: str | None, no: str | None, otherwise: Read = _nothing) -> Read
     return lambda c: otherwise(c) if (answer := _answer(c)) is None else yes if answer else no
 
 
-def _statuses(entry: Entry, column: Column, others: list[Entry]) -> Read:
+def _statuses(entry: ColumnEntry, column: Column, others: list[ColumnEntry]) -> Read:
     header = entry.of.header
     # A dash is an empty cell, unless it is the only opposite that a plus has.
     has_minus = "+" in column.values and "negative" not in map(said.status_in, column.values)
@@ -90,17 +90,17 @@ def _statuses(entry: Entry, column: Column, others: list[Entry]) -> Read:
         return any(other.of.header.has(topic) for other in others)
 
     # To say no in a box for one result is not always to give the other.
-    words: Read = read
+    boxed: Read = read
     if header.has(Topic.NEGATIVE) and not header.has(Topic.POSITIVE):
-        words = _either("negative", "unknown" if another_has(Topic.POSITIVE) else None, read)
+        boxed = _either("negative", "unknown" if another_has(Topic.POSITIVE) else None, read)
     elif header.has(Topic.POSITIVE) and not header.has(Topic.NEGATIVE):
         no = "unknown" if header.has(Topic.EARLIER) or others else "negative"
         is_new = header.has(Topic.NEW) and not another_has(Topic.NEGATIVE)
-        words = _either("positive", NEGATIVE_IF_TESTED if is_new else no, read)
-    return lambda cell: None if is_coded and said.key_of(cell).isdigit() else words(cell)
+        boxed = _either("positive", NEGATIVE_IF_TESTED if is_new else no, read)
+    return lambda cell: None if is_coded and said.key_of(cell).isdigit() else boxed(cell)
 
 
-def _loads(entry: Entry, role: Role, column: Column, others: list[Entry]) -> Read:
+def _loads(entry: ColumnEntry, role: Role, column: Column, others: list[ColumnEntry]) -> Read:
     if (limit := limit_in(column.name)) and entry.of.cells.are_answers:
         return _either(*limit)
     codes = _codes_for_missing(column)
@@ -131,6 +131,8 @@ def _codes_for_missing(column: Column) -> set[str]:
 
 def _tests(names: Column, results: list[Column]) -> Read:
     are_all_for_hiv = not any(header_of(name).has(Topic.OTHER_TEST) for name in names.values)
+    rows = np.split(np.argsort(names.codes, kind="stable"), np.cumsum(names.counts))
+    rows_of = dict(zip(names.values, rows, strict=False))
 
     def read(name: str) -> str | None:
         test = header_of(name)
@@ -141,7 +143,7 @@ def _tests(names: Column, results: list[Column]) -> Read:
         if test.has(Topic.HIV):
             return "status"
         # A test that does not say what it is for is another, unless its results could be ours.
-        found = [Cells(column.take(names.among([name]))) for column in results]
+        found = [Cells(column.take(rows_of[name])) for column in results]
         if any(cells.are_results for cells in found):  # "Rapid" and "ELISA" are ways of testing.
             return "status" if are_all_for_hiv and test.is_about(Topic.TEST, beside=WHEN) else None
         is_vague = not test.unknown and not test.has(Topic.QUANTITY)
@@ -151,14 +153,18 @@ def _tests(names: Column, results: list[Column]) -> Read:
     return read
 
 
-def _outcomes(entry: Entry) -> Read:
+def _outcomes(entry: ColumnEntry) -> Read:
     header = entry.of.header
 
     def read(cell: str) -> str | None:
         """Such a column holds much else, from "linked to care" to "declined", that says nothing."""
         if outcome := said.outcome_in(cell) or _nothing(cell):
             return outcome
-        return None if is_code(cell) or said.mentions(cell, "died", "left") else "unknown"
+        return (
+            None
+            if is_code(cell) or said.mentions(cell, "died", "left", "may_have_left")
+            else "unknown"
+        )
 
     if header.has(Topic.ALIVE) == header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER):
         return read
@@ -170,7 +176,7 @@ def _outcomes(entry: Entry) -> Read:
     return _either(yes, no, lambda cell: AS_IT_IS if said.is_date(cell) else read(cell))
 
 
-def _suppression(entry: Entry) -> Read:
+def _suppression(entry: ColumnEntry) -> Read:
     header, limit = entry.of.header, limit_in(entry.of.name)
     is_over = limit is not None and limit[0].startswith(">") and not header.has(Topic.SUPPRESSED)
     yes, no = said.STATEMENTS[:: -1 if header.has(Topic.UNSUPPRESSED) or is_over else 1]
@@ -178,12 +184,14 @@ def _suppression(entry: Entry) -> Read:
     return _either(yes, no, lambda c: status if (status := said.status_in(c)) in allowed else None)
 
 
-def _safety(entry: Entry) -> Read:
+def _safety(entry: ColumnEntry) -> Read:
     """Which answer forbids contact comes from a known header, or from the user."""
     header = entry.of.header
     # Where only consent is ever marked, an empty cell may be a refusal.
     empty = None if entry.of.cells.each(_answer) else "unknown"
-    if not is_a_known_safety_flag(header, entry.of.cells) and header.has(*_MAY_TURN_A_FLAG):
+    is_plain = len(header.terms) == 1 or header.has(Topic.FORBIDS, Topic.DANGER, Topic.REFUSED)
+    is_plain &= not header.has(*_MAY_TURN_A_FLAG)
+    if not (is_plain or is_a_known_safety_flag(header, entry.of.cells)):
         return lambda cell: empty if is_missing(cell) else None
 
     # Otherwise, to give a column this role is to say that yes forbids.
@@ -199,7 +207,7 @@ def _safety(entry: Entry) -> Read:
     return read
 
 
-def _voided(entry: Entry) -> Read:
+def _voided(entry: ColumnEntry) -> Read:
     is_of_validity = entry.of.header.has(Topic.VALID)
 
     def read(cell: str) -> str:
@@ -210,7 +218,7 @@ def _voided(entry: Entry) -> Read:
     return _either("no", "yes", read) if is_of_validity else _either("yes", "no", read)
 
 
-def _whether_it_happened(entry: Entry) -> Read:
+def _whether_it_happened(entry: ColumnEntry) -> Read:
     def read(cell: str) -> str | None:
         if sense := sense_of(cell, "ended", "ongoing"):
             return "yes" if sense == "ended" else "no"
@@ -220,12 +228,14 @@ def _whether_it_happened(entry: Entry) -> Read:
     return _either("no", "yes", read) if goes_on else _either("yes", "no", read)
 
 
-def _first_months(entry: Entry) -> Read:
+def _first_months(entry: ColumnEntry) -> Read:
     def read(cell: str) -> str:
-        digits = re.sub(r"\D", "", said.key_of(cell))[:2]
-        if digits and (entry.of.header.has(Topic.QUARTER) or not cell[0].isdigit()):
-            return str(3 * int(digits) - 2)
-        return digits or str(month_in(cell) or AS_IT_IS)
+        if month := next(filter(None, map(month_in, words(cell[:40]))), None):
+            return str(month)
+        if not (digits := re.search(r"\d\d?", cell)):
+            return AS_IT_IS
+        is_a_quarter = entry.of.header.has(Topic.QUARTER) or re.match(r"(?i)[QT][1-4]", cell)
+        return str(3 * int(digits[0]) - 2 if is_a_quarter else int(digits[0]))
 
     return read
 
@@ -238,7 +248,7 @@ def _tested(cell: str) -> str | None:
     return "yes" if sense_of(cell, "tested") else _nothing(cell)
 
 
-_BY_THE_HEADER_ALONE: dict[Role, Callable[[Entry], Read]] = {
+_BY_THE_HEADER_ALONE: dict[Role, Callable[[ColumnEntry], Read]] = {
     Role.OUTCOME: _outcomes,
     Role.SUPPRESSED: _suppression,
     Role.DO_NOT_CONTACT: _safety,

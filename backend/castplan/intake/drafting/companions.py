@@ -2,10 +2,10 @@
 
 import datetime
 
-from castplan.intake.drafting.described import Claim, Described, DescribedTable
-from castplan.intake.drafting.entries import Entry
+from castplan.intake.drafting.described import Described, DescribedTable, RoleClaim
+from castplan.intake.drafting.entries import ColumnEntry
 from castplan.intake.drafting.headers import WHEN, Header, as_written
-from castplan.intake.drafting.people import Person
+from castplan.intake.drafting.people import RowPerson
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.words import Topic
 from castplan.intake.mapping import DATES, IDS, LOADS, RESULTS, Role
@@ -23,10 +23,10 @@ _EARLIEST_LIKELY_RESULT = datetime.date(2012, 1, 1).toordinal()
 
 def attach(
     table: DescribedTable,
-    claims: dict[Described, Claim],
-    entries: list[Entry],
-    named: dict[Described, Person],
-) -> dict[Described, Person | None]:
+    claims: dict[Described, RoleClaim],
+    entries: list[ColumnEntry],
+    named: dict[Described, RowPerson],
+) -> dict[Described, RowPerson | None]:
     """The columns that have something to go with. Each is noted in that thing's details."""
     first = next(entry.person for entry in entries if entry.role in (Role.ID, Role.SOURCE))
     found = _signs_and_units(claims, entries, named)
@@ -45,14 +45,16 @@ def attach(
     return {one: named.get(one, first) for one in alone} | found
 
 
-def _nearest(one: Described, entries: list[Entry]) -> Entry:
+def _nearest(one: Described, entries: list[ColumnEntry]) -> ColumnEntry:
     """Of two as near, the one before."""
     return min(entries, key=lambda entry: abs(entry.of.place - one.place + 0.25))
 
 
 def _signs_and_units(
-    claims: dict[Described, Claim], entries: list[Entry], named: dict[Described, Person]
-) -> dict[Described, Person | None]:
+    claims: dict[Described, RoleClaim],
+    entries: list[ColumnEntry],
+    named: dict[Described, RowPerson],
+) -> dict[Described, RowPerson | None]:
     found = {}
     for role, detail in ((Role.LOAD_SIGN, "sign"), (Role.LOAD_UNIT, "unit")):
         for one in (one for one, claim in claims.items() if claim.role is role):
@@ -74,10 +76,10 @@ def _signs_and_units(
 
 def _dates(
     table: DescribedTable,
-    claims: dict[Described, Claim],
-    entries: list[Entry],
-    named: dict[Described, Person],
-) -> dict[Described, Person | None]:
+    claims: dict[Described, RoleClaim],
+    entries: list[ColumnEntry],
+    named: dict[Described, RowPerson],
+) -> dict[Described, RowPerson | None]:
     """Pair each column of dates with one result, and let a lone result share its person's date."""
     is_register = any(entry.role is Role.SOURCE for entry in entries)
     by_name = {one.name: one for one in claims}
@@ -118,7 +120,7 @@ def _dates(
     return {one: entry.person for entry, one in paired.items()}
 
 
-def _may_share(entry: Entry, dated: Entry, dates: Described, role: Role) -> bool:
+def _may_share(entry: ColumnEntry, dated: ColumnEntry, dates: Described, role: Role) -> bool:
     """Whether a result with no date of its own takes that of another in its row."""
     if dated.role is Role.OUTCOME or role is Role.SUPPRESSED_DATE:
         return False
@@ -133,8 +135,12 @@ def _may_share(entry: Entry, dated: Entry, dates: Described, role: Role) -> bool
 
 
 def _fitting(
-    one: Described, claim: Claim, entries: list[Entry], person: Person | None, is_register: bool
-) -> list[Entry]:
+    one: Described,
+    claim: RoleClaim,
+    entries: list[ColumnEntry],
+    person: RowPerson | None,
+    is_register: bool,
+) -> list[ColumnEntry]:
     """The results that these dates could belong to, by what both headers say."""
     header = one.header
     own = [entry for entry in entries if person in (None, entry.person)]
@@ -156,7 +162,7 @@ def _fitting(
     if claim.certainty is Certainty.FALLBACK:
         is_recent = one.cells.most(lambda cell: days(cell) > _EARLIEST_LIKELY_RESULT)
         is_open = header.keeps_to(Topic.DATE, Topic.VISIT, Topic.PERSON, *WHEN) and is_recent
-        return [entry for entry in beside if entry.role in _FIGURES and is_open]
+        return [e for e in beside if e.role in _FIGURES and is_open and _is_filled_with(one, e)]
     if is_register and claim.role is Role.DATE and person is None and not one.given:
         before = [e.person for e in entries if e.role in IDS and e.of.place < one.place]
         in_block = [e for e in results if e.role is Role.STATUS and [e.person] == before[-1:]]
@@ -165,7 +171,13 @@ def _fitting(
     return alike if alike and any(_when(header)) else results
 
 
-def _is_named_for(dates: Described, entry: Entry) -> bool:
+def _is_filled_with(dates: Described, entry: ColumnEntry) -> bool:
+    """Whether at least half the results would have a date."""
+    has_result = ~entry.column.blank
+    return bool(2 * (has_result & ~dates.column.blank).sum() >= has_result.sum())
+
+
+def _is_named_for(dates: Described, entry: ColumnEntry) -> bool:
     """Whether the header is the result's own with a word for a date, as "Date of last VL" is."""
     own, theirs = (
         {term.spelling for term in h.terms if term.topics.isdisjoint([Topic.DATE, Topic.FILLER])}
@@ -178,7 +190,7 @@ def _when(header: Header) -> tuple[frozenset[Topic], int | None]:
     return header.topics & set(WHEN), header.number
 
 
-def _precedence(one: Described, entries: list[Entry]) -> tuple[bool, ...]:
+def _precedence(one: Described, entries: list[ColumnEntry]) -> tuple[bool, ...]:
     """The day that the sample was taken counts before the day that its result came."""
     header = one.header
     return (
@@ -193,8 +205,8 @@ def _precedence(one: Described, entries: list[Entry]) -> tuple[bool, ...]:
 
 
 def _year_and_month(
-    table: DescribedTable, claims: dict[Described, Claim], entries: list[Entry]
-) -> dict[Described, Person | None]:
+    table: DescribedTable, claims: dict[Described, RoleClaim], entries: list[ColumnEntry]
+) -> dict[Described, RowPerson | None]:
     years, months = (
         next((one for one, claim in claims.items() if claim.role is role), None)
         for role in (Role.YEAR, Role.MONTH)

@@ -1,28 +1,28 @@
 """Stages 1 and 2: describe each column, and list the roles that it may have."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from castplan.errors import InputError
 from castplan.intake.drafting.cells import Cells
 from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, Header, header_of
-from castplan.intake.drafting.profiles import Profile
+from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.drafting.rules import RULES, Certainty
 from castplan.intake.mapping import Basis, Details, Mapping, Origin, Role, RowKind
 from castplan.intake.table import Column, Table
 from castplan.text.cells import folded, squeezed
 
-Entry = TypeVar("Entry")
+Option = TypeVar("Option")
 
 BY_THE_USER = Basis(origin=Origin.USER)
 
 _MANY_IN_A_TABLE = {Role.ISSUED_COUPON, Role.ATTRIBUTE, Role.IDENTIFYING, Role.IGNORE}
 
 
-class Claim(NamedTuple):
+class RoleClaim(NamedTuple):
     """A role that a column may have."""
 
     role: Role
@@ -35,9 +35,9 @@ def by_a_guess(reason: str) -> Basis:
     return Basis(origin=Origin.GUESS, reason=reason)
 
 
-def guess(role: Role, reason: str) -> Claim:
+def guess(role: Role, reason: str) -> RoleClaim:
     """A claim that rests on the rest of the table, and so on no rule."""
-    return Claim(role, Certainty.LIKELY, by_a_guess(reason), len(RULES))
+    return RoleClaim(role, Certainty.LIKELY, by_a_guess(reason), len(RULES))
 
 
 @dataclass(eq=False)
@@ -46,7 +46,7 @@ class Described:
 
     column: Column
     place: int
-    given: Claim | None = None
+    given: RoleClaim | None = None
     end: Role | None = None  # whose the given role says it is
     details: Details = field(default_factory=Details)
     values: dict[str, str] = field(default_factory=dict)
@@ -65,21 +65,21 @@ class Described:
         return Cells(self.column)
 
     @cached_property
-    def claims(self) -> list[Claim]:
+    def claims(self) -> list[RoleClaim]:
         return [self.given] if self.given else self.claims_by_the_rules
 
     @cached_property
-    def claims_by_the_rules(self) -> list[Claim]:
+    def claims_by_the_rules(self) -> list[RoleClaim]:
         found = []
         for rank, rule in enumerate(RULES):
             if rule.fits(self.header, self.cells):
                 is_known = self.header.is_exact or rule.role is Role.DO_NOT_CONTACT
                 is_known &= rule.certainty is Certainty.SURE
                 basis = Basis(origin=Origin.KNOWN if is_known else Origin.GUESS, reason=rule.reason)
-                found.append(Claim(rule.role, rule.certainty, basis, rank))
+                found.append(RoleClaim(rule.role, rule.certainty, basis, rank))
         return found
 
-    def claim(self, *roles: Role) -> Claim | None:
+    def claim(self, *roles: Role) -> RoleClaim | None:
         return next((claim for claim in self.claims if claim.role in roles), None)
 
     def is_given(self, *roles: Role) -> bool:
@@ -90,8 +90,8 @@ class Doubt(NamedTuple):
     """Another reading, as roles for some columns. It is asked about if it would change a fact."""
 
     question: InputError
-    roles: dict[Described, Role]
-    must_be_readable: bool = False  # whether it is no rival if the files are refused under it
+    roles: dict[Column, Role]
+    must_be_readable: bool = False  # whether it is dropped if the files are refused under it
 
 
 @dataclass(eq=False)
@@ -107,23 +107,56 @@ class DescribedTable:
     def given(self, *roles: Role) -> list[Described]:
         return [one for one in self.columns if one.is_given(*roles)]
 
-    def claiming(self, role: Role) -> dict[Described, Claim]:
+    def claiming(self, role: Role) -> dict[Described, RoleClaim]:
         """The columns that may have this role, and were given none."""
         claims = ((one, one.claim(role)) for one in self.columns if not one.given)
         return {one: claim for one, claim in claims if claim}
 
 
-def describe(table: Table, mapping: Mapping, profile: Profile | None) -> DescribedTable:
-    """The table with what was said of it: by the user first, then its format, then a profile."""
-    chosen, details = _finder(mapping.columns, table), _finder(mapping.details, table)
-    loose_values = _finder(mapping.values, table)
+def describe(
+    tables: list[Table], mapping: Mapping, profiles: Sequence[MappingProfile | None]
+) -> list[DescribedTable]:
+    """Each table with what was said of it: by the user first, then its format, then a profile."""
+    told = _Told(_Finder(mapping.columns), _Finder(mapping.details), _Finder(mapping.values))
+    return [
+        _described(table, mapping, told, profile)
+        for table, profile in zip(tables, profiles, strict=True)
+    ]
+
+
+class _Finder(Generic[Option]):
+    """Finds a column's entry by its header as written, or else by its letters and digits."""
+
+    def __init__(self, entries: dict[str, Option]) -> None:
+        self._exactly = entries
+        self._loosely = {plain: one for key, one in entries.items() if (plain := squeezed(key))}
+
+    def find(self, table: Table, header: str) -> Option | None:
+        if not self._exactly:
+            return None
+        keys = table.keys_of(header)
+        exact = (self._exactly[key] for key in keys if key in self._exactly)
+        plain = map(squeezed, keys) if squeezed(header) else ()
+        loose = (self._loosely[key] for key in plain if key in self._loosely)
+        return next(chain(exact, loose), None)
+
+
+class _Told(NamedTuple):
+    roles: _Finder[Role]
+    details: _Finder[Details]
+    values: _Finder[dict[str, str]]
+
+
+def _described(
+    table: Table, mapping: Mapping, told: _Told, profile: MappingProfile | None
+) -> DescribedTable:
+    chosen = {column.name: told.roles.find(table, column.name) for column in table.columns}
     ready = profile.mapping if profile else Mapping()
     by_profile = Basis(origin=Origin.PROFILE, reason=profile.name if profile else "")
-    overruled = {chosen(column.name) for column in table.columns} - _MANY_IN_A_TABLE
-    headers = {column.name for column in table.columns} | {"", None}
+    overruled = set(chosen.values()) - _MANY_IN_A_TABLE
 
     def given_for(name: str) -> tuple[Role, Basis] | None:
-        if role := chosen(name):
+        if role := chosen[name]:
             return role, BY_THE_USER
         if (role := table.roles.get(name)) and role not in overruled:
             origin = Origin.GUESS if name in table.guessed else Origin.FORMAT
@@ -137,34 +170,22 @@ def describe(table: Table, mapping: Mapping, profile: Profile | None) -> Describ
 
     columns = []
     for place, column in enumerate(table.columns):
-        one, said = Described(column, place, values=dict(loose_values(column.name) or {})), {}
+        one = Described(column, place, values=dict(told.values.find(table, column.name) or {}))
+        said = {}
         for key in reversed(table.keys_of(column.name)):
             one.values |= mapping.values.get(key, {})
         if found := given_for(column.name):
-            one.given, one.end = Claim(found[0].plain, Certainty.GIVEN, found[1]), found[0].end
+            one.given, one.end = RoleClaim(found[0].plain, Certainty.GIVEN, found[1]), found[0].end
             if found[0] is ready.columns.get(column.name):
                 one.profile_values = ready.values.get(column.name, {})
                 # A value that a profile has not met is to be judged, and not passed over.
                 own = ready.details.get(column.name, Details())
                 said = own.model_dump(exclude_none=True, exclude={"otherwise"})
-        said |= (details(column.name) or Details()).model_dump(exclude_none=True)
+        said |= (told.details.find(table, column.name) or Details()).model_dump(exclude_none=True)
         # What was said of one file may name a column that the next lacks.
-        absent = [key for key in ("date", "sign", "unit") if said.get(key) not in headers]
-        one.details = Details(**{key: said[key] for key in said if key not in absent})
+        named = Details(**said).companions
+        one.details = Details(**{k: said[k] for k in said if k not in named or named[k] in chosen})
         columns.append(one)
     about = mapping.tables.get(table.name) or mapping.tables.get(table.key)
     has_hiv = by_profile if profile and profile.living_with_hiv else None
     return DescribedTable(table, columns, about.row if about else None, has_hiv, list(table.doubts))
-
-
-def _finder(entries: dict[str, Entry], table: Table) -> Callable[[str], Entry | None]:
-    """Finds a column's entry by its header as written, or else by its letters and digits."""
-    loosely = {squeezed(key): entry for key, entry in entries.items() if squeezed(key)}
-
-    def find(header: str) -> Entry | None:
-        keys = table.keys_of(header)
-        exact = (entries[key] for key in keys if key in entries)
-        loose = (loosely[key] for key in map(squeezed, keys) if squeezed(header) and key in loosely)
-        return next(chain(exact, loose), None)
-
-    return find

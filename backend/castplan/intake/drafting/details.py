@@ -1,10 +1,10 @@
 """The details that follow from a column's role, its person and its header."""
 
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, Header, as_written, header_of
 from castplan.intake.drafting.kept import holds
 from castplan.intake.drafting.words import Topic
-from castplan.intake.mapping import ABOUT_A_CONTACT, IDS, RESULTS, UNUSED, Mapping, Role
+from castplan.intake.mapping import ABOUT_A_CONTACT, IDS, RESULTS, UNDECISIVE, UNUSED, Mapping, Role
 from castplan.text.cells import folded, words
 
 _LATENESS = {Topic.FINAL: 3, Topic.EARLIER: -1, Topic.LATER: 2, Topic.TEST: 1}
@@ -31,7 +31,7 @@ def add_details(table: Resolved, given: Mapping) -> None:
             details["holds"] = for_checks
 
 
-def _add_whose_it_is(entry: Entry, table: Resolved) -> None:
+def _add_whose_it_is(entry: ColumnEntry, table: Resolved) -> None:
     contacts, role, person = table.people.contacts, entry.role, entry.person
     is_of_all = person is None and role in (*ABOUT_A_CONTACT, Role.DO_NOT_CONTACT)
     if len(contacts) > 1 or any(contact.number and not contact.ids for contact in contacts):
@@ -54,9 +54,9 @@ def _lateness(header: Header) -> tuple[int, int]:
     return rank, header.number or 0
 
 
-def _for_the_checks(entry: Entry) -> str | None:
+def _for_the_checks(entry: ColumnEntry) -> str | None:
     one = entry.of
-    if entry.role in (Role.ATTRIBUTE, *UNUSED) and one.claim(Role.ID, Role.SOURCE):
+    if entry.role in UNDECISIVE and one.claim(Role.ID, Role.SOURCE):
         return "id"
     if entry.role in UNUSED:
         is_a_visit = one.header.has(Topic.VISIT) and not one.header.has(Topic.OTHER_EVENT)
@@ -64,7 +64,7 @@ def _for_the_checks(entry: Entry) -> str | None:
     return holds(one) if entry.role in (Role.ATTRIBUTE, Role.ID_SITE) else None
 
 
-def _attribute_name(entry: Entry) -> str:
+def _attribute_name(entry: ColumnEntry) -> str:
     """The name that it is kept under. In a register, "Contact 2 sex" and "Index sex" are "sex"."""
     if folded(entry.of.name).startswith(ATTRIBUTE_PREFIX):
         return entry.of.name[len(ATTRIBUTE_PREFIX) :]

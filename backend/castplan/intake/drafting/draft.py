@@ -2,26 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from castplan.errors import InputError
 from castplan.intake.drafting.across_tables import living_with_hiv, questions_about_ids
 from castplan.intake.drafting.described import BY_THE_USER, DescribedTable, by_a_guess
 from castplan.intake.drafting.details import add_details
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
+from castplan.intake.drafting.profiles import OF_AN_UPLOAD
 from castplan.intake.drafting.values import Values, values_in
 from castplan.intake.known_ids import KnownIds
-from castplan.intake.mapping import IDS, UNUSED, Basis, Mapping, Origin, Role
-from castplan.intake.reading.fields import NOBODY
+from castplan.intake.mapping import IDS, UNDECISIVE, Basis, Mapping, Origin, Role
+from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.network.summary import Guess
-
-
-class Rival(NamedTuple):
-    """Another likely reading, as changes to the mapping's columns."""
-
-    question: InputError
-    columns: dict[str, Role]
-    must_be_readable: bool
 
 
 class Draft:
@@ -38,6 +30,7 @@ class Draft:
         self.guesses: list[Guess] = []
         self._options: dict[str, Any] = given.as_json() | {"living_with_hiv": [], "origins": {}}
         self._options["header_rows"] = given.header_rows | _header_rows(tables)
+        self._answers: dict[str, dict[str, str]] = {}
         self._stand_ins: dict[str, dict[str, str]] = {}
         self._table_keys = _table_keys(tables)
         self.keys = self._column_keys(tables, resolved)  # by the names of a table and a column
@@ -57,11 +50,13 @@ class Draft:
         self.questions = [question for table in tables for question in table.questions]
         self.questions += questions_about_ids(resolved, given, held_ids)
         self.remarks = [remark for table in tables for remark in table.remarks]
-        self.rivals = [
-            Rival(question, {self.keys[t.table.name, o.name]: r for o, r in roles.items()}, must)
-            for t in tables
-            for question, roles, must in t.doubts
-        ]
+        self.doubts = [doubt for table in tables for doubt in table.doubts]
+
+    def to_remember(self) -> dict[str, Any]:
+        """The mapping for a workspace to keep, with no id and no cell that could name someone."""
+        options = ("columns", "details", "tables", "origins", "living_with_hiv", *OF_AN_UPLOAD)
+        kept = {name: one for name, one in self.mapping.as_json().items() if name in options}
+        return kept | {"values": self._answers}
 
     def _enter_table(self, one: Resolved, has_hiv: Basis | None) -> None:
         name, key = one.table.name, self._table_keys[one.table.name]
@@ -79,7 +74,7 @@ class Draft:
                 Guess(table=name, taken_as="living_with_hiv", reason=has_hiv.reason)
             )
 
-    def _enter_column(self, one: Resolved, entry: Entry, values: Values) -> None:
+    def _enter_column(self, one: Resolved, entry: ColumnEntry, values: Values) -> None:
         table, header = one.table.name, entry.column.name
         key, role = self.keys[table, header], entry.role.at(entry.end)
         details = entry.details | entry.of.details.model_dump(exclude_none=True, exclude={"loads"})
@@ -87,11 +82,16 @@ class Draft:
         self._enter("columns", key, role, entry.basis)
         self._enter("values", key, values.meanings, values.basis)
         self._enter("details", key, details, by_a_guess(why) if why else entry.basis)
+        answers = {
+            c: m for c, m in values.meanings.items() if c not in values.drafted or len(c) < 3
+        }
+        if answers and role not in IDS:
+            self._answers[key] = answers
         if values.unclear:
-            harmless = NOBODY if role in IDS else "ignore" if role is Role.TEST else "unknown"
+            harmless = MEANS_NOBODY if role in IDS else "ignore" if role is Role.TEST else "unknown"
             self._stand_ins[key] = values.meanings | dict.fromkeys(values.unclear, harmless)
 
-        is_decisive = entry.role not in (Role.ATTRIBUTE, *UNUSED) or entry.was_set_aside
+        is_decisive = entry.role not in UNDECISIVE or entry.was_set_aside
         bases = [entry.basis] if is_decisive else []
         reasons = [basis.reason for basis in (*bases, values.basis) if basis.origin is Origin.GUESS]
         if reason := "; ".join([*reasons, *entry.guessed_details]):
@@ -119,7 +119,12 @@ class Draft:
         for table, one in ((each.table, one) for each in tables for one in each.columns):
             in_its_table = f"{self._table_keys[table.name]}/{one.name}"
             own = [key for key in table.keys_of(one.name)[:-1] if key in given]
-            is_plain = headers[one.name] == 1 and one not in adapted and not own
+            is_plain = (
+                headers[one.name] == 1
+                and one.name.rpartition("/")[0] not in self._table_keys.values()
+                and one not in adapted
+                and not own
+            )
             is_longest = own[:1] == [f"{table.name}/{one.name}"]
             keys[table.name, one.name] = (
                 one.name if is_plain else own[0] if is_longest else in_its_table

@@ -4,17 +4,17 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from castplan.intake.drafting.described import Described, DescribedTable
-from castplan.intake.drafting.people import People, Person
+from castplan.intake.drafting.people import RowPeople, RowPerson
 from castplan.intake.mapping import Basis, Role
 from castplan.intake.table import Column, Table
 
 
 @dataclass(eq=False)
-class Entry:
+class ColumnEntry:
     of: Described
     role: Role  # without whose it is
     basis: Basis
-    person: Person | None = None  # None if it is about the whole row, or all its contacts
+    person: RowPerson | None = None  # None if it is about the whole row, or all its contacts
     was_set_aside: bool = False  # it decides nothing, though a rule gave it a claim to
     details: dict[str, Any] = field(default_factory=dict)  # those that were drafted
     guessed_details: list[str] = field(default_factory=list)  # the reasons for any that are guesses
@@ -38,20 +38,20 @@ class Entry:
 
 class Resolved(NamedTuple):
     described: DescribedTable
-    people: People
-    entries: list[Entry]
+    people: RowPeople
+    entries: list[ColumnEntry]
 
     @property
     def table(self) -> Table:
         return self.described.table
 
     @property
-    def own_ids(self) -> Entry:
+    def own_ids(self) -> ColumnEntry:
         return self.all(Role.ID, Role.SOURCE)[0]
 
-    def all(self, *roles: Role) -> list[Entry]:
+    def all(self, *roles: Role) -> list[ColumnEntry]:
         return [entry for entry in self.entries if entry.role in roles]
 
-    def beside(self, entry: Entry, *roles: Role) -> list[Entry]:
+    def beside(self, entry: ColumnEntry, *roles: Role) -> list[ColumnEntry]:
         """The other columns with these roles that are about the same person."""
         return [one for one in self.all(*roles) if one is not entry and one.person is entry.person]

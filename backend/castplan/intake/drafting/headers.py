@@ -28,6 +28,7 @@ _ORDINALS = {squeezed(w): int(n) for n, texts in phrases("ordinals").items() for
 _REPEAT_MARK = re.compile(r" \(column \d+\)$")
 _LETTERS_OR_DIGITS = re.compile(r"[0-9]{1,9}(?:st$|nd$|rd$|th$)?|[^0-9]+")
 _NOTE = re.compile(r"[(\[][^)\]]*")
+_SIGNED_VIRUS = re.compile(r"(?i)\b(hiv|vih) ?([+-])(?:ve)?(?![\w ]*\w)")
 _SHORT_PARTNER = re.compile(r"^p ?(?=[1-9] \w)")
 _LETTER_FOR_A_NUMBER = re.compile(r"\b(partner|contact|person|vl|id) ([abc])\b(?! ml)")
 _SHORT_PARTS = {"id", "vl", "cv", "no", "is", "on", "of"}
@@ -107,6 +108,7 @@ def header_of(name: str) -> Header:
     (['LATER', 'LOAD', 'PARTNER'], 2, ['abbott'])
     """
     text = without_legend(as_written(name)[:_LONGEST_HEADER]).replace("#", " no ")
+    text = _SIGNED_VIRUS.sub(lambda m: f"{m[1]} {'positive' if m[2] == '+' else 'negative'} ", text)
     parts, notes = _parts_of(text), frozenset(words(" ".join(_NOTE.findall(text))))
     if topics := _WHOLE_HEADERS.get(whole := "".join(parts)):
         return Header(text, tuple(parts), (Term(whole, topics),), None, notes)

@@ -2,21 +2,24 @@
 
 import math
 import re
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from castplan.intake.drafting.described import Described
 from castplan.intake.drafting.headers import WHO
-from castplan.intake.drafting.people import People
+from castplan.intake.drafting.people import RowPeople
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import KnownIds
-from castplan.intake.mapping import NOT_CHOSEN, Mapping, Role
+from castplan.intake.mapping import Role
 from castplan.intake.personal_cells import CAPITALISED_NAME, cells_identify
+from castplan.intake.table import distinct_pairs
 from castplan.network.kinds import names_a_tie
 from castplan.network.mentions import is_distinctive
 from castplan.network.sites import site_attribute
 from castplan.network.subgroups import holds_figures
-from castplan.text.cells import number, yes_or_no
+from castplan.text.cells import number, words, yes_or_no
 
 _FIGURE_OR_BAND = re.compile(r"[<>≤≥=\d\s.,%+\u2013-]*(to [\d\s]+)?([a-z]{1,6})?")
 _OF_AN_END = Topic.INDEX, Topic.PARTNER, Topic.CHILD
@@ -27,9 +30,16 @@ _MOST_SITES_OF_ONE_PERSON_EACH = 20
 
 
 def role_of(
-    one: Described, people: People, known: KnownIds, describes_people: bool, mapping: Mapping
+    one: Described,
+    people: RowPeople,
+    known: KnownIds,
+    describes_people: bool,
+    held: Collection[str] | None,
 ) -> tuple[Role, str]:
-    """Whether the column is an attribute, identifying or ignored, and why."""
+    """Whether the column is an attribute, identifying or ignored, and why.
+
+    `held` is None unless attributes must be chosen. Then it has those that the network holds.
+    """
     if one.header.identifies:
         return Role.IDENTIFYING, "its header names something personal"
     if _numbers_the_rows(one):
@@ -41,14 +51,15 @@ def role_of(
     if _is_each_persons_own(one, people) or (one.claim(Role.ID) and one.cells.are_unique):
         return Role.IDENTIFYING, "most people have a value of their own"
     is_needed = holds(one) or holds_figures(one.name) or site_attribute([one.name])
-    if mapping.keep_attributes == "chosen" and not is_needed:
-        return Role.IGNORE, NOT_CHOSEN
+    is_held = any(set(words(name)) <= set(words(one.name)) for name in held or ())
+    if held is not None and not (is_needed or is_held):
+        return Role.IGNORE, "it is kept only if you choose it"
     return Role.ATTRIBUTE, "it is none of the things that decide a list"
 
 
 def looks_like_names(one: Described) -> bool:
     """Under a header that says nothing known, "Mary Banda" cannot be told from "Port Hill"."""
-    is_vague = one.header.keeps_to(*WHO) and len(one.cells.values) > 2
+    is_vague = one.header.keeps_to(*WHO, Topic.LATER) and len(one.cells.values) > 2
     return is_vague and one.cells.each(CAPITALISED_NAME.fullmatch)
 
 
@@ -61,7 +72,7 @@ def holds(one: Described) -> str | None:
     return None
 
 
-def holds_other_peoples_ids(one: Described, people: People, known: KnownIds) -> bool:
+def holds_other_peoples_ids(one: Described, people: RowPeople, known: KnownIds) -> bool:
     header, cells = one.header, one.cells
     if header.identifies or not header.keeps_to(
         *WHO, Topic.ID, Topic.NUMBER, Topic.LATER, Topic.TIE
@@ -103,7 +114,7 @@ def _names_other_people(one: Described) -> bool:
     return one.cells.some(lambda cell: yes_or_no(cell) is None and not names_a_tie(cell))
 
 
-def _is_each_persons_own(one: Described, people: People) -> bool:
+def _is_each_persons_own(one: Described, people: RowPeople) -> bool:
     """Whether most people have a text or a code of their own, as with names and file numbers."""
     cells, column = one.cells, one.column
     if cells.are_numbers:
@@ -118,12 +129,13 @@ def _is_each_persons_own(one: Described, people: People) -> bool:
         return False
     # A register repeats an index client's name on each of their rows.
     for person in (people.first, *people.contacts):
-        who = person.ids.column.codes if person.ids else np.arange(len(column))
-        pairs = np.unique((column.codes.astype(np.int64) << 32 | who)[~column.blank])
-        holders = np.bincount(pairs >> 32)
-        own, everyone = int(np.sum(holders == 1)), len(np.unique(pairs & 0xFFFFFFFF))
+        rows = replace(column, codes=np.arange(len(column), dtype=np.int32))
+        values, who = distinct_pairs(
+            column, person.ids.column if person.ids else rows, ~column.blank
+        )
+        own, everyone = int(np.sum(np.bincount(values) == 1)), len(np.unique(who))
         is_enough = own >= _FEWEST_OWN_VALUES or (own > 1 and cells.each(_is_a_name_or_a_code))
-        if is_enough and 2 * own > everyone and len(pairs) < 2 * everyone:
+        if is_enough and 2 * own > everyone and len(who) < 2 * everyone:
             return True
     return False
 

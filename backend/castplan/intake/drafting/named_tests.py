@@ -1,9 +1,9 @@
 """Recognise a table with a row for each test, in which one column says what was tested."""
 
 from castplan.intake.drafting.cell_words import status_in
-from castplan.intake.drafting.described import Claim, Described, DescribedTable, guess
+from castplan.intake.drafting.described import Described, DescribedTable, RoleClaim, guess
 from castplan.intake.drafting.headers import WHO, header_of
-from castplan.intake.drafting.people import People
+from castplan.intake.drafting.people import RowPeople
 from castplan.intake.drafting.words import Topic
 from castplan.intake.mapping import Role
 from castplan.intake.table import ask_about
@@ -12,8 +12,8 @@ _OF_ANY_RESULT = (*WHO, Topic.TEST, Topic.SAMPLE, Topic.FINAL)
 
 
 def claims_of_test_rows(
-    table: DescribedTable, people: People, columns: list[Described]
-) -> dict[Described, Claim]:
+    table: DescribedTable, people: RowPeople, columns: list[Described]
+) -> dict[Described, RoleClaim]:
     """The claims of the column that names the test and of those with its result, or none."""
     ids = people.first.ids
     has_several_rows = ids is not None and not ids.cells.are_unique and not people.contacts

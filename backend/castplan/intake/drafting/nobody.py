@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from castplan.intake.drafting.cell_words import key_of, names_nobody
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.words import sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import OF_A_SURVEY, Role
@@ -18,7 +18,7 @@ _IDS_TO_EXAMINE = 200
 _SPACES_IN_A_SENTENCE = 8
 
 
-def cells_for_nobody(entry: Entry, table: Resolved, listed: KnownIds) -> list[str]:
+def cells_for_nobody(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> list[str]:
     """`listed` are the people of the lists of people, and of any network being updated."""
     column = entry.column
     if entry.role in OF_A_SURVEY:
@@ -63,7 +63,7 @@ def _codes_among(ids: Sequence[str]) -> list[str]:
     return [code for code in codes if code[0] == "9" and len(code) > longest + 1]
 
 
-def _marks_for_no_contact(entry: Entry, table: Resolved, listed: KnownIds) -> list[str]:
+def _marks_for_no_contact(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> list[str]:
     """ "NA" in a register, and 0 or 99 where they are the only contacts whom a list lacks."""
     named = entry.column.values
     if entry is table.own_ids:
@@ -78,7 +78,7 @@ def _marks_for_no_contact(entry: Entry, table: Resolved, listed: KnownIds) -> li
     return [cell for cell in marks if cell not in table.own_ids.column.values]
 
 
-def _seeds(entry: Entry, table: Resolved) -> list[str]:
+def _seeds(entry: ColumnEntry, table: Resolved) -> list[str]:
     """The cells that stand for no recruiter, or no coupon."""
     marks = [cell for cell in _worded(entry.column) if is_missing(cell) or sense_of(cell, "seed")]
     marks += [

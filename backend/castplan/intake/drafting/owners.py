@@ -7,7 +7,8 @@ import numpy as np
 from castplan.intake.drafting.cell_words import is_load, outcome_in, status_in
 from castplan.intake.drafting.described import Described
 from castplan.intake.drafting.headers import WHO, as_written, header_of
-from castplan.intake.drafting.people import People, Person
+from castplan.intake.drafting.people import RowPeople, RowPerson
+from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.words import Topic
 from castplan.intake.mapping import ABOUT_A_CONTACT, DEPARTURES, LOADS, Role
 
@@ -28,18 +29,18 @@ class _Steady(IntEnum):
 class Owners:
     """Finds whose each column of a register is. What is found helps to find the rest."""
 
-    def __init__(self, people: People, columns: list[Described]) -> None:
+    def __init__(self, people: RowPeople, columns: list[Described]) -> None:
         self._people, self._columns = people, columns
         ids = [person.ids for person in (people.first, *people.contacts)]
         others = (one for one in columns if one not in ids and not one.claim(*ABOUT_A_CONTACT))
         named = ((one, self._named_in(one)) for one in others)
         # Even a column that is not read shows where one person's block of columns is.
         self.named = {one: person for one, person in named if person}
-        self._found: dict[Described, Person] = dict(self.named)
+        self._found: dict[Described, RowPerson] = dict(self.named)
         self.reasons: dict[Described, str] = {}
         self._roles: dict[Described, Role] = {}
 
-    def find(self, roles: dict[Described, Role]) -> dict[Described, Person]:
+    def find(self, roles: dict[Described, Role]) -> dict[Described, RowPerson]:
         """The person of each of these columns, where anything shows whose it is."""
         self._roles |= roles
         judges = {"its values": self._by_values, "where it stands": self._by_custom}
@@ -51,7 +52,7 @@ class Owners:
                     self.reasons[one] = f"it is the {whose}'s, by {evidence}"
         return {one: self._found[one] for one in roles if one in self._found}
 
-    def contact_beside(self, one: Described) -> Person:
+    def contact_beside(self, one: Described) -> RowPerson:
         """Of contacts side by side: the one with the header's number, or else the one before."""
         contacts, number = self._people.contacts, one.details.contact or one.header.number
         if one.details.contact is None:
@@ -67,12 +68,12 @@ class Owners:
                 return unnumbered[0]
         return before[-1] if before else contacts[0]
 
-    def _named_in(self, one: Described) -> Person | None:
+    def _named_in(self, one: Described) -> RowPerson | None:
         source, contact, header = self._people.first, self.contact_beside(one), one.header
         if end := one.end or one.details.about:
             return source if end == Role.SOURCE else contact
         # It is the contact who must not be approached, even when it is the index client who fears.
-        if one.claim(Role.DO_NOT_CONTACT):
+        if (flag := one.claim(Role.DO_NOT_CONTACT)) and flag.certainty is not Certainty.FALLBACK:
             return self._people.subject or contact
         if header.has(Topic.PARTNER) and not source.header.has(Topic.PARTNER):
             return contact
@@ -88,7 +89,7 @@ class Owners:
         is_the_client = header.has(Topic.PERSON) and not source.header.has(Topic.PARTNER)
         return source if is_the_client and contact.header.has(Topic.PARTNER) else None
 
-    def _by_values(self, one: Described, ends: list[Person]) -> Person | None:
+    def _by_values(self, one: Described, ends: list[RowPerson]) -> RowPerson | None:
         if self._roles[one] in (*LOADS, Role.SUPPRESSED):
             possible = [end for end in ends if self._is_of_positives(one, end) is not False]
             if len(possible) == 1:
@@ -107,7 +108,7 @@ class Owners:
             return ends[0] if steady[0] > steady[1] else ends[1]
         return None
 
-    def _by_custom(self, one: Described, ends: list[Person]) -> Person | None:
+    def _by_custom(self, one: Described, ends: list[RowPerson]) -> RowPerson | None:
         """By how registers are laid out, where the values leave it open."""
         role, header, neighbour = self._roles[one], one.header, self._neighbour(one)
         subject, (first, second) = self._people.subject, sorted(ends, key=lambda end: end.place)
@@ -140,14 +141,14 @@ class Owners:
             return neighbour if has_blocks or header.has(Topic.SEX, Topic.AGE) else None
         return neighbour if has_blocks and role not in (*LOADS, Role.SUPPRESSED) else None
 
-    def _neighbour(self, one: Described) -> Person | None:
+    def _neighbour(self, one: Described) -> RowPerson | None:
         """The person in whose block the column stands."""
         marks = [(person.place, person) for person in (self._people.first, *self._people.contacts)]
         marks += [(other.place, person) for other, person in self.named.items()]
         before = [mark for mark in marks if mark[0] < one.place]
         return max(before, key=lambda mark: mark[0])[1] if before else None
 
-    def _of(self, person: Person) -> list[Described]:
+    def _of(self, person: RowPerson) -> list[Described]:
         return [one for one, owner in self._found.items() if owner is person]
 
     def _is_like(self, one: Described, other: Described) -> bool:
@@ -159,7 +160,7 @@ class Owners:
         is_ordered = one.header.has(Topic.EARLIER, Topic.LATER, Topic.FINAL)
         return self._roles[one] is self._roles.get(other) and not is_ordered
 
-    def _is_of_positives(self, loads: Described, person: Person) -> bool | None:
+    def _is_of_positives(self, loads: Described, person: RowPerson) -> bool | None:
         """Whether this person is positive in the rows that have a load, if that tells."""
         statuses = [one.column for one in self._of(person) if self._roles.get(one) is Role.STATUS]
         if not statuses:

@@ -1,19 +1,25 @@
 """Who is in each row of a table: which columns hold their ids, and so what a row is about."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 from castplan.intake.drafting.cell_words import names_nobody
-from castplan.intake.drafting.described import Claim, Described, DescribedTable, guess
+from castplan.intake.drafting.described import (
+    Described,
+    DescribedTable,
+    RoleClaim,
+    by_a_guess,
+    guess,
+)
 from castplan.intake.drafting.headers import WHO, Header, as_written, header_of
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.serial_numbers import are_serial_numbers
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import CODE, KnownIds, parts_of
-from castplan.intake.mapping import ABOUT_A_CONTACT, CONTACT_IDS, Role, RowKind
-from castplan.intake.table import ask_about, ask_which
+from castplan.intake.mapping import ABOUT_A_CONTACT, CONTACT_IDS, RESULTS, Role, RowKind, ask
+from castplan.intake.table import ask_about, ask_which, distinct_pairs
 from castplan.network.mentions import is_distinctive
+from castplan.text.wording import quoted
 
 _OF_A_CONTACT = Topic.RESULT, Topic.HIV, Topic.SEX, Topic.AGE, Topic.TYPE
 
@@ -27,15 +33,16 @@ class Elsewhere:
     has_contacts: bool = False
     is_update: bool = False
     may_imply_contacts: bool = True
+    held_attributes: Collection[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Person:
+class RowPerson:
     """One of the people in a row. A contact may have no column of ids."""
 
     role: Role  # id, source, target or contact_number
     ids: Described | None
-    claim: Claim
+    claim: RoleClaim
     place: float
     number: int | None = None  # as the headers give it
 
@@ -49,20 +56,20 @@ class Person:
 
 
 @dataclass
-class People:
+class RowPeople:
     row: RowKind
-    first: Person  # the only one, or the index client
-    contacts: list[Person] = field(default_factory=list)
+    first: RowPerson  # the only one, or the index client
+    contacts: list[RowPerson] = field(default_factory=list)
 
     @property
-    def subject(self) -> Person | None:
+    def subject(self) -> RowPerson | None:
         """The person whose own row it is, in a list of people."""
         if self.row in ("pair", "contact"):
             return None
         return self.contacts[0] if self.row == "person_with_index_client" else self.first
 
 
-def people_in(table: DescribedTable, elsewhere: Elsewhere) -> People | None:
+def people_in(table: DescribedTable, elsewhere: Elsewhere) -> RowPeople | None:
     """None if no column of ids is found."""
     sources, targets = table.claiming(Role.SOURCE), table.claiming(Role.TARGET)
     has_source, has_id = bool(table.given(Role.SOURCE)), bool(table.given(Role.ID))
@@ -77,28 +84,28 @@ def people_in(table: DescribedTable, elsewhere: Elsewhere) -> People | None:
         return None
     is_settled = own.ids is not None and own.ids.name in table.table.roles and has_id
     if is_settled or (table.row == "person" and has_id):
-        return People("person", _as(Role.ID, own))
+        return RowPeople("person", replace(own, role=Role.ID))
     return _with_any_others(table, own, elsewhere)
 
 
-def _person(one: Described, claim: Claim, role: Role | None = None) -> Person:
+def _person(one: Described, claim: RoleClaim, role: Role | None = None) -> RowPerson:
     number = one.details.contact or one.header.number
-    return Person(role or claim.role, one, claim, one.place, number)
+    return RowPerson(role or claim.role, one, claim, one.place, number)
 
 
-def _as(role: Role, person: Person) -> Person:
-    return Person(role, person.ids, person.claim, person.place, person.number)
+def _row(table: DescribedTable, likeliest: RowKind) -> RowKind:
+    """What a row with two people is about: as was given, if that can be."""
+    return likeliest if table.row is None or table.row == "person" else table.row
 
 
-def _register(table: DescribedTable, source: Person, contacts: list[Person]) -> People:
+def _register(table: DescribedTable, source: RowPerson, contacts: list[RowPerson]) -> RowPeople:
     headers = [person.header for person in (source, *contacts)]
     names_an_index_client = any(h.has(Topic.INDEX) and not h.has(Topic.END) for h in headers)
-    row = "contact" if names_an_index_client or contacts[0].ids is None else "pair"
-    given = None if table.row == "person" else table.row
-    return People(given or row, _as(Role.SOURCE, source), contacts)  # type: ignore[arg-type]
+    row = _row(table, "contact" if names_an_index_client or contacts[0].ids is None else "pair")
+    return RowPeople(row, replace(source, role=Role.SOURCE), contacts)
 
 
-def _best(table: DescribedTable, role: Role, claims: dict[Described, Claim]) -> Person:
+def _best(table: DescribedTable, role: Role, claims: dict[Described, RoleClaim]) -> RowPerson:
     """The column that was given the role, or else the one with the best claim. A tie is asked."""
     claims = {one: one.claims[0] for one in table.given(role)} or claims
     least = min(claim.rank for claim in claims.values())
@@ -108,7 +115,7 @@ def _best(table: DescribedTable, role: Role, claims: dict[Described, Claim]) -> 
     return _person(first, claims[first], role)
 
 
-def _own_ids(table: DescribedTable, elsewhere: Elsewhere) -> Person | None:
+def _own_ids(table: DescribedTable, elsewhere: Elsewhere) -> RowPerson | None:
     """In a table with one column of ids, that column."""
     claims = table.claiming(Role.ID)
     if table.given(Role.ID):
@@ -146,14 +153,14 @@ def _may_join(one: Described) -> bool:
 
 def _without_a_row_key(
     table: DescribedTable,
-    claims: dict[Described, Claim],
-    joining: dict[Described, Claim],
+    claims: dict[Described, RoleClaim],
+    joining: dict[Described, RoleClaim],
     elsewhere: Elsewhere,
-) -> dict[Described, Claim]:
+) -> dict[Described, RoleClaim]:
     """A database calls its row key "id". The person's id repeats, or is what other tables use."""
     key = next((one for one in claims if not one.header.has(*WHO, Topic.CARE)), None)
     personal = {
-        one: claim._replace(basis=guess(Role.ID, "the other column of ids numbers rows").basis)
+        one: claim._replace(basis=by_a_guess("the other column of ids numbers rows"))
         for one, claim in (claims | joining).items()
         if one.header.has(*WHO, Topic.CARE)
     }
@@ -173,7 +180,7 @@ def _without_a_row_key(
     return claims
 
 
-def _both_ends(table: DescribedTable) -> list[Person]:
+def _both_ends(table: DescribedTable) -> list[RowPerson]:
     """Two blocks that each start with "ID", or "Person A" beside "Person B"."""
     # Beside a person's own id, "Partner 1" and "Partner 2" are that person's partners.
     has_own = any(not one.header.number for one in table.claiming(Role.ID))
@@ -187,11 +194,11 @@ def _both_ends(table: DescribedTable) -> list[Person]:
         if are_two_people and [one.header.number for one in pair] in ([None, None], [1, 2]):
             reason = "it is one of two like columns of ids"
             ends = zip(pair, (Role.SOURCE, Role.TARGET), strict=True)
-            return [Person(end, one, guess(end, reason), one.place) for one, end in ends]
+            return [RowPerson(end, one, guess(end, reason), one.place) for one, end in ends]
     return []
 
 
-def _with_any_others(table: DescribedTable, own: Person, elsewhere: Elsewhere) -> People:
+def _with_any_others(table: DescribedTable, own: RowPerson, elsewhere: Elsewhere) -> RowPeople:
     """A list of people may name each one's partners or index client, or describe contacts."""
     assert own.ids is not None
     ids, known = own.ids, KnownIds([own.ids.column.values])
@@ -210,7 +217,7 @@ def _with_any_others(table: DescribedTable, own: Person, elsewhere: Elsewhere) -
         is_sparse = not is_register and any(one.column.blank.any() for one in partners)
         people = _register(table, own, _contacts(table, own, targets, elsewhere))
         if ids.cells.are_unique or is_sparse:
-            people.row = table.row or "person_with_contacts"
+            people.row = _row(table, "person_with_contacts")
         return people
 
     sources = {
@@ -219,26 +226,39 @@ def _with_any_others(table: DescribedTable, own: Person, elsewhere: Elsewhere) -
         if one is not ids and len(one.header.parts) > 1 and not one.header.has(Topic.END)
     }
     if any(one is not ids for one in table.given(Role.SOURCE)) or (
-        len(sources) == 1 and not elsewhere.has_contacts
+        len(sources) == 1 and not elsewhere.has_contacts and not ids.is_given(Role.SOURCE)
     ):
         source = _best(table, Role.SOURCE, sources)
         assert source.ids is not None
         if not _go_together(ids, source.ids):
             people = _register(
-                table, source, [_numbered(table, source, _as(Role.TARGET, own), elsewhere)]
+                table, source, [_numbered(table, source, replace(own, role=Role.TARGET), elsewhere)]
             )
             if ids.cells.are_unique:
-                people.row = table.row or "person_with_index_client"
+                people.row = _row(table, "person_with_index_client")
             return people
         own = source  # Both are the index client's.
 
     implied = _contacts_with_no_ids(table, own, elsewhere)
-    return _register(table, own, implied) if implied else People("person", _as(Role.ID, own))
+    if not implied and {one.end for one in table.columns if one.claim(*RESULTS)} >= {
+        Role.SOURCE,
+        Role.TARGET,
+    }:
+        problem = f"{table.table.name} gives two people's results, but only {quoted(ids.name)} was "
+        problem += "found to hold ids. Which columns hold the index client's and the contact's?"
+        table.questions.append(
+            ask(problem, "columns", '{"<header>": "source", "<header>": "target"}')
+        )
+    return (
+        _register(table, own, implied)
+        if implied
+        else RowPeople("person", replace(own, role=Role.ID))
+    )
 
 
 def _go_together(one: Described, other: Described) -> bool:
     """Whether two columns of ids repeat in just the same rows, as one person's two ids do."""
-    pairs = np.unique(one.column.codes.astype(np.int64) << 32 | other.column.codes)
+    pairs = distinct_pairs(one.column, other.column, slice(None))[0]
     are_in_step = len(pairs) == len(one.column.values) == len(other.column.values)
     return are_in_step and not one.cells.are_unique and not one.given
 
@@ -257,7 +277,9 @@ def _may_be_a_second_id(
     return False
 
 
-def _contacts_with_no_ids(table: DescribedTable, own: Person, elsewhere: Elsewhere) -> list[Person]:
+def _contacts_with_no_ids(
+    table: DescribedTable, own: RowPerson, elsewhere: Elsewhere
+) -> list[RowPerson]:
     """Contacts whom a register describes, in a row or in blocks of columns, with no id."""
     is_said = table.row not in (None, "person") or (
         own.claim.role is Role.SOURCE and any(one.end is Role.TARGET for one in table.columns)
@@ -287,19 +309,22 @@ def _contacts_with_no_ids(table: DescribedTable, own: Person, elsewhere: Elsewhe
         blocks.pop(None, None)
     claim = own.claim if is_said else guess(Role.SOURCE, "its rows describe contacts with no ids")
     return [
-        Person(Role.CONTACT_NUMBER, None, claim, one.place - 0.5, n) for n, one in blocks.items()
+        RowPerson(Role.CONTACT_NUMBER, None, claim, one.place - 0.5, n) for n, one in blocks.items()
     ]
 
 
 def _contacts(
-    table: DescribedTable, source: Person, claims: dict[Described, Claim], elsewhere: Elsewhere
-) -> list[Person]:
+    table: DescribedTable,
+    source: RowPerson,
+    claims: dict[Described, RoleClaim],
+    elsewhere: Elsewhere,
+) -> list[RowPerson]:
     """One contact, or one for each of those that stand side by side."""
     found = [
         _person(one, one.claims[0]) for one in table.given(*CONTACT_IDS) if one is not source.ids
     ]
     taken = {(person.is_a_child, person.header.number) for person in found}
-    blocks: dict[tuple[bool, int | None], dict[Described, Claim]] = {}
+    blocks: dict[tuple[bool, int | None], dict[Described, RoleClaim]] = {}
     for one, claim in (table.claiming(Role.TARGET) | claims).items():
         if one in claims or one.header.has(Topic.CHILD):
             blocks.setdefault((one.header.has(Topic.CHILD), one.header.number), {})[one] = claim
@@ -347,8 +372,8 @@ def _names_partners(
 
 
 def _numbered(
-    table: DescribedTable, source: Person, contact: Person, elsewhere: Elsewhere
-) -> Person:
+    table: DescribedTable, source: RowPerson, contact: RowPerson, elsewhere: Elsewhere
+) -> RowPerson:
     """The contact, known by a number instead if their "id" starts again with each index client."""
     if (
         contact.ids

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from castplan.intake.drafting import companions, kept
-from castplan.intake.drafting.cell_words import is_result, load_in, status_in
-from castplan.intake.drafting.described import Claim, Described, DescribedTable, Doubt, guess
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.cell_words import is_result, load_in, outcome_in, status_in
+from castplan.intake.drafting.described import Described, DescribedTable, Doubt, RoleClaim, guess
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.named_tests import claims_of_test_rows
 from castplan.intake.drafting.owners import Owners
-from castplan.intake.drafting.people import Elsewhere, People, Person
+from castplan.intake.drafting.people import Elsewhere, RowPeople, RowPerson
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import KnownIds
@@ -23,7 +23,7 @@ from castplan.intake.mapping import (
     LOADS,
     OF_A_SURVEY,
     RESULTS,
-    UNUSED,
+    UNDECISIVE,
     Mapping,
     Origin,
     Role,
@@ -33,7 +33,7 @@ from castplan.network.kinds import is_family_tie
 from castplan.text.cells import is_missing
 from castplan.text.wording import quoted
 
-Claims = dict[Described, Claim]
+Claims = dict[Described, RoleClaim]
 
 _OF_PEOPLE_ONLY = (Role.LABEL, Role.COUPLE, *OF_A_SURVEY)
 _OF_A_PERSON = (*FACTS, Role.TEST_RESULT, Role.TESTED)
@@ -43,10 +43,10 @@ _ONE_OF_EACH = (*ABOUT_A_CONTACT, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, R
 class Resolver:
     """Weighs the claims of one table's columns, given who is in its rows."""
 
-    def __init__(self, table: DescribedTable, people: People, elsewhere: Elsewhere) -> None:
+    def __init__(self, table: DescribedTable, people: RowPeople, elsewhere: Elsewhere) -> None:
         self._table, self._people, self._elsewhere = table, people, elsewhere
         self._owners = Owners(people, table.columns) if people.contacts else None
-        self._entries: dict[Described, Entry] = {}
+        self._entries: dict[Described, ColumnEntry] = {}
         self._set_aside: dict[Described, str] = {}  # each with the reason
 
     def resolve(self, known: KnownIds, mapping: Mapping) -> Resolved:
@@ -81,14 +81,16 @@ class Resolver:
             self._decide(one, claim, whose.get(one, people.first) if one in attributes else None)
         return Resolved(self._table, people, [self._entries[one] for one in self._table.columns])
 
-    def _decide(self, one: Described, claim: Claim, person: Person | None) -> None:
+    def _decide(self, one: Described, claim: RoleClaim, person: RowPerson | None) -> None:
         assert one not in self._entries, "A column gets its role once."
-        self._entries[one] = Entry(one, claim.role, claim.basis, person, one in self._set_aside)
+        self._entries[one] = ColumnEntry(
+            one, claim.role, claim.basis, person, one in self._set_aside
+        )
 
     def _undecided(self) -> list[Described]:
         return [one for one in self._table.columns if one not in self._entries]
 
-    def _first_allowed(self, one: Described) -> Claim | None:
+    def _first_allowed(self, one: Described) -> RoleClaim | None:
         """The column's first claim that this kind of table has a use for."""
         contacts, first = self._people.contacts, self._people.first.ids
         unusable = {*IDS, Role.TEST, Role.TEST_RESULT}
@@ -97,25 +99,28 @@ class Resolver:
             if one.given.role in unusable:
                 wanted = "a list of people" if contacts else "a table with the ids of two people"
                 self._pass_over(one, f'"{one.given.role}"', f"since that needs {wanted}")
-            return None if one.given.role in (*unusable, Role.ATTRIBUTE, *UNUSED) else one.given
+            return None if one.given.role in (*unusable, *UNDECISIVE) else one.given
         if self._elsewhere.has_contacts or self._elsewhere.is_update:
             unusable.add(Role.COUPLE)
+        vague = set[tuple[Role, Certainty]]()
         # Where each person has one row, "withdrawn" is said of the person and not of the row.
-        has_several_rows = not contacts and first is not None and not first.cells.are_unique
-        for claim in one.claims:
-            is_vague = claim.role is Role.VOIDED and claim.certainty is Certainty.DOUBTFUL
-            if claim.role not in unusable and (has_several_rows or not is_vague):
-                return claim
-        return None
+        if contacts or first is None or first.cells.are_unique:
+            vague.add((Role.VOIDED, Certainty.DOUBTFUL))
+        if self._people.row != "contact":  # Only a register is expected to screen for safety.
+            vague.add((Role.DO_NOT_CONTACT, Certainty.FALLBACK))
+        allowed = (
+            c for c in one.claims if c.role not in unusable and (c.role, c.certainty) not in vague
+        )
+        return next(allowed, None)
 
-    def _persons_of(self, claims: Claims) -> dict[Described, Person | None]:
+    def _persons_of(self, claims: Claims) -> dict[Described, RowPerson | None]:
         """Whom each column is about. None is for the row as a whole, or for all its contacts."""
         first, owners = self._people.first, self._owners
         personal = {one: claim.role for one, claim in claims.items() if claim.role in _OF_A_PERSON}
         for one in personal:
             if not one.given and personal[one] is not Role.DO_NOT_CONTACT:
                 self._pass_over_if_anothers(one)
-        persons: dict[Described, Person | None] = dict.fromkeys(claims) | dict.fromkeys(
+        persons: dict[Described, RowPerson | None] = dict.fromkeys(claims) | dict.fromkeys(
             personal, first
         )
         if owners is None:
@@ -128,7 +133,9 @@ class Resolver:
             {o: role for o, role in firm.items() if role in (Role.STATUS, Role.TEST_RESULT)}
         )
         owners.find(firm)
-        found = owners.find(personal)
+        found = owners.find(
+            {o: r for o, r in personal.items() if o in firm or r in (*RESULTS, *DEPARTURES)}
+        )
         for one in (one for one in firm if one not in found and firm[one] is not Role.TESTED):
             problem = "could be about the index client or the contact, and nothing shows which."
             self._ask(
@@ -164,7 +171,7 @@ class Resolver:
             self._set_aside[one] = "is about a partner for whom no column of ids was found."
             self._ask(one, self._set_aside[one], Role.IGNORE, Role.TARGET_STATUS)
 
-    def _stands(self, one: Described, claim: Claim, others: Claims) -> bool:
+    def _stands(self, one: Described, claim: RoleClaim, others: Claims) -> bool:
         """Whether a claim stands, beside those of the other columns about the same person."""
         role, certainty = claim.role, claim.certainty
         firm = {
@@ -181,7 +188,10 @@ class Resolver:
             if reason := self._why_not_needed(one, role, {theirs.role for theirs in firm.values()}):
                 self._set_aside[one] = reason
                 return False
-            if role in (Role.STATUS, *LOADS):
+            if role is Role.STATUS:
+                return True
+        elif role is Role.OUTCOME and certainty is Certainty.LIKELY:
+            if not any(_says_present_instead(other, one) for other in self._table.columns):
                 return True
         elif certainty is not Certainty.DOUBTFUL:
             surer = [other for other in alike if alike[other].certainty < certainty]
@@ -190,7 +200,7 @@ class Resolver:
         self._doubt(one, claim, alike)
         return False
 
-    def _is_the_best(self, one: Described, claim: Claim, alike: Claims) -> bool:
+    def _is_the_best(self, one: Described, claim: RoleClaim, alike: Claims) -> bool:
         """Whether it is the column to use, of those with a role that only one may have."""
         rivals = alike | {one: claim}
         best, *others = sorted(rivals, key=lambda other: (rivals[other].rank, other.place))
@@ -206,6 +216,8 @@ class Resolver:
         """Why a fallback is not used, given the roles that the person's other columns hold."""
         if role is Role.PREP:
             return "it does not plainly say who takes PrEP now"
+        if role is Role.DO_NOT_CONTACT:
+            return "its header is not known, so it was not taken to forbid contact"
         like = {*DEPARTURES} if role in DEPARTURES else {Role.SUPPRESSED, *LOADS}
         if role is Role.STATUS:
             if self._people.contacts and not one.header.has(Topic.INDEX, Topic.PARTNER):
@@ -214,7 +226,7 @@ class Resolver:
             like = {role, Role.TEST_RESULT} | (set() if could_be_one else like)
         return "another column holds that more plainly" if like & held else None
 
-    def _doubt(self, one: Described, claim: Claim, alike: Claims) -> None:
+    def _doubt(self, one: Described, claim: RoleClaim, alike: Claims) -> None:
         """Leave a column unread, with the reading to try in case it matters."""
         role, header = claim.role, one.header
         has_odd_note = not header.notes.isdisjoint(header.unknown) and not header.has(Topic.HIV)
@@ -222,8 +234,14 @@ class Resolver:
         if role in RESULTS and (header.has(Topic.OTHER_TEST) or (has_odd_note and is_beside_hiv)):
             what = "HIV results" if role is Role.STATUS else "viral loads"
             return self._pass_over(one, what, "whose header names another test")
+        if role is Role.OUTCOME and alike and header.has(Topic.OTHER_TEST):
+            return self._pass_over(one, "outcomes", "whose header names another programme")
         is_doubtful = claim.certainty >= Certainty.FALLBACK
-        if role is Role.VIRAL_LOAD and is_doubtful and not self._could_be_loads(one, alike):
+        if (
+            role is Role.VIRAL_LOAD
+            and claim.certainty is Certainty.DOUBTFUL
+            and not self._could_be_loads(one, alike)
+        ):
             return None
         is_a_flag = role is Role.STATUS and one.cells.are_answers and header.has(Topic.TEST)
         if is_a_flag and alike:  # It says who was tested, as another column has the results.
@@ -237,7 +255,7 @@ class Resolver:
         if role is Role.DO_NOT_CONTACT or is_a_flag:
             self._table.questions.append(question)
         else:
-            roles = {other: role.at(other.end) for other in alike} | {one: role}
+            roles = {other.column: role.at(other.end) for other in alike} | {one.column: role}
             is_chosen = any(theirs.basis.origin is Origin.USER for theirs in alike.values())
             self._table.doubts.append(
                 Doubt(question, roles, is_chosen and not self._people.contacts)
@@ -258,9 +276,9 @@ class Resolver:
             self._pass_over(one, "viral loads", "since negative people have such figures")
         return False
 
-    def _kept_or_not(self, one: Described, known: KnownIds, mapping: Mapping) -> Claim:
+    def _kept_or_not(self, one: Described, known: KnownIds, mapping: Mapping) -> RoleClaim:
         if one.given:
-            is_usable = one.given.role in (Role.ATTRIBUTE, *UNUSED)
+            is_usable = one.given.role in UNDECISIVE
             return one.given if is_usable else one.given._replace(role=Role.IGNORE)
         people, elsewhere = self._people, self._elsewhere
         if kept.holds_other_peoples_ids(one, people, known):
@@ -271,7 +289,8 @@ class Resolver:
                 because = 'though it holds people\'s ids. To use them, give it the role "target"'
                 self._pass_over(one, "contacts", because)
             return guess(Role.IDENTIFYING, "it holds other people's ids")
-        role, reason = kept.role_of(one, people, known, self._describes_people(), mapping)
+        held = elsewhere.held_attributes if mapping.keep_attributes == "chosen" else None
+        role, reason = kept.role_of(one, people, known, self._describes_people(), held)
         if role is Role.ATTRIBUTE and kept.looks_like_names(one):
             self._table.remarks.append(
                 f"Kept, though its cells look like names: {quoted(one.name)} of "
@@ -297,6 +316,16 @@ class Resolver:
         self._table.remarks.append(
             f"Not read as {looks_like}: {quoted(one.name)} of {self._table.table.name}, {because}."
         )
+
+
+def _says_present_instead(other: Described, gone: Described) -> bool:
+    """Whether another column, of no earlier time, has someone in care who this one says is gone."""
+    if other.header.has(Topic.EARLIER) or not gone.cells.say_someone_is_gone:
+        return False
+    if other is gone or not other.cells.most(outcome_in):
+        return False
+    is_gone = gone.column.parsed(lambda cell: outcome_in(cell) in ("died", "left"), bool)
+    return "present" in map(outcome_in, other.column.take(is_gone).values)
 
 
 def _contradict(one: Described, other: Described, role: Role) -> bool:

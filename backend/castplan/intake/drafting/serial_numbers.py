@@ -9,7 +9,7 @@ from castplan.intake.drafting.headers import WHO
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import RESULTS, Role
-from castplan.intake.table import ask_about, filled_down
+from castplan.intake.table import ask_about, distinct_pairs, filled_down
 from castplan.text.wording import quoted
 
 _SERIAL = re.compile(r"[^\W\d]{0,8}[ #-]?0*([0-9]{1,2})(\.0)?")
@@ -70,5 +70,5 @@ def _place_in(cell: str) -> int:
 
 def _differ_under_one_id(facts: Described, ids: Described) -> bool:
     filled = ~facts.column.blank & ~ids.column.blank
-    pairs = np.unique([ids.column.codes[filled], facts.column.codes[filled]], axis=1)
-    return pairs.shape[1] > len(np.unique(pairs[0]))
+    people = distinct_pairs(ids.column, facts.column, filled)[0]
+    return len(people) > len(np.unique(people))

@@ -11,8 +11,9 @@ from castplan.arrays import Mask
 from castplan.errors import InputError
 from castplan.intake.drafting.cell_words import key_of, load_in, status_in
 from castplan.intake.drafting.codes import AS_IT_IS, reader_for
+from castplan.intake.drafting.conditions import is_a_known_safety_flag
 from castplan.intake.drafting.described import BY_THE_USER, by_a_guess
-from castplan.intake.drafting.entries import Entry, Resolved
+from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.legends import legend_in
 from castplan.intake.drafting.nobody import cells_for_nobody, sentences_in
 from castplan.intake.drafting.words import sense_of
@@ -30,7 +31,7 @@ from castplan.intake.mapping import (
     Test,
 )
 from castplan.intake.reading.facts import NEGATIVE_IF_TESTED
-from castplan.intake.reading.fields import NOBODY
+from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.reading.viral_loads import GROUPED, HIGHEST_LOG
 from castplan.intake.table import Column, ask_of, ask_what_is_meant
 from castplan.text.cells import is_error, is_missing, number
@@ -62,18 +63,20 @@ class Values:
     meanings: dict[str, str] = field(default_factory=dict)
     basis: Basis = BY_THE_USER  # that of the least sure
     unclear: list[str] = field(default_factory=list)
+    drafted: set[str] = field(default_factory=set)  # the cells whose meaning nobody gave
 
     def add(self, meanings: dict[str, str], basis: Basis) -> "Values":
         """Itself, with these meanings for the cells that have none yet."""
         if new := {cell: meanings[cell] for cell in meanings if cell not in self.meanings}:
             self.meanings |= new
+            self.drafted |= set(new) if basis.origin in (Origin.KNOWN, Origin.GUESS) else set()
             self.basis = max(self.basis, basis, key=lambda one: list(Origin).index(one.origin))
         return self
 
 
-def values_in(table: Resolved, given: Mapping, listed_ids: KnownIds) -> dict[Entry, Values]:
+def values_in(table: Resolved, given: Mapping, listed_ids: KnownIds) -> dict[ColumnEntry, Values]:
     """The values of each column. Questions and remarks go to the table."""
-    found: dict[Entry, Values] = {}
+    found: dict[ColumnEntry, Values] = {}
     live = np.ones(len(table.table), np.bool_)
     for entry in table.all(Role.VOIDED):  # Nobody is asked about a row that does not count.
         found[entry] = _coded(entry, Role.VOIDED, table, given, np.ones_like(live))
@@ -112,12 +115,12 @@ def _told(meanings: dict[str, str], column: Column) -> dict[str, str]:
     return {cell: meaning for cell, meaning in found if meaning is not None}
 
 
-def _as_given(entry: Entry) -> Values:
+def _as_given(entry: ColumnEntry) -> Values:
     values = Values(_told(entry.of.values, entry.column))
-    return values.add(_told(entry.of.profile_values, entry.column), entry.basis)
+    return values.add(_told(entry.of.profile_values, entry.column), Basis(origin=Origin.PROFILE))
 
 
-def _coded(entry: Entry, role: Role, table: Resolved, given: Mapping, rows: Mask) -> Values:
+def _coded(entry: ColumnEntry, role: Role, table: Resolved, given: Mapping, rows: Mask) -> Values:
     """The meanings of some rows of a column in this role. Any cell with none is asked about."""
     column = entry.column if rows.all() else entry.column.take(rows)
     if (read := reader_for(entry, role, column, table)) is None:
@@ -130,34 +133,28 @@ def _coded(entry: Entry, role: Role, table: Resolved, given: Mapping, rows: Mask
         own = {cell: one for cell, one in own.items() if one not in ("positive", "negative")}
         own = (entry.of.details.loads or {}) | own
     values = Values(_told(shared, column) | _told(own, column))
-    values.add(_told(entry.of.profile_values, column), Basis(origin=Origin.PROFILE))
+    of_profile = _told(entry.of.profile_values, column)
+    values.add(of_profile, Basis(origin=Origin.PROFILE))
     told = {cell: _checked(meaning, role) for cell, meaning in values.meanings.items()}
+    values.meanings = {cell: meaning for cell, meaning in told.items() if meaning}
     if role is Role.VIRAL_LOAD:
         _ask_if_logarithms(entry, column, told, table)
 
     drafted = {cell: read(cell) for cell in column.values if cell not in told}
+    if role not in LOADS and any(map(str.isdecimal, of_profile)):  # 0 is not "no" beside 1 and 2.
+        drafted |= dict.fromkeys(filter(str.isdecimal, drafted))
     if otherwise := role is Role.OUTCOME and entry.of.details.otherwise:
-        told |= {
-            c: _checked(otherwise, role)
-            for c, m in drafted.items()
-            if c and m in (None, "unknown", AS_IT_IS)
-        }
-    meanings = drafted | told
-    values.meanings = {cell: meaning for cell, meaning in told.items() if meaning}
-    known = {
-        cell: meaning
-        for cell, meaning in drafted.items()
-        if meaning and meaning != AS_IT_IS and (cell or meaning != "unknown") and cell not in told
-    }
-    values.add(known, _basis_of(entry, role, known, table))
-    if otherwise:  # They may be remarks, which the mapping should not hold.
-        values.meanings = {
-            c: m for c, m in values.meanings.items() if m != otherwise or c not in drafted
-        }
-    values.unclear = [cell for cell, meaning in meanings.items() if meaning is None]
+        drafted = {cell: one for cell, one in drafted.items() if one not in (None, otherwise)}
+    values.unclear = [cell for cell, meaning in (told | drafted).items() if meaning is None]
     if values.unclear:
-        table.described.questions.append(_question(column, role, values.unclear))
-    return values
+        table.described.questions.append(_question(column, role, sorted(values.unclear)))
+    known = {cell: one for cell, one in drafted.items() if one and one != AS_IT_IS}
+    if known.get("") == "unknown":
+        del known[""]
+    basis = _basis_of(entry, role, known, table)
+    if entry.details.get("otherwise") == "unknown":
+        values.basis = basis
+    return values.add(known, basis)
 
 
 def _checked(meaning: str, role: Role) -> str | None:
@@ -170,12 +167,14 @@ def _checked(meaning: str, role: Role) -> str | None:
     return meaning if is_allowed or (role, meaning) == (Role.STATUS, NEGATIVE_IF_TESTED) else None
 
 
-def _basis_of(entry: Entry, role: Role, drafted: dict[str, str], table: Resolved) -> Basis:
+def _basis_of(entry: ColumnEntry, role: Role, drafted: dict[str, str], table: Resolved) -> Basis:
     """Whether drafted meanings are known or guessed. Any that may name someone is taken out."""
     column = entry.column
     is_explained = legend_in(column.name) or entry.basis.origin is Origin.FORMAT
     if role is Role.STATUS and not is_explained and any(cell[-1:].isdigit() for cell in drafted):
         return by_a_guess("1 was taken for yes, and 0 for no")
+    if role is Role.DO_NOT_CONTACT and not is_a_known_safety_flag(entry.of.header, entry.of.cells):
+        return by_a_guess("as you gave it this role, yes was taken to mean do not contact")
     if role is not Role.OUTCOME or entry.of.cells.say_whether:
         return _KNOWN
     if not (other := [c for c, m in drafted.items() if m == "unknown" and status_in(c) != m]):
@@ -183,13 +182,13 @@ def _basis_of(entry: Entry, role: Role, drafted: dict[str, str], table: Resolved
     terms = [cell for cell in other if _TERM.fullmatch(cell)]
     for cell in set(other) - set(terms):
         del drafted[cell]
-        entry.guess("its remarks were taken to say nothing", otherwise="unknown")
+        entry.details["otherwise"] = "unknown"
     table.described.remarks.append(
         f"Not taken for a death or a departure: {counted(int(column.among(other).sum()), 'cell')} "
         f"in column {quoted(column.name)} of {column.table}"
         + (f", such as {listed(terms)}." if terms else ".")
     )
-    return by_a_guess("some of its words were taken to say nothing") if terms else _KNOWN
+    return by_a_guess("some of its words were taken to say nothing")
 
 
 def _question(column: Column, role: Role, unclear: list[str]) -> InputError:
@@ -206,7 +205,9 @@ def _question(column: Column, role: Role, unclear: list[str]) -> InputError:
     return ask_what_is_meant(column, unclear, problem, choices, _OPTIONS.get(role, "values"))
 
 
-def _ask_if_logarithms(entry: Entry, column: Column, told: Container[str], table: Resolved) -> None:
+def _ask_if_logarithms(
+    entry: ColumnEntry, column: Column, told: Container[str], table: Resolved
+) -> None:
     """Read as copies, logarithms would make everyone suppressed."""
     if entry.basis.origin is Origin.USER or entry.details.get("unit"):
         return
@@ -222,20 +223,24 @@ def _ask_if_logarithms(entry: Entry, column: Column, told: Container[str], table
         table.described.questions.append(ask_of([column], problem, example, answers))
 
 
-def _ids(entry: Entry, table: Resolved, listed_ids: KnownIds) -> Values:
-    values, nobody = _as_given(entry), cells_for_nobody(entry, table, listed_ids)
+def _ids(entry: ColumnEntry, table: Resolved, listed_ids: KnownIds) -> Values:
+    own = entry.of.values  # Only as written, since ab1 and AB1 may be two people.
+    values = Values({cell: own[cell] for cell in entry.column.values if cell in own} if own else {})
+    nobody = cells_for_nobody(entry, table, listed_ids)
     is_coded = entry.role in IDS and any(cell[-1].isdigit() for cell in nobody)
     basis = by_a_guess("a code such as 999 was taken for nobody") if is_coded else _KNOWN
-    values.add(dict.fromkeys(nobody, NOBODY), basis)
+    values.add(dict.fromkeys(nobody, MEANS_NOBODY), basis)
     values.unclear = [cell for cell in sentences_in(entry.column) if cell not in values.meanings]
     for first in values.unclear[:1]:
         problem = f"{entry.column.place_of(first)}: {quoted(first)} is a sentence, not an id."
-        question = ask_what_is_meant(entry.column, values.unclear, problem, [NOBODY, "their id"])
+        question = ask_what_is_meant(
+            entry.column, values.unclear, problem, [MEANS_NOBODY, "their id"]
+        )
         table.described.questions.append(question)
     return values
 
 
-def _kinds(entry: Entry) -> Values:
+def _kinds(entry: ColumnEntry) -> Values:
     """Each kind is its own name. One with a figure in it is not listed, as it may hold an id."""
     cells = entry.column.values if len(entry.column.values) <= _MOST_KINDS_LISTED else []
     named = {c: c.lower() for c in cells if not is_missing(c) and not any(map(str.isdigit, c))}
@@ -245,7 +250,7 @@ def _kinds(entry: Entry) -> Values:
     )
 
 
-def _attribute(entry: Entry, table: Resolved) -> Values:
+def _attribute(entry: ColumnEntry, table: Resolved) -> Values:
     """An attribute's cells stand for themselves, but a spreadsheet's error is blank."""
     column, values = entry.column, _as_given(entry)
     errors = [cell for cell in column.values if cell[:1] in "#E" and is_error(cell)]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from castplan.intake.mapping import UNUSED, Mapping, Origin, Role
+from castplan.intake.mapping import UNDECISIVE, Mapping, Origin, Role
 from castplan.intake.report import Report
 from castplan.text.cells import squeezed
 
@@ -61,8 +61,7 @@ class Reading:
         origins = self.mapping.origins.get("columns", {})
         drafted = {key for key, basis in origins.items() if basis.origin is not Origin.USER}
         columns = self.mapping.columns.items()
-        undecisive = (Role.ATTRIBUTE, *UNUSED)
-        return {k: role for k, role in columns if k not in drafted or role.plain not in undecisive}
+        return {k: role for k, role in columns if k not in drafted or role.plain not in UNDECISIVE}
 
     @cached_property
     def _loosely_chosen(self) -> dict[str, Role]:

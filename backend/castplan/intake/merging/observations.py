@@ -12,6 +12,7 @@ from castplan.arrays import Floats, Mask
 from castplan.intake.mapping import LOADS, Mapping, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.dates import days
+from castplan.intake.reading.facts import LIVING_WITH_HIV
 from castplan.intake.reading.fields import Field
 from castplan.intake.reading.records import PeopleList, Records
 from castplan.intake.reading.viral_loads import ANYTHING, Verdict, read_range, verdict
@@ -22,13 +23,13 @@ from castplan.network.loads import today
 from castplan.text.cells import is_missing
 from castplan.text.wording import quoted
 
-HAS_HIV = {"positive": YES, "unsuppressed": YES, "suppressed": YES, "negative": NO}
+HAS_HIV = dict.fromkeys(sorted(LIVING_WITH_HIV), YES) | {"negative": NO}
 IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
 STILL_HERE = -1
 
 _DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": STILL_HERE}
 _YES_OR_NO = {"yes": YES, "no": NO}
-_NO_FIGURE = {"", "unknown", *IS_SUPPRESSED}
+_MEANINGS = {"", "unknown", *HAS_HIV, *_DEPARTURES, *_YES_OR_NO}
 _EXAMPLES = 5
 
 
@@ -119,28 +120,30 @@ def _said_in(
             flags = found.prep if fact.role is Role.PREP else found.do_not_contact
             yield flags, Said(who, _answers(fact, _YES_OR_NO), written)
         elif fact.role in LOADS:
-            yield found.loads, _loads(fact, who, mapping)
+            yield found.loads, _loads(fact, who, mapping.viral_load_threshold)
         if fact.role in (Role.SUPPRESSED, *LOADS) and set(IS_SUPPRESSED) & set(fact.cells.values):
             yield found.said_suppressed, Said(who, _answers(fact, IS_SUPPRESSED), written, dates)
 
 
 def _answers(fact: Field, answers: dict[str, int]) -> Answers:
+    unclear = [cell for cell in fact.cells.values if cell not in _MEANINGS]
+    if unclear and fact.role not in LOADS:  # Only a mapping that was written by hand leaves any.
+        problem = f"{fact.cells.place_of(unclear[0])}: {quoted(unclear[0])} has no meaning here."
+        raise ask_what_is_meant(fact.cells, unclear, problem, list(answers))
     return fact.cells.parsed(lambda meaning: answers.get(meaning, SILENT), np.int8)
 
 
-def _loads(fact: Field, who: NDArray[np.int32], mapping: Mapping) -> Said:
+def _loads(fact: Field, who: NDArray[np.int32], threshold: float) -> Said:
     ranges, answers = [], []
     for cell in fact.cells.values:
         copies = read_range(cell, logarithmic=fact.role is Role.LOG_VIRAL_LOAD)
-        if copies == ANYTHING and cell not in _NO_FIGURE:  # With its unit, as in "500 IU/mL".
-            meaning = mapping.viral_loads.get(cell)
-            if (copies := read_range(meaning or "")) == ANYTHING and meaning != "unknown":
-                problem = f"{fact.cells.place_of(cell)}: it is not clear which viral load is meant "
-                problem += f"by {quoted(cell)}."
-                choices = ["unknown", 'a load like "<40"']
-                raise ask_what_is_meant(fact.cells, [cell], problem, choices, "viral_loads")
+        if copies == ANYTHING and cell not in _MEANINGS:  # With its unit, as in "500 IU/mL".
+            problem = f"{fact.cells.place_of(cell)}: it is not clear which viral load is meant "
+            problem += f"by {quoted(cell)}."
+            choices = ["unknown", 'a load like "<40"']
+            raise ask_what_is_meant(fact.cells, [cell], problem, choices, "viral_loads")
         ranges.append((math.nan, math.nan) if copies == ANYTHING else copies)
-        answers.append(IS_SUPPRESSED.get(verdict(copies, mapping.viral_load_threshold), SILENT))
+        answers.append(IS_SUPPRESSED.get(verdict(copies, threshold), SILENT))
     codes = fact.cells.codes
     figures = np.array(ranges, np.float64).reshape(-1, 2).T[:, codes]
     return Said(who, np.array(answers, np.int8)[codes], fact.written, fact.dates, figures)

@@ -161,7 +161,8 @@ def _with_assumed_status(
             "Otherwise, say what to assume.",
             "assume_status",
             '"unknown", or "positive" for the index clients of a register; '
-            'or "columns", as in {"<header>": "status"}',
+            'or "columns", as in {"<header>": "status"}; '
+            'or "living_with_hiv", as in ["<file>"], for a list of people in care',
         )
     report.warn(f"Taken as {mapping.assume_status}, having no status column: {people(count)}.")
     has_hiv, said = evidence.has_hiv.copy(), evidence.said_suppressed.copy()

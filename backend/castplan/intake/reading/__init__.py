@@ -36,7 +36,7 @@ def read_records(
         plain.append(ids.without_nobody(found, account, report))
     listed = [held_ids, *(field.cells.values for t in plain for field in t.all(Role.ID))]
     named = [field.cells.values for t in plain for field in t.all(Role.SOURCE, *CONTACT_IDS)]
-    people = ids.People(listed=KnownIds(listed), known=KnownIds([*listed, *named]))
+    people = ids.IdLists(listed=KnownIds(listed), known=KnownIds([*listed, *named]))
     read = []
     for found, account in zip(ids.with_sites(plain, held_ids, mapping), accounts, strict=True):
         records = layouts.records_in(found, people, mapping, report)

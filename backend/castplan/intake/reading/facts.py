@@ -18,7 +18,7 @@ from castplan.text.wording import listed
 # "New positive: no" is a negative result only for someone who was tested, and is not positive.
 NEGATIVE_IF_TESTED = "negative_if_tested"
 
-_HAS_HIV = {"positive", "suppressed", "unsuppressed"}
+LIVING_WITH_HIV = {"positive", "suppressed", "unsuppressed"}
 
 
 def people_in(
@@ -47,7 +47,7 @@ def _if_tested(status: Field, own: MappedTable) -> Field:
     for field in own.all(Role.TESTED):
         is_negative |= field.cells.among(["yes"])
     for field in own.all(Role.STATUS):
-        is_negative &= ~field.cells.among(_HAS_HIV)
+        is_negative &= ~field.cells.among(LIVING_WITH_HIV)
     cells = blanked(status.cells, status.cells.among([NEGATIVE_IF_TESTED]) & ~is_negative)
     return replace(status, cells=cells.restated(lambda c: c.replace("_if_tested", "")))
 
@@ -93,7 +93,7 @@ def _answers(result: Field, threshold: float) -> NDArray[np.str_]:
 
     def answer_in(cell: str) -> str:
         if result.role is Role.STATUS:
-            return "positive" if cell in _HAS_HIV else cell if cell == "negative" else ""
+            return "positive" if cell in LIVING_WITH_HIV else cell if cell == "negative" else ""
         if cell in ("suppressed", "unsuppressed"):
             return cell
         copies = read_range(cell, logarithmic=result.role is Role.LOG_VIRAL_LOAD)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from castplan.arrays import Mask
 from castplan.intake.mapping import (
     ABOUT_A_CONTACT,
     CONTACT_IDS,
+    IDS,
     LOADS,
     Details,
     Mapping,
@@ -17,11 +19,11 @@ from castplan.intake.mapping import (
     RowKind,
 )
 from castplan.intake.reading.viral_loads import SIGN, UNIT
-from castplan.intake.table import Column, Rows, Table, blanked, combined
+from castplan.intake.table import Column, Rows, Table, blanked, combined, constant
 from castplan.text.cells import folded, is_missing, number, without_zero_decimals
 
 # What a cell of ids may mean, if not the person with that id.
-NOBODY = "nobody"
+MEANS_NOBODY = "nobody"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,8 @@ def mapped(table: Table, mapping: Mapping) -> MappedTable:
     """The table under a complete mapping. A header is only the key of its entries."""
     fields = {column.name: _field(table, column, mapping) for column in table.columns}
     about = mapping.tables.get(table.name) or mapping.tables[table.key]
-    return MappedTable(table, about.row, [_joined(field, fields) for field in fields.values()])
+    joined = [_joined(field, fields, mapping) for field in fields.values()]
+    return MappedTable(table, about.row, joined)
 
 
 def meant(column: Column, meanings: dict[str, str], otherwise: str | None = None) -> Column:
@@ -104,13 +107,16 @@ def _field(table: Table, column: Column, mapping: Mapping) -> Field:
     role, details = mapping.columns[key], mapping.details.get(key, Details())
     values = mapping.values.get(key, {})
     cells = meant(column, values, details.otherwise if role.plain is Role.OUTCOME else None)
-    return Field(role.plain, role.end or details.about, details, column, cells, values)
+    end = role.end or (None if role in IDS else details.about)
+    return Field(role.plain, end, details, column, cells, values)
 
 
-def _joined(field: Field, fields: dict[str, Field]) -> Field:
+def _joined(field: Field, fields: dict[str, Field], mapping: Mapping) -> Field:
     """The field with the dates, signs and units that stand in other columns."""
     if field.role in (*LOADS, Role.TEST_RESULT):
-        for header, join in ((field.details.sign, _signed), (field.details.unit, _in_unit)):
+        told = {cell.casefold(): meaning for cell, meaning in mapping.viral_loads.items()}
+        in_unit = partial(_in_unit, told)
+        for header, join in ((field.details.sign, _signed), (field.details.unit, in_unit)):
             if header and field.role is Role.TEST_RESULT:
                 field = replace(field, written=combined(field.written, fields[header].cells, join))
             elif header:
@@ -119,8 +125,9 @@ def _joined(field: Field, fields: dict[str, Field]) -> Field:
         return field
     dates = fields[field.details.date]
     if dates.role is Role.YEAR:
-        months = next(other for other in fields.values() if other.role is Role.MONTH)
-        return replace(field, dates=combined(dates.cells, months.cells, _first_day))
+        found = (other.cells for other in fields.values() if other.role is Role.MONTH)
+        months = next(found, constant("1", like=dates.cells))
+        return replace(field, dates=combined(dates.cells, months, _first_day))
     return replace(field, dates=dates.cells if dates is not field else dates.written)
 
 
@@ -135,8 +142,9 @@ def _signed(load: str, sign: str) -> str:
     return f"{sign} {load}" if load[:1].isdigit() else load
 
 
-def _in_unit(load: str, unit: str) -> str:
+def _in_unit(told: dict[str, str], load: str, unit: str) -> str:
     """Plain copies are left bare. Any other unit stays in the cell, to be read or asked about."""
     is_copies = is_missing(unit) or (UNIT.search(folded(unit)) and "log" not in unit.lower())
     is_figure = not math.isnan(number(load.lstrip("<>= ")))
-    return f"{load} {unit}" if is_figure and not is_copies else load
+    cell = f"{load} {unit}"
+    return told.get(cell.casefold(), cell) if is_figure and not is_copies else load

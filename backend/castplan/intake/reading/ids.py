@@ -10,7 +10,7 @@ import numpy as np
 from castplan.errors import InputError
 from castplan.intake.known_ids import CODE, KnownIds, parts_of
 from castplan.intake.mapping import IDS, OF_A_SURVEY, RESULTS, Details, Mapping, Role
-from castplan.intake.reading.fields import NOBODY, Field, MappedTable
+from castplan.intake.reading.fields import MEANS_NOBODY, Field, MappedTable
 from castplan.intake.report import Report, RowAccount
 from castplan.intake.table import (
     Column,
@@ -28,7 +28,7 @@ _MAY_HOLD_SEVERAL = re.compile(r"[;,|&+/ \n]")
 _WEAK_SEPARATOR = re.compile(r"[\s/]+")
 
 
-class People(NamedTuple):
+class IdLists(NamedTuple):
     listed: KnownIds  # in a list of people, or in the network that is being updated
     known: KnownIds  # those, and anyone whom a contact names
 
@@ -45,9 +45,9 @@ def with_sources_filled(table: MappedTable, mapping: Mapping) -> MappedTable:
 def without_nobody(table: MappedTable, account: RowAccount, report: Report) -> MappedTable:
     """The table with a blank for each id that stands for nobody, and no such row of a person."""
     nobody = {
-        field: field.cells.among([NOBODY])
+        field: field.cells.among([MEANS_NOBODY])
         for field in table.all(*IDS, *OF_A_SURVEY)
-        if field.cells is not field.written and NOBODY in field.cells.values
+        if field.cells is not field.written and MEANS_NOBODY in field.cells.values
     }
     rows = next((rows for field, rows in nobody.items() if field.role is Role.ID), None)
     table = table.with_cells({field: blanked(field.cells, rows) for field, rows in nobody.items()})
@@ -105,7 +105,7 @@ def _at_site(person: str, site: str) -> str:
 
 
 def with_one_id_in_a_cell(
-    table: MappedTable, end: Role, people: People, report: Report
+    table: MappedTable, end: Role, people: IdLists, report: Report
 ) -> MappedTable:
     """The table with a row for each id of a cell such as "P19; P25"."""
     if not table.get(end) or not _MAY_HOLD_SEVERAL.search("".join((ids := table[end]).values)):

@@ -26,7 +26,9 @@ from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import quoted
 
 
-def records_in(table: MappedTable, people: ids.People, mapping: Mapping, report: Report) -> Records:
+def records_in(
+    table: MappedTable, people: ids.IdLists, mapping: Mapping, report: Report
+) -> Records:
     if table.row == "person":
         table = ids.with_sites_in_ids(table)
         if "" in (own := table[Role.ID]).values:

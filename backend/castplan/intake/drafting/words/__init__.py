@@ -54,6 +54,7 @@ class Topic(StrEnum):
     DATE = auto()
     VISIT = auto()
     OTHER_EVENT = auto()  # something that is not a result
+    REASON = auto()
     START = auto()
     EARLIER = auto()
     LATER = auto()
@@ -65,6 +66,9 @@ class Topic(StrEnum):
     DANGER = auto()
     REFUSED = auto()
     CONSENT = auto()
+    SAFETY = auto()
+    MAY = auto()
+    MUST_NOT = auto()
     NEGATION = auto()
     CONTACTING = auto()
     CARE = auto()

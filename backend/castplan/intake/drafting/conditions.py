@@ -10,7 +10,7 @@ from castplan.intake.drafting.words import Topic, sense_of
 from castplan.intake.mapping import Role
 from castplan.network.kinds import is_family_tie
 
-Test = Callable[[Header, Cells], object]
+Condition = Callable[[Header, Cells], object]
 
 # What may stand in a header beside the word that names its role.
 _OF_AN_ID = (*WHO, Topic.ID, Topic.NUMBER, Topic.CARE, Topic.HIV, Topic.ROW, Topic.LATER)
@@ -51,6 +51,7 @@ _NOT_A_LOAD = (
     Topic.YEAR,
 )
 _OF_SAFETY = Topic.DANGER, Topic.REFUSED, Topic.CONSENT, Topic.NEGATION
+_NOT_OF_SAFETY = Topic.DATE, Topic.COUNT, Topic.PREP, Topic.HIV
 
 
 def end_named_by(header: Header) -> Role:
@@ -60,7 +61,7 @@ def end_named_by(header: Header) -> Role:
     return Role.SOURCE if header.has(Topic.INDEX) else Role.ID
 
 
-def names_the_id(role: Role, fits: Test, header: Header, cells: Cells) -> object:
+def names_the_id(role: Role, fits: Condition, header: Header, cells: Cells) -> object:
     if end_named_by(header) is not role or header.has(Topic.COUNT, Topic.RELATIVE):
         return False
     partners = [term.topics for term in header.terms if Topic.PARTNER in term.topics]
@@ -119,34 +120,37 @@ def is_a_known_safety_flag(header: Header, cells: Cells) -> bool:
 
 
 def may_be_a_safety_flag(header: Header, cells: Cells) -> bool:
-    if (
-        header.has(Topic.DATE, Topic.COUNT, Topic.PREP, Topic.HIV)
-        or cells.is_empty
-        or cells.are_dates
-    ):
+    if header.has(*_NOT_OF_SAFETY) or cells.is_empty or cells.are_dates or cells.could_be_loads:
         return False
     if header.has(Topic.FORBIDS, Topic.PERMITS):  # Unless it says only that the question was asked.
-        return not (header.has(Topic.DONE) and cells.are_answers) or header.has(
-            Topic.RESULT, Topic.OUTCOME
-        )
-    if cells.some(lambda cell: header_of(cell).has(Topic.FORBIDS)):
+        is_only_asked = header.has(Topic.DONE) and not header.has(Topic.RESULT, Topic.OUTCOME)
+        return not (is_only_asked and cells.are_answers)
+    if header.is_about(Topic.DANGER, Topic.SAFETY, beside=(*WHO, Topic.RESULT)):
         return True
-    if header.has(Topic.TEST, Topic.ID, Topic.TIE, Topic.CONDOM):
+    if not cells.are_ticks and not cells.some(lambda cell: sense_of(cell, "danger")):
+        return not cells.are_unique and cells.some(_forbids_contact)
+    if header.has(Topic.TEST, Topic.ID, Topic.TIE, Topic.CONDOM, Topic.CARE, Topic.SEX):
         return False
-    if not (cells.are_ticks or cells.some(lambda cell: sense_of(cell, "danger"))):
-        return False
-    if header.has(Topic.CONTACTING) or (
-        header.has(Topic.IDENTIFYING) and cells.are_ticks
-    ):  # "Phone"
-        is_vague = header.has(Topic.CONTACTING) and bool(
-            header.unknown or "contactable" in header.parts
-        )
-        return is_vague or header.has(*_OF_SAFETY)
-    is_of_a_contact = header.has(Topic.PARTNER, Topic.VISIT) and header.has(*_OF_SAFETY)
+    if header.has(Topic.DANGER) or header.is_about(Topic.REFUSED) or "contactable" in header.parts:
+        return True
+    if header.has(Topic.CONTACTING):
+        return header.has(*_OF_SAFETY) or bool(header.unknown)
+    # "May", "must not" and the like, of something that could be to reach someone.
+    is_of_reaching = header.has(Topic.PARTNER, Topic.VISIT, Topic.IDENTIFYING)
     is_denied = header.has(Topic.CONSENT) and header.has(Topic.NEGATION, Topic.REFUSED)
-    return (
-        is_of_a_contact or is_denied or header.has(Topic.DANGER) or header.is_about(Topic.REFUSED)
-    )
+    is_unknown = bool(header.unknown) and header.has(Topic.MAY, Topic.NEGATION)
+    return is_denied or is_unknown or (is_of_reaching and header.has(*_OF_SAFETY))
+
+
+def _forbids_contact(cell: str) -> bool:
+    words = header_of(cell)
+    return words.has(Topic.FORBIDS) or (words.has(Topic.MUST_NOT) and words.has(Topic.CONTACTING))
+
+
+def is_an_unknown_flag(header: Header, cells: Cells) -> bool:
+    """No list of words has every way to say that a partner is violent, or must be left alone."""
+    is_of_another_matter = header.has(*_NOT_OF_SAFETY, Topic.TEST, Topic.OTHER_TEST, Topic.CARE)
+    return bool(header.unknown) and cells.are_ticks and not is_of_another_matter
 
 
 def is_a_voided_flag(header: Header, cells: Cells) -> bool:
@@ -261,7 +265,7 @@ def holds_earlier_outcomes(header: Header, cells: Cells) -> bool:
 
 
 def is_an_outcome(header: Header, cells: Cells) -> bool:
-    if header.unknown or not header.keeps_to(*_OF_A_LIFE):
+    if header.unknown or not header.keeps_to(*_OF_A_LIFE, Topic.CONTACTING, Topic.REASON):
         return False
     if header.has(Topic.OUTCOME) and not cells.are_results and cells.each(said.outcome_in):
         return True
@@ -330,7 +334,7 @@ def speaks_of_suppression(header: Header, cells: Cells) -> bool:
     return header.has(Topic.LOAD) and cells.are_statements
 
 
-def holds_loads(role: Role, fits: Test, header: Header, cells: Cells) -> object:
+def holds_loads(role: Role, fits: Condition, header: Header, cells: Cells) -> object:
     if header.has(Topic.LOG) != (role is Role.LOG_VIRAL_LOAD) or header.has(*_NOT_A_LOAD):
         return False
     return fits(header, cells) and not cells.are_dates
@@ -349,7 +353,7 @@ def asks_about_a_limit(header: Header, cells: Cells) -> bool:
 
 
 def speaks_of_a_load(header: Header, cells: Cells) -> bool:
-    return has_small_loads(header, cells) and (cells.are_worded_loads or not cells.are_small)
+    return has_small_loads(header, cells) and (cells.are_worded_loads or cells.spread_like_loads)
 
 
 def is_a_worded_load(header: Header, cells: Cells) -> bool:
@@ -390,7 +394,9 @@ def is_a_box_for_a_result(header: Header, cells: Cells) -> bool:
 
 
 def is_a_result(header: Header, cells: Cells) -> bool:
-    is_named = bool(header.terms) and header.keeps_to(*_OF_A_RESULT, Topic.CARE, Topic.DISEASE)
+    is_named = bool(header.terms) and header.keeps_to(
+        *_OF_A_RESULT, Topic.NEGATIVE, Topic.CARE, Topic.DISEASE
+    )
     return is_named and not header.unknown and cells.are_results
 
 
