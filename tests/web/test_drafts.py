@@ -91,11 +91,22 @@ def test_a_mapping_that_is_not_complete_applies_only_by_its_name(planner):
 def test_erasure_clears_an_id_from_deep_in_a_mapping(browser, planner):
     mapping = {"values": {"Contact ID": {"B-one": "B7001"}}}
     text = GUESSED.format(ROWS.replace("B1", "B-one"))
-    network_id = ok(save(browser, text, mapping, confirmed="on", save_mapping_as="ours"), 201)[
-        "location"
-    ].split("/")[-1]
+    saved = ok(save(browser, text, mapping, confirmed="on", save_mapping_as="ours"), 201)
+    network_id = saved["location"].split("/")[-1]
     assert "B7001" in planner.get("/api/v1/mappings").text
 
     ok(planner.post(f"/api/v1/networks/{network_id}/erasures", json={"person": "B7001"}))
 
     assert "B7001" not in planner.get("/api/v1/mappings").text
+
+
+def test_a_confirmed_mapping_holds_no_id_and_no_remark(browser, planner):
+    text = "Index ID,Index HIV status,Contact ID,Contact HIV status,Contact outcome\n"
+    text += "A1,Positive,B-one,Negative,Seen with Zawadi\nA2,Positive,B2,Negative,Died"
+    mapping = {"values": {"Contact ID": {"B-one": "B7001"}}}
+
+    ok(save(browser, text, mapping, confirmed="on"), 201)
+
+    kept = planner.get("/api/v1/mappings").text
+    assert "Contact outcome" in kept
+    assert [word for word in ("B-one", "B7001", "Zawadi") if word in kept] == []

@@ -463,13 +463,12 @@ def may_hold_loads(header: Header, cells: Cells) -> bool:
     return cells.are_worded_loads or (cells.could_be_loads and not cells.are_small)
 
 
+def may_flag_the_gone(header: Header, cells: Cells) -> bool:
+    is_named = header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER) and not header.has(Topic.ARRIVED)
+    return is_named and not header.identifies and not cells.is_empty and cells.say_whether
+
+
 def may_say_gone(header: Header, cells: Cells) -> bool:
     if header.has(Topic.ARRIVED) or header.identifies:
         return False
-    if (
-        header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER)
-        and not cells.is_empty
-        and cells.say_whether
-    ):
-        return True
     return not cells.are_numbers and cells.some(lambda cell: said.mentions(cell, "died", "left"))

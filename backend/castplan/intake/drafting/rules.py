@@ -133,6 +133,7 @@ RULES: list[RoleRule] = [
     RoleRule(Role.NEGATIVE_DATE, SURE, partial(when.is_the_date_of, Topic.NEGATIVE)),
     RoleRule(Role.SUPPRESSED_DATE, SURE, partial(when.is_the_date_of, Topic.SUPPRESSED)),
     RoleRule(Role.VIRAL_LOAD_DATE, SURE, when.dates_a_load),
+    RoleRule(Role.OUTCOME, DOUBTFUL, when.may_flag_the_gone, "may say who has died or left."),
     RoleRule(Role.DATE, SURE, when.dates_a_result, "its header names the date of a result"),
     RoleRule(Role.DATE, FALLBACK, when.holds_dates, "it holds dates"),
     _named(Role.YEAR, Topic.YEAR),
