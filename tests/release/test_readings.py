@@ -16,8 +16,11 @@ from tests.support.shortcuts import read
 
 FROZEN = Path(__file__).parent / "d777ef2" / "readings.jsonl"
 READINGS = list(map(json.loads, FROZEN.read_text(encoding="utf-8").splitlines()))
-# Keys of rows, text of which most people have their own, and columns that now have a role.
-NO_LONGER_KEPT = {"id", "ID", "Escort", "entry point", "Outcome", "Tested (Y/N)", "Year", "Month"}
+NO_LONGER_KEPT = {
+    *("id", "ID", "S/N"),  # keys of rows
+    *("Escort", "entry point", "Outcome"),  # text of which most people have their own
+    *("Tested (Y/N)", "Year", "Month"),  # these now have a role
+}
 
 
 @cache

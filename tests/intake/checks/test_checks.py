@@ -65,9 +65,9 @@ FAILURES = {
         {"Estado ARV": "outcome"},
     ),
     "loads that are all small": (
-        {"p": "id,hiv,Parity at VL\nA1,pos,12\nA2,pos,31\nA3,pos,14\nB1,neg,", "c": LINKS},
+        {"p": "id,hiv,Most recent VL\nA1,pos,12\nA2,pos,31\nA3,pos,14\nB1,neg,", "c": LINKS},
         "only small figures",
-        {"Parity at VL": "viral_load"},
+        {"Most recent VL": "viral_load"},
     ),
 }
 

@@ -107,7 +107,7 @@ def header_of(name: str) -> Header:
     >>> sorted(topic.name for topic in header.topics), header.number, header.unknown
     (['LATER', 'LOAD', 'PARTNER'], 2, ['abbott'])
     """
-    text = without_legend(as_written(name)[:_LONGEST_HEADER]).replace("#", " no ")
+    text = without_legend(as_written(name)[:_LONGEST_HEADER]).replace("#", " number ")
     text = _SIGNED_VIRUS.sub(lambda m: f"{m[1]} {'positive' if m[2] == '+' else 'negative'} ", text)
     parts, notes = _parts_of(text), frozenset(words(" ".join(_NOTE.findall(text))))
     if topics := _WHOLE_HEADERS.get(whole := "".join(parts)):

@@ -151,6 +151,8 @@ def _coded(entry: ColumnEntry, role: Role, table: Resolved, given: Mapping, rows
     known = {cell: one for cell, one in drafted.items() if one and one != AS_IT_IS}
     if known.get("") == "unknown":
         del known[""]
+        if role is Role.DO_NOT_CONTACT:  # Only here may an empty cell mean anything else.
+            values.add({"": "unknown"}, _KNOWN)
     basis = _basis_of(entry, role, known, table)
     if entry.details.get("otherwise") == "unknown":
         values.basis = basis
