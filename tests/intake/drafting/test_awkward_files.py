@@ -95,3 +95,20 @@ def test_a_mapping_that_does_not_quite_fit_changes_no_status(mapping):
     files = listing("Extra", "2024", "2025")
 
     assert statuses(read(files, **mapping)) == statuses(read(files))
+
+
+def test_what_is_said_of_one_column_is_not_said_of_its_lookalike():
+    files = CONTACTS | {"p.csv": "id,HIV+,HIV-\nA1,yes,\nB1,,yes"}
+
+    found = statuses(read(files, values={"HIV+": {"yes": "positive"}}))
+
+    assert (found["A1"], found["B1"]) == ("unsuppressed", "negative")
+
+
+def test_a_stored_warning_repeats_no_lone_word_from_a_column_of_outcomes():
+    files = listing("ART outcome", "Died", "Zawadi")
+
+    warnings = " ".join(read(files).warnings)
+
+    assert "Not taken for a death" in warnings
+    assert "Zawadi" not in warnings

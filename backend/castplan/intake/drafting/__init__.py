@@ -5,6 +5,7 @@ docs/drafting.md says how a column gets its role.
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import TypeVar
 
@@ -49,13 +50,14 @@ def columns_holding(table: Table, given: Mapping, *roles: Role) -> list[Column]:
     return [entry.of.column for one in resolved for entry in one.all(*roles)]
 
 
-def roles_named_by(header: str, *, surely: bool = False) -> set[Role]:
+@lru_cache(1024)
+def roles_named_by(header: str, *, surely: bool = False) -> frozenset[Role]:
     """The roles that a header names in known words, with no cells to go by."""
     one = Described(empty_column(header), 0)
     end = end_named_by(one.header)
     least = Certainty.SURE if surely else Certainty.FALLBACK
     claims = one.claims if one.header.notes.issuperset(one.header.unknown) else []
-    return {claim.role.at(end) for claim in claims if claim.certainty <= least}
+    return frozenset(claim.role.at(end) for claim in claims if claim.certainty <= least)
 
 
 def looks_like_headers(cells: list[str], also: Collection[str] = ()) -> bool:

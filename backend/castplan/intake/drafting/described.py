@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
 from castplan.errors import InputError
@@ -128,17 +127,18 @@ class _Finder(Generic[Option]):
     """Finds a column's entry by its header as written, or else by its letters and digits."""
 
     def __init__(self, entries: dict[str, Option]) -> None:
-        self._exactly = entries
-        self._loosely = {plain: one for key, one in entries.items() if (plain := squeezed(key))}
+        self._entries = entries
+        self._loose_keys = {plain: key for key in entries if (plain := squeezed(key))}
 
     def find(self, table: Table, header: str) -> Option | None:
-        if not self._exactly:
-            return None
-        keys = table.keys_of(header)
-        exact = (self._exactly[key] for key in keys if key in self._exactly)
-        plain = map(squeezed, keys) if squeezed(header) else ()
-        loose = (self._loosely[key] for key in plain if key in self._loosely)
-        return next(chain(exact, loose), None)
+        keys = table.keys_of(header) if self._entries else ()
+        if exact := [key for key in keys if key in self._entries]:
+            return self._entries[exact[0]]
+        for key in map(self._loose_keys.get, map(squeezed, keys)) if squeezed(header) else ():
+            # What is said of "HIV+" is not said of "HIV-" beside it.
+            if key and not any(key in table.keys_of(other.name) for other in table.columns):
+                return self._entries[key]
+        return None
 
 
 class _Told(NamedTuple):
