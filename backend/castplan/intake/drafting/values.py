@@ -185,12 +185,12 @@ def _basis_of(entry: ColumnEntry, role: Role, drafted: dict[str, str], table: Re
     for cell in set(other) - set(terms):
         del drafted[cell]
         entry.details["otherwise"] = "unknown"
-    # A warning is stored, and a word that stands in one row alone may be someone's name.
-    common = [cell for cell in terms if column.among([cell]).sum() > 1]
+    # A warning is stored, and one word in one row may be someone's name.
+    shown = [cell for cell in terms if " " in cell or column.among([cell]).sum() > 1]
     table.described.remarks.append(
         f"Not taken for a death or a departure: {counted(int(column.among(other).sum()), 'cell')} "
         f"in column {quoted(column.name)} of {column.table}"
-        + (f", such as {listed(common)}." if common else ".")
+        + (f", such as {listed(shown)}." if shown else ".")
     )
     return by_a_guess("some of its words were taken to say nothing")
 
