@@ -130,6 +130,11 @@ class Cells:
         answers = (c for c in self.values if yes_or_no(c) is None and not said.is_tick(c))
         return not any(math.isnan(days(cell)) for cell in answers)
 
+    @cached_property
+    def worded(self) -> list[str]:
+        """Those that end in no digit. Nearly every id does, and there may be a million."""
+        return [cell for cell in self._column.values if cell and not cell[-1].isdigit()]
+
     @property
     def are_signs(self) -> bool:
         """ "<" and ">", perhaps among words such as "TND" that stand for a whole result."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from castplan.intake.drafting.cell_words import key_of, names_nobody
@@ -9,7 +10,6 @@ from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.words import sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import OF_A_SURVEY, Role
-from castplan.intake.table import Column
 from castplan.text.cells import is_missing
 
 _CODE = re.compile(r"0+|-1|-9+|9{3,}")
@@ -23,7 +23,7 @@ def cells_for_nobody(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> l
     column = entry.column
     if entry.role in OF_A_SURVEY:
         return _seeds(entry, table)
-    nobody = [*filter(names_nobody, _worded(column)), *_codes_among(column.values)]
+    nobody = [*filter(names_nobody, entry.of.cells.worded), *_codes_among(column.values)]
     if entry.role is not Role.ID:
         return [
             c for c in (*nobody, *_marks_for_no_contact(entry, table, listed)) if c not in listed
@@ -37,14 +37,9 @@ def cells_for_nobody(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> l
     return nobody
 
 
-def sentences_in(column: Column) -> list[str]:
+def sentences_in(entry: ColumnEntry) -> list[str]:
     """The cells that are too wordy to be an id, or a list of them."""
-    return [cell for cell in _worded(column) if cell.count(" ") >= _SPACES_IN_A_SENTENCE]
-
-
-def _worded(column: Column) -> list[str]:
-    """Nearly every id ends in a digit, and a million of them must be passed over quickly."""
-    return [cell for cell in column.values if cell and not cell[-1].isdigit()]
+    return [cell for cell in entry.of.cells.worded if cell.count(" ") >= _SPACES_IN_A_SENTENCE]
 
 
 def _codes_among(ids: Sequence[str]) -> list[str]:
@@ -53,7 +48,9 @@ def _codes_among(ids: Sequence[str]) -> list[str]:
     >>> _codes_among(["999", "P1"]), _codes_among(["0", "1"])
     (['999'], [])
     """
-    if not (codes := [cell for cell in ids if cell[:1] in "09-" and _CODE.fullmatch(cell)]):
+    # The ids are sorted, so those that start as a code does are at the two ends of the numbers.
+    likely = [*ids[: bisect_left(ids, "1")], *ids[bisect_left(ids, "999") : bisect_left(ids, ":")]]
+    if not (codes := list(filter(_CODE.fullmatch, likely))):
         return []
     spread = ids[:: max(1, len(ids) // _IDS_TO_EXAMINE)]
     sample = [cell for cell in spread if cell not in ("", *codes) and not names_nobody(cell)]
@@ -69,7 +66,7 @@ def _marks_for_no_contact(entry: ColumnEntry, table: Resolved, listed: KnownIds)
     if entry is table.own_ids:
         return []
     if any(other.person and other.person.ids is not other.of for other in table.entries):
-        marks = list(filter(is_missing, _worded(entry.column)))
+        marks = list(filter(is_missing, entry.of.cells.worded))
     else:
         marks = [cell for cell in ("0", "-1", "99", "999", "9999") if listed and cell in named]
         marks = [cell for cell in marks if cell not in listed and str(int(cell) - 1) not in listed]
@@ -80,7 +77,7 @@ def _marks_for_no_contact(entry: ColumnEntry, table: Resolved, listed: KnownIds)
 
 def _seeds(entry: ColumnEntry, table: Resolved) -> list[str]:
     """The cells that stand for no recruiter, or no coupon."""
-    marks = [cell for cell in _worded(entry.column) if is_missing(cell) or sense_of(cell, "seed")]
+    marks = [cell for cell in entry.of.cells.worded if is_missing(cell) or sense_of(cell, "seed")]
     marks += [
         cell for cell in entry.column.values if cell[:1] in "0-" and key_of(cell) in ("0", "-1")
     ]

@@ -234,7 +234,7 @@ def _ids(entry: ColumnEntry, table: Resolved, listed_ids: KnownIds) -> Values:
     is_coded = entry.role in IDS and any(cell[-1].isdigit() for cell in nobody)
     basis = by_a_guess("a code such as 999 was taken for nobody") if is_coded else _KNOWN
     values.add(dict.fromkeys(nobody, MEANS_NOBODY), basis)
-    values.unclear = [cell for cell in sentences_in(entry.column) if cell not in values.meanings]
+    values.unclear = [cell for cell in sentences_in(entry) if cell not in values.meanings]
     for first in values.unclear[:1]:
         problem = f"{entry.column.place_of(first)}: {quoted(first)} is a sentence, not an id."
         question = ask_what_is_meant(
