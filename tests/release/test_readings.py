@@ -23,6 +23,17 @@ NO_LONGER_KEPT = {
 }
 
 
+NEWLY_KEPT = {"care", "care_day", "departure_day", "earlier_suppressed_day", "declined_prep"}
+
+
+def as_it_was_kept(said):
+    """Without what the release forgot, such as a bare "unsuppressed" with no date."""
+    is_bare = said.get("said_suppressed") == -1 and "said_day" not in said
+    is_low = float(said.get("load_most", "inf")) <= 1000
+    forgotten = NEWLY_KEPT | ({"said_suppressed"} if is_bare and not is_low else set())
+    return {name: value for name, value in said.items() if name not in forgotten}
+
+
 @cache
 def read_today(line):
     frozen = READINGS[line]
@@ -38,7 +49,9 @@ def read_today(line):
 def test_what_the_release_read_rightly_is_read_the_same_with_no_question(line):
     frozen, network = READINGS[line], read_today(line)
 
-    assert written_out(network) == {"people": frozen["people"], "contacts": frozen["contacts"]}
+    today = written_out(network)
+    assert today["contacts"] == frozen["contacts"]
+    assert {p: as_it_was_kept(said) for p, said in today["people"].items()} == frozen["people"]
     for name, cells in attributes(network).items():
         assert cells == frozen["attributes"][name]
     assert set(frozen["attributes"]) - set(network.attributes) <= NO_LONGER_KEPT

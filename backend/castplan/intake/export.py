@@ -78,10 +78,9 @@ def _kept(text: str) -> str:
 
 
 def _people(network: Network) -> Columns:
-    status = network.evidence.hiv_status(network.choices.viral_load_threshold)
     columns = {
         "id": list(network.ids),
-        "status": _texts(status.astype(np.float64), lambda code: Status(int(code)).label),
+        "status": _statuses(network),
         **{ATTRIBUTE_PREFIX + name: cells.tolist() for name, cells in network.attributes.items()},
         **_evidence(network),
     }
@@ -89,6 +88,18 @@ def _people(network: Network) -> Columns:
     if (choices := exported(network.choices)) and network.ids:
         columns[CHOICES_COLUMN] = [choices, *[""] * (len(network.ids) - 1)]
     return columns
+
+
+def _statuses(network: Network) -> list[str]:
+    """What tests and loads show. Someone with nothing to show either way is only "positive"."""
+    evidence, threshold = network.evidence, network.choices.viral_load_threshold
+    fits = {
+        "negative": evidence.has_hiv == NO,
+        "unknown": evidence.has_hiv != YES,
+        "suppressed": evidence.is_shown_suppressed(threshold),
+        "unsuppressed": evidence.has_high_load(threshold) | (evidence.said_suppressed == NO),
+    }
+    return np.select(list(fits.values()), list(fits), "positive").tolist()
 
 
 def _evidence(network: Network) -> Columns:

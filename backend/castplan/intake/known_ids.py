@@ -10,7 +10,6 @@ from castplan.text.cells import is_missing
 
 _SEPARATOR = re.compile(r"[;,|&+\n]|\s(?:and|et|y|e)\s")
 CODE = re.compile(r"[^\W\d]{1,8}[-/]?\d[\w/-]*")
-_BETWEEN_PARTS = re.compile(r"[\s/\\._\u2010-\u2015-]+")
 _DIGITS = re.compile(r"\d+")
 _IDS_TO_EXAMINE = 500
 
@@ -77,35 +76,6 @@ def parts_of(cell: str) -> list[str]:
     ['P1', 'P2', 'P3']
     """
     return list(filter(None, map(str.strip, _SEPARATOR.split(cell))))
-
-
-def without_spelling(ids: Sequence[str]) -> list[str]:
-    """Each id without its letter case or spaces, and with all separators alike.
-
-    An id with no separator takes those of its twin, unless it has two.
-
-    >>> without_spelling(["H/21/003", "h-21-003", "H / 21.003", "H21003"])
-    ['h/21/003', 'h/21/003', 'h/21/003', 'h/21/003']
-    >>> without_spelling(["A/1/12", "A/11/2", "A112"])
-    ['a/1/12', 'a/11/2', 'a112']
-    """
-    plain = _all_at_once(ids, separator="/")
-    twins: dict[str, set[str]] = {}
-    for one in (one for one in plain if "/" in one):
-        twins.setdefault(one.replace("/", ""), set()).add(one)
-    only = {bare: min(alike) for bare, alike in twins.items() if len(alike) == 1}
-    # Among short numbers, 1.2 and 12 are two people.
-    return [one if one.isdecimal() and len(one) < 6 else only.get(one, one) for one in plain]
-
-
-def may_nearly_match(ids: Sequence[str]) -> bool:
-    """False if `without_spelling` would join none of these. It is much the quicker."""
-    return len(set(_all_at_once(ids, separator=""))) < len(ids)
-
-
-def _all_at_once(ids: Sequence[str], separator: str) -> list[str]:
-    """The ids in lower case with this separator, in one pass, since there may be a million."""
-    return _BETWEEN_PARTS.sub(separator, "\0".join(ids).casefold()).split("\0") if ids else []
 
 
 def shape_of(cell: str) -> str:

@@ -13,6 +13,7 @@ YES, SILENT, NO = 1, 0, -1
 
 Answers = NDArray[np.int8]
 Statuses = NDArray[np.uint8]
+Stages = NDArray[np.uint8]
 
 
 class Status(IntEnum):
@@ -24,6 +25,20 @@ class Status(IntEnum):
     UNSUPPRESSED = 3
     LEFT = 4
     DIED = 5
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+class Care(IntEnum):
+    """A stage of care. Where dates cannot tell, the higher stands. The numbers are stored."""
+
+    UNKNOWN = 0
+    NOT_STARTED = 1
+    STARTED = 2  # once, at least
+    ON_TREATMENT = 3
+    INTERRUPTED = 4
 
     @property
     def label(self) -> str:
@@ -42,9 +57,14 @@ class Evidence:
     load_day: Floats
     said_suppressed: Answers  # in so many words; kept only while no later load replaces it
     said_day: Floats
+    earlier_suppressed_day: Floats  # when they were last suppressed, if a result has replaced that
+    care: Stages
+    care_day: Floats
     on_prep: Mask
+    declined_prep: Mask
     must_not_contact: Mask  # they refused contact, or there is a risk of partner violence
     departure: Statuses  # 0, Status.LEFT or Status.DIED
+    departure_day: Floats  # or else the last day on which they were said to be here
 
     @classmethod
     def of_nobody(cls, people: int) -> Self:
@@ -58,9 +78,14 @@ class Evidence:
             load_day=np.full(people, np.nan),
             said_suppressed=np.zeros(people, np.int8),
             said_day=np.full(people, np.nan),
+            earlier_suppressed_day=np.full(people, np.nan),
+            care=np.zeros(people, np.uint8),
+            care_day=np.full(people, np.nan),
             on_prep=np.zeros(people, np.bool_),
+            declined_prep=np.zeros(people, np.bool_),
             must_not_contact=np.zeros(people, np.bool_),
             departure=np.zeros(people, np.uint8),
+            departure_day=np.full(people, np.nan),
         )
 
     @classmethod
@@ -97,10 +122,27 @@ class Evidence:
     def has_low_load(self, threshold: float) -> Mask:
         return self.has_load & (self.load_most <= threshold)
 
+    def has_high_load(self, threshold: float) -> Mask:
+        return self.has_load & (self.load_least > threshold)
+
+    def suppressed_day(self, threshold: float) -> Floats:
+        """The date of each latest load or statement that shows suppression, or NaN."""
+        by_load = np.where(self.has_low_load(threshold), self.load_day, np.nan)
+        return np.fmax(by_load, np.where(self.said_suppressed == YES, self.said_day, np.nan))
+
+    def has_interrupted(self, threshold: float) -> Mask:
+        """Those who stopped treatment, and have not been suppressed since."""
+        last_suppressed = np.fmax(self.suppressed_day(threshold), self.earlier_suppressed_day)
+        return (self.care == Care.INTERRUPTED) & ~(last_suppressed > self.care_day)
+
+    def is_shown_suppressed(self, threshold: float) -> Mask:
+        """Those whose latest load or statement says so, whatever their stage of care."""
+        is_said = self.said_suppressed != SILENT
+        return np.where(is_said, self.said_suppressed == YES, self.has_low_load(threshold))
+
     def hiv_status(self, threshold: float) -> Statuses:
         """Whether or not they have died or left. With nothing to show it, nobody is suppressed."""
-        is_said = self.said_suppressed != SILENT
-        suppressed = np.where(is_said, self.said_suppressed == YES, self.has_low_load(threshold))
+        suppressed = self.is_shown_suppressed(threshold) & ~self.has_interrupted(threshold)
         return np.select(
             [self.has_hiv == NO, self.has_hiv == SILENT, suppressed],
             [Status.NEGATIVE, Status.UNKNOWN, Status.SUPPRESSED],

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from castplan.network.evidence import Status
 from castplan.network.labels import Labels
 from castplan.network.model import Network
+from castplan.network.needs import Need
 from castplan.network.pairs import Pairs
 from castplan.network.sites import site_attribute, with_sites_from_contacts
 from castplan.network.subgroups import attribute_named
@@ -18,6 +19,7 @@ from castplan.network.subgroups import attribute_named
 
 class Person(NamedTuple):
     status: Status
+    need: Need | None
     site: str
     viral_load: str  # such as "54,000" or "<50"; empty if there is none
     viral_load_date: date | None
@@ -41,6 +43,7 @@ class People:
             day = evidence.load_day[number]
         return Person(
             status=Status(self._network.status[number]),
+            need=self._network.need_of(number),
             site="" if self._sites is None else self._sites[number],
             viral_load=load,
             viral_load_date=None if math.isnan(day) else date.fromordinal(int(day)),

@@ -12,6 +12,15 @@ class LoadCounts(BaseModel):
     old_suppressed: int = Field(description="Suppressed, with a load that is over a year old")
 
 
+class NeedCounts(BaseModel):
+    """What the unsuppressed need. Each has one need, so these add up to their number."""
+
+    high_load: int = Field(description="A high load, or said to be unsuppressed")
+    interrupted: int = Field(description="Stopped treatment, or lost to follow-up")
+    not_started: int = Field(description="Diagnosed, and never started treatment")
+    no_load: int = Field(description="Living with HIV, with no usable viral load")
+
+
 class Guess(BaseModel):
     """A guess about a decisive fact, which stands in how files were read. It quotes no cell."""
 
@@ -32,6 +41,8 @@ class Summary(BaseModel):
     unknown: int
     died: int = 0
     left: int = 0
+    needs: NeedCounts | None = None
+    sites: int | None = Field(None, description="How many there are")
     viral_loads: LoadCounts | None = None
     warnings: list[str]
     guesses: list[Guess] = Field([], description="Those on which the latest files were read")

@@ -17,6 +17,7 @@ from castplan.network.contacts import Contacts
 from castplan.network.evidence import Evidence
 from castplan.network.labels import Labels
 from castplan.network.model import Network
+from castplan.network.sites import site_attribute
 from castplan.network.summary import Guess, VersionChanges
 
 FORMAT = 2
@@ -82,6 +83,7 @@ def decode_network(blob: bytes) -> Network:
             name: Labels(values, arrays[f"attribute{n}"])
             for n, (name, values) in enumerate(texts["attributes"])
         },
+        site_attribute=site_attribute(name for name, _ in texts["attributes"]),
         choices=Choices.model_validate(texts["choices"]),
         warnings=texts["warnings"],
         guesses=[Guess(**guess) for guess in texts.get("guesses", [])],

@@ -6,10 +6,10 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.checks.failure import NOT_THE_USERS, Failure
-from castplan.intake.known_ids import may_nearly_match, without_spelling
 from castplan.intake.mapping import RESULTS, Mapping, Role, ask
 from castplan.intake.reading import ReadTable
 from castplan.intake.table import ask_about, ask_of
+from castplan.text.ids import may_nearly_match, without_spelling
 from castplan.text.wording import counted, quoted
 
 _SHARE_OF_UNNAMED_CONTACTS = 0.25

@@ -19,6 +19,7 @@ from castplan.intake.report import Report
 from castplan.network.choices import Choices
 from castplan.network.evidence import Status
 from castplan.network.model import Network
+from castplan.network.sites import site_attribute
 
 
 def assemble(
@@ -56,6 +57,7 @@ def assemble(
         evidence=settled.evidence,
         contacts=contacts,
         attributes=attributes,
+        site_attribute=site_attribute(attributes),
         choices=choices,
         format_1_assumptions=base.format_1_assumptions if base else (),
     )

@@ -167,6 +167,6 @@ def _with_assumed_status(
     report.warn(f"Taken as {mapping.assume_status}, having no status column: {people(count)}.")
     has_hiv, said = evidence.has_hiv.copy(), evidence.said_suppressed.copy()
     has_hiv[uncovered] = HAS_HIV.get(mapping.assume_status, SILENT)
-    if IS_SUPPRESSED.get(mapping.assume_status) == YES:
-        said[uncovered & (said == SILENT) & ~evidence.has_load] = YES
+    has_no_result = (said == SILENT) & ~evidence.has_load
+    said[uncovered & has_no_result] = IS_SUPPRESSED.get(mapping.assume_status, SILENT)
     return replace(evidence, has_hiv=has_hiv, said_suppressed=said)

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from castplan.arrays import Mask, mask_of
 from castplan.errors import InputError
 from castplan.intake import limits
-from castplan.intake.known_ids import without_spelling
 from castplan.intake.mapping import Mapping, Role, ask
 from castplan.intake.merging.id_faults import refuse_unusable, warn_if_identifying
 from castplan.intake.reading.records import Records
@@ -19,6 +18,7 @@ from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, in_common
 from castplan.text.cells import MISSING, without_zero_decimals
+from castplan.text.ids import without_spelling
 from castplan.text.wording import counted, listed, people, quoted
 
 NOBODY = -1

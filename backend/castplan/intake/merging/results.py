@@ -172,6 +172,7 @@ def _holding(evidence: Evidence, load: Latest, statement: Latest) -> Evidence:
 
 def _without_idle_statements(evidence: Evidence, threshold: float) -> Evidence:
     """An undated statement that only repeats what the load shows would outlast a new threshold."""
-    repeats = (evidence.said_suppressed == YES) == evidence.has_low_load(threshold)
+    is_low, is_high = evidence.has_low_load(threshold), evidence.has_high_load(threshold)
+    repeats = np.where(evidence.said_suppressed == YES, is_low, is_high)
     is_idle = repeats & np.isnan(evidence.said_day)
     return replace(evidence, said_suppressed=np.where(is_idle, SILENT, evidence.said_suppressed))
