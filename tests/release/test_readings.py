@@ -19,7 +19,7 @@ READINGS = list(map(json.loads, FROZEN.read_text(encoding="utf-8").splitlines())
 NO_LONGER_KEPT = {
     *("id", "ID", "S/N"),  # keys of rows
     *("Escort", "entry point", "Outcome"),  # text of which most people have their own
-    *("Tested (Y/N)", "Year", "Month"),  # these now have a role
+    *("Tested (Y/N)", "Year", "Month", "On ART"),  # these now have a role
 }
 
 
@@ -53,5 +53,10 @@ def test_what_the_release_read_rightly_is_read_the_same_with_no_question(line):
     assert today["contacts"] == frozen["contacts"]
     assert {p: as_it_was_kept(said) for p, said in today["people"].items()} == frozen["people"]
     for name, cells in attributes(network).items():
-        assert cells == frozen["attributes"][name]
+        if name == network.site_attribute:  # Those who had none may now have one.
+            before = frozen["attributes"].get(name, [""] * len(cells))
+            cells = [site if had else "" for site, had in zip(cells, before, strict=True)]
+            assert cells == before
+        else:
+            assert cells == frozen["attributes"][name]
     assert set(frozen["attributes"]) - set(network.attributes) <= NO_LONGER_KEPT

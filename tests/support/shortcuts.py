@@ -33,7 +33,8 @@ def everything_in(network):
     rows = network.contacts
     ends = rows.first.tolist(), rows.second.tolist(), rows.kind.tolist()
     attributes = {name: cells.tolist() for name, cells in network.attributes.items()}
-    return network.ids, observed(network), ends, attributes
+    ids = network.ids, network.by_id.ids, network.person_of.tolist()
+    return ids, observed(network), ends, attributes, network.site_attribute
 
 
 def statuses(network):

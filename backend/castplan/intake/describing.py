@@ -10,7 +10,7 @@ from castplan.errors import InputError
 from castplan.intake.drafting.draft import Draft
 from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.values import CHOICES
-from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, Meaning, Role
+from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, STAGES, Meaning, Role
 from castplan.intake.merging.sample import shown
 from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.report import (
@@ -26,7 +26,7 @@ from castplan.text.wording import listed
 _SAMPLE_ROWS = 4
 _NAMES_IN_A_NOTE = 8
 _MOST_VALUES_SHOWN = 50
-_CHOICES = CHOICES | dict.fromkeys(IDS, (MEANS_NOBODY,))
+_CHOICES = CHOICES | dict.fromkeys((*IDS, Role.OTHER_ID), (MEANS_NOBODY,))
 _CHOICES[Role.TEST_RESULT] = ("positive", "negative", *CHOICES[Role.VIRAL_LOAD])
 _DROPPED = {
     Role.IDENTIFYING: "Dropped from {}, as they could identify a person: {}.",
@@ -76,7 +76,7 @@ def mark_questions(questions: Iterable[InputError], tables: list[Table], report:
             elif not reading.question:
                 reading.question, reading.likely_answers = question.question, [*question.answers]
 
-    statuses = _gathered(report, Role.STATUS, Role.OUTCOME)
+    statuses = _gathered(report, Role.STATUS, *STAGES)
     known = (None, *get_args(Meaning))
     report.statuses = [StatusReading(**dict(one)) for one in statuses if one.meaning in known]
     report.unclear_loads = _gathered(report, *LOADS)

@@ -4,21 +4,23 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
 from castplan.arrays import Floats
-from castplan.intake.drafting import columns_holding, roles_named_by
-from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX
-from castplan.intake.mapping import Mapping, Role
+from castplan.intake.drafting import roles_in, roles_named_by
+from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, SITE_PREFIX
+from castplan.intake.mapping import Mapping
 from castplan.intake.reading import dates, viral_loads
 from castplan.intake.remembering import CHOICES_COLUMN, exported
 from castplan.intake.table import Column, Table
-from castplan.network.evidence import NO, YES, Status
+from castplan.network.evidence import NO, YES, Care, Status
 from castplan.network.labels import labels_of
 from castplan.network.model import Network
+from castplan.network.stages import HERE, whereabouts_in
 from castplan.text.cells import guarded, squeezed, unmistakable
 from castplan.text.csv_output import csv_bytes
 
@@ -26,6 +28,7 @@ Columns = dict[str, list[str]]
 
 # Graph tools keep names under these headers, so the formats drop them.
 _RESERVED = {"label", "nodename", squeezed(CHOICES_COLUMN)}
+_OUTCOMES = {0: "", HERE: "alive", Status.LEFT: "left", Status.DIED: "died"}
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -78,16 +81,31 @@ def _kept(text: str) -> str:
 
 
 def _people(network: Network) -> Columns:
+    marked = {
+        name: (SITE_PREFIX if name == network.site_attribute else ATTRIBUTE_PREFIX) + name
+        for name in network.attributes
+    }
     columns = {
         "id": list(network.ids),
         "status": _statuses(network),
-        **{ATTRIBUTE_PREFIX + name: cells.tolist() for name, cells in network.attributes.items()},
+        **{marked[name]: cells.tolist() for name, cells in network.attributes.items()},
         **_evidence(network),
+        **_other_ids(network),
     }
-    columns = _with_attributes_marked(columns, network.attributes)
+    columns = _without_needless_marks(columns, {header: name for name, header in marked.items()})
     if (choices := exported(network.choices)) and network.ids:
         columns[CHOICES_COLUMN] = [choices, *[""] * (len(network.ids) - 1)]
     return columns
+
+
+def _other_ids(network: Network) -> Columns:
+    """As many columns as the person with the most ids needs."""
+    columns = defaultdict[str, list[str]](lambda: [""] * len(network.ids))
+    for number in np.flatnonzero(np.bincount(network.person_of) > 1).tolist():
+        others = (person for person in network.ids_of(number) if person != network.ids[number])
+        for count, person in enumerate(others, start=1):
+            columns["other_id" if count == 1 else f"other_id_{count}"][number] = person
+    return dict(columns)
 
 
 def _statuses(network: Network) -> list[str]:
@@ -107,6 +125,10 @@ def _evidence(network: Network) -> Columns:
     has_hiv = evidence.has_hiv == YES
     ranges = zip(evidence.load_least.tolist(), evidence.load_most.tolist(), strict=True)
     said = np.where(has_hiv, 0, evidence.said_suppressed)  # For the rest, the status says it.
+    # To be treated would be read back as having HIV, and a stage's date as a day of being here.
+    care = np.where(has_hiv | (evidence.care < Care.STARTED), evidence.care, 0)
+    is_implied = (evidence.departure == 0) & (evidence.departure_day == evidence.care_day)
+    outcome = np.where(is_implied, 0, whereabouts_in(evidence).stage)
     columns = {
         "test_date": _dates(np.where(has_hiv, evidence.positive_day, evidence.negative_day)),
         "last_negative_date": _dates(np.where(has_hiv, evidence.negative_day, np.nan)),
@@ -114,9 +136,15 @@ def _evidence(network: Network) -> Columns:
         "viral_load_date": _dates(evidence.load_day),
         "suppressed": np.select([said == YES, said == NO], ["yes", "no"], "").tolist(),
         "suppressed_date": _dates(evidence.said_day),
-        "prep": np.where(evidence.on_prep, "yes", "").tolist(),
+        "earlier_suppressed_date": _dates(evidence.earlier_suppressed_day),
+        "care": [Care(code).label if code else "" for code in care.tolist()],
+        "care_date": _dates(np.where(care, evidence.care_day, np.nan)),
+        "prep": np.select(
+            [evidence.on_prep, evidence.declined_prep], ["yes", "declined"], ""
+        ).tolist(),
         "do_not_contact": np.where(evidence.must_not_contact, "yes", "").tolist(),
-        "outcome": [Status(code).label if code else "" for code in evidence.departure.tolist()],
+        "outcome": [_OUTCOMES[code] for code in outcome.tolist()],
+        "outcome_date": _dates(np.where(outcome, evidence.departure_day, np.nan)),
     }
     wanted = {name for name, cells in columns.items() if any(cells)}
     # A result with no column of dates of its own would take another's.
@@ -127,12 +155,11 @@ def _evidence(network: Network) -> Columns:
     return {name: cells for name, cells in columns.items() if name in wanted}
 
 
-def _with_attributes_marked(columns: Columns, attributes: Collection[str]) -> Columns:
-    """Mark the attributes that the reader would otherwise take for something else.
+def _without_needless_marks(columns: Columns, plain: dict[str, str]) -> Columns:
+    """The columns, marked as a site or an attribute only where the reader needs telling.
 
-    They come marked. The reader itself is asked which of them can do without.
+    `plain` has the name for each marked header. The reader itself is asked which can do without.
     """
-    plain = {ATTRIBUTE_PREFIX + name: name for name in attributes}
     bare = {
         header
         for header, name in plain.items()
@@ -145,8 +172,8 @@ def _with_attributes_marked(columns: Columns, attributes: Collection[str]) -> Co
         names = {header: plain[header] if header in bare else header for header in columns}
         written = {h: Column(cells[h].values, cells[h].codes, names[h], "", rows) for h in columns}
         table = Table("", "", list(written.values()))
-        kept = columns_holding(table, Mapping(), Role.ATTRIBUTE)
-        if not (mistaken := {header for header in bare if written[header] not in kept}):
+        roles = roles_in(table, Mapping())
+        if not (mistaken := {h for h in bare if roles.get(written[h]) != h.partition(":")[0]}):
             break
         bare -= mistaken
     return {plain[h] if h in bare else h: texts for h, texts in columns.items()}

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import chain
 
 from castplan.network.mentions import ERASED, Mentions
-from castplan.text.cells import is_missing
+from castplan.text.cells import is_missing, spread_of
 
 _SEPARATOR = re.compile(r"[;,|&+\n]|\s(?:and|et|y|e)\s")
 CODE = re.compile(r"[^\W\d]{1,8}[-/]?\d[\w/-]*")
@@ -54,7 +54,7 @@ class KnownIds:
 
     @cached_property
     def shapes(self) -> set[str]:
-        samples = (ids[:: max(1, len(ids) // _IDS_TO_EXAMINE)] for ids in self._lists)
+        samples = (spread_of(ids, _IDS_TO_EXAMINE) for ids in self._lists)
         return set(map(shape_of, chain.from_iterable(samples)))
 
     @cached_property

@@ -4,11 +4,12 @@ import codecs
 from enum import StrEnum
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from castplan.errors import InputError
 from castplan.network.choices import USUAL_THRESHOLD, Risks
 from castplan.network.kinds import Act
+from castplan.text.cells import cleaned
 
 HivStatus = Literal["positive", "unsuppressed", "suppressed", "negative", "unknown"]
 Meaning = Literal[HivStatus, "died", "left", "present"]
@@ -26,13 +27,20 @@ Test = Literal["status", "viral_load", "log_viral_load", "ignore"]
 # A pair is any two people. A contact is one whom an index client named.
 RowKind = Literal["person", "pair", "contact", "person_with_contacts", "person_with_index_client"]
 Disease = Literal["hiv", "syphilis", "hepatitis", "gonorrhoea", "chlamydia"]
+PersonId = Annotated[
+    str,
+    Field(min_length=1, max_length=200, coerce_numbers_to_str=True),
+    AfterValidator(lambda person: cleaned([person])[0]),  # as it would be read from a cell
+]
 
 
 class Role(StrEnum):
     """What a column holds."""
 
     ID = "id"
+    OTHER_ID = "other_id"
     LABEL = "label"
+    SITE = "site"
     STATUS = "status"
     SUPPRESSED = "suppressed"
     VIRAL_LOAD = "viral_load"
@@ -46,10 +54,12 @@ class Role(StrEnum):
     VIRAL_LOAD_DATE = "viral_load_date"
     SUPPRESSED_DATE = "suppressed_date"
     NEGATIVE_DATE = "last_negative_date"
+    EARLIER_SUPPRESSED_DATE = "earlier_suppressed_date"
     YEAR = "year"
     MONTH = "month"
     PREP = "prep"
     DO_NOT_CONTACT = "do_not_contact"
+    CARE = "care"
     OUTCOME = "outcome"
     DIED = "died"
     RECRUITER = "recruiter"
@@ -66,6 +76,9 @@ class Role(StrEnum):
     CONDOM_USE = "condom_use"
     ENDED = "ended"
     DISTANCE = "distance"
+    SOURCE_OTHER_ID = "source_other_id"
+    SOURCE_SITE = "source_site"
+    SOURCE_CARE = "source_care"
     SOURCE_STATUS = "source_status"
     SOURCE_VIRAL_LOAD = "source_viral_load"
     SOURCE_DATE = "source_date"
@@ -77,6 +90,9 @@ class Role(StrEnum):
     SOURCE_LOG_VIRAL_LOAD = "source_log_viral_load"
     SOURCE_DIED = "source_died"
     SOURCE_ATTRIBUTE = "source_attribute"
+    TARGET_OTHER_ID = "target_other_id"
+    TARGET_SITE = "target_site"
+    TARGET_CARE = "target_care"
     TARGET_STATUS = "target_status"
     TARGET_VIRAL_LOAD = "target_viral_load"
     TARGET_DATE = "target_date"
@@ -114,8 +130,12 @@ class Role(StrEnum):
 
 LOADS = (Role.VIRAL_LOAD, Role.LOG_VIRAL_LOAD)
 RESULTS = (Role.STATUS, Role.SUPPRESSED, *LOADS)
-DEPARTURES = (Role.OUTCOME, Role.DIED)
-FACTS = (*RESULTS, *DEPARTURES, Role.NEGATIVE_DATE, Role.PREP, Role.DO_NOT_CONTACT)
+STAGES = (Role.CARE, Role.OUTCOME)  # the same meanings, but only care shows that someone has HIV
+DEPARTURES = (*STAGES, Role.DIED)
+FACTS = (
+    *(*RESULTS, *DEPARTURES, Role.NEGATIVE_DATE, Role.EARLIER_SUPPRESSED_DATE),
+    *(Role.PREP, Role.DO_NOT_CONTACT),
+)
 DATES = (Role.DATE, Role.VIRAL_LOAD_DATE, Role.SUPPRESSED_DATE)
 ABOUT_A_CONTACT = (
     *(Role.PROBABILITY, Role.REVERSE_PROBABILITY, Role.KIND, Role.ACTS, Role.CONDOM_USE),
@@ -145,6 +165,9 @@ class Details(BaseModel, extra="forbid", frozen=True):
         None, description="Among like columns the higher stands, unless dates tell"
     )
     confirms: bool | None = Field(None, description="Whether its negative undoes a positive")
+    is_shown: bool | None = Field(
+        None, description="For a second id, whether lists show it in place of the first"
+    )
     percentages: bool | None = Field(None, description="Whether it runs from 0 to 100")
     otherwise: Literal["died", "left", "present", "unknown"] | None = Field(
         None, description='For an outcome that "values" lacks'
@@ -152,7 +175,7 @@ class Details(BaseModel, extra="forbid", frozen=True):
     loads: dict[str, str] | None = Field(
         None, description='For the result of a test, its "values" in the rows of viral loads'
     )
-    name: str | None = Field(None, description="For an attribute, the name that it is kept under")
+    name: str | None = Field(None, description="For an attribute or a site, its name in rules")
     holds: Literal["sex", "age", "site", "id", "visit"] | None = Field(
         None, description="What the checks may take it for"
     )
@@ -226,6 +249,15 @@ class Mapping(BaseModel):
     ignore_id_case: bool = Field(False, description='Whether "ab1" is the same person as "AB1"')
     loose_ids: bool | None = Field(
         None, description="Whether ids that differ only in case, spaces or separators are one"
+    )
+    same_people: list[Annotated[list[PersonId], Field(min_length=2)]] = Field(
+        [], description="Lists of ids, each of which is one person's. They add to earlier lists"
+    )
+    different_people: list[tuple[PersonId, PersonId]] = Field(
+        [], description="Pairs of ids to part, and to keep apart whatever a column says"
+    )
+    site_from_sheet: bool | None = Field(
+        None, description="Whether each sheet's name is its site, where no column gives one"
     )
     trust_ids: bool = Field(
         False, description="Whether one id is one person even if rows differ in sex, age or site"

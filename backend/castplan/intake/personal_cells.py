@@ -3,7 +3,7 @@
 import re
 
 from castplan.intake.table import Column
-from castplan.text.cells import is_missing
+from castplan.text.cells import is_missing, spread_of
 
 _EMAIL = re.compile(r"(?<![^@\s])[^@\s]+@[^@\s.]+\.\S+")
 PHONE = re.compile(r"(\+\d|\(\d|0\d)([ ().-]*\d){6,13}|\d{3}[ .-]\d{3}[ .-]\d{4}")
@@ -40,7 +40,7 @@ def ids_look_like(column: Column) -> str | None:
 
 def sample_of(column: Column) -> list[str]:
     """Values from all through the column, the same ones in whatever order its rows come."""
-    spread = column.values[:: max(1, len(column.values) // _VALUES_TO_EXAMINE)]
+    spread = spread_of(column.values, _VALUES_TO_EXAMINE)
     return [value[:_LONGEST_VALUE] for value in spread if not is_missing(value)]
 
 

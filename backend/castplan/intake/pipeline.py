@@ -42,7 +42,7 @@ def network_from_uploads(
 ) -> Network:
     """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
-    tables = read_tables(uploads, remembered, report, update.earlier.ids if update else ())
+    tables = read_tables(uploads, remembered, report, update.earlier.by_id.ids if update else ())
     tables, mapping = without_exported_choices(tables, mapping)
     _warn_of_absent_names(tables, mapping, report)
     if update:
@@ -77,7 +77,7 @@ def network_from_tables(
     else:
         questions += intake.doubts_that_matter(draft, mapping, network)
         questions += _failed_checks(read, network, draft, report, is_settled=not questions)
-        if not update and (question := ids_that_nearly_match(read, list(network.ids), mapping)):
+        if not update and (question := ids_that_nearly_match(read, network, mapping)):
             questions.append(question)
     if mapping.strict and draft.guesses:
         questions.append(_refusal_of_guesses(draft))
@@ -103,7 +103,7 @@ class _Intake:
 
     @property
     def held_ids(self) -> Sequence[str]:
-        return self.update.earlier.ids if self.update else ()
+        return self.update.earlier.by_id.ids if self.update else ()
 
     def draft(self, given: Mapping) -> Draft:
         earlier = self.update.earlier if self.update else None
@@ -148,6 +148,7 @@ def _have_the_same_facts(one: Network, other: Network) -> bool:
     def facts(network: Network) -> list[Any]:
         contacts, evidence = network.contacts, network.evidence
         of_people = [evidence.on_prep, evidence.must_not_contact, evidence.load_least]
+        of_people += [evidence.declined_prep, *network.needs.values()]
         return [network.status, *of_people, contacts.first, contacts.second, contacts.has_ended]
 
     pairs = zip(facts(one), facts(other), strict=True)

@@ -11,10 +11,11 @@ from castplan.network.choices import Choices
 CHOICES_COLUMN = "castplan_choices"
 # These answer a question about one upload, and are never saved for another.
 FOR_ONE_UPLOAD = {"correction", "new_people", "strict", "keep_attributes"}
+FOR_ONE_UPLOAD |= {"same_people", "different_people"}  # A network adds these to its own.
 
-_OF_MEANING = set(Choices.model_fields) - {"reading"}
+_OF_MEANING = {"viral_load_threshold", "acts", "risks"}
 _OF_ONE_FILE = {"skip_tables", "header_rows", "encoding", "separator", "tables", "living_with_hiv"}
-_OF_ONE_FILE |= {"details", "origins"}
+_OF_ONE_FILE |= {"details", "origins", "site_from_sheet"}
 
 
 def choices_in(mapping: Mapping) -> Choices:

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from castplan.errors import InputError
 from castplan.intake.mapping import Role, ask
-from castplan.network.labels import Labels, labels_of
+from castplan.network.labels import Labels, labels_of, place_in
 from castplan.text.wording import listed, quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
@@ -48,6 +48,9 @@ class Column(Labels):
     def parsed(self, parse: Callable[[str], Parsed], dtype: DTypeLike) -> NDArray[Any]:
         """What `parse` makes of each row."""
         return np.fromiter(map(parse, self.values), dtype, len(self.values))[self.codes]
+
+    def holds(self, cell: str) -> bool:
+        return place_in(self.values, cell) is not None
 
     def among(self, values: Iterable[str]) -> NDArray[np.bool_]:
         return self.parsed(frozenset(values).__contains__, np.bool_)

@@ -32,6 +32,8 @@ class Choices(BaseModel, frozen=True):
     viral_load_threshold: float = USUAL_THRESHOLD
     acts: dict[str, Act] = {}
     risks: Risks = Risks()
+    same_people: list[list[str]] = []
+    different_people: list[tuple[str, str]] = []
     reading: dict[str, Any] = {}  # the options that matter only while files are read
 
     def act_for(self, kind: str) -> Act:

@@ -1,6 +1,7 @@
 """The contacts between people, as they were recorded."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Ints, Mask
-from castplan.network.labels import Labels
+from castplan.network.labels import Labels, joined
+from castplan.network.pairs import Pairs
 
 People = NDArray[np.int32]
 
@@ -36,6 +38,13 @@ class Contacts:
         acts, condom_use = np.full((2, rows), np.nan), np.full(rows, np.nan)
         return cls(first, second, kind, probabilities, acts, condom_use, np.zeros(rows, np.bool_))
 
+    @classmethod
+    def end_to_end(cls, parts: Sequence["Contacts"]) -> Self:
+        """The rows of all these, which are then no longer sorted."""
+        names = (field.name for field in fields(cls) if field.name != "kind")
+        arrays = {name: np.hstack([getattr(part, name) for part in parts]) for name in names}
+        return cls(kind=joined([part.kind for part in parts]), **arrays)
+
     def __len__(self) -> int:
         return len(self.first)
 
@@ -62,5 +71,31 @@ class Contacts:
         )
 
     def renumbered(self, numbers: People) -> Self:
-        """With each person under a new number. The new numbers must keep their order."""
+        """With each person under a new number. Unless those keep their order, call `tidied`."""
         return replace(self, first=numbers[self.first], second=numbers[self.second])
+
+    def tidied(self) -> Self:
+        """Sorted, with nobody their own contact. Of rows that repeat, the riskier figures stand."""
+        is_in_order = self.first < self.second
+        facing = replace(
+            self,
+            first=np.minimum(self.first, self.second),
+            second=np.maximum(self.first, self.second),
+            probabilities=np.where(is_in_order, self.probabilities, self.probabilities[::-1]),
+            acts=np.where(is_in_order, self.acts, self.acts[::-1]),
+        ).only(self.first != self.second)
+        pairs = Pairs(facing.first, facing.second).keys
+        order = np.lexsort([facing.kind.codes, pairs])
+        rows = facing.only(order)
+        starts = np.flatnonzero(
+            np.diff(pairs[order], prepend=-1) | np.diff(rows.kind.codes, prepend=-1)
+        )
+        if len(starts) == len(rows):
+            return rows
+        return replace(
+            rows.only(starts),
+            probabilities=np.fmax.reduceat(rows.probabilities, starts, axis=1),
+            acts=np.fmax.reduceat(rows.acts, starts, axis=1),
+            condom_use=np.fmin.reduceat(rows.condom_use, starts),
+            has_ended=np.logical_and.reduceat(rows.has_ended, starts),
+        )

@@ -127,13 +127,28 @@ class Evidence:
 
     def suppressed_day(self, threshold: float) -> Floats:
         """The date of each latest load or statement that shows suppression, or NaN."""
-        by_load = np.where(self.has_low_load(threshold), self.load_day, np.nan)
+        by_load = np.where(self.load_most <= threshold, self.load_day, np.nan)
         return np.fmax(by_load, np.where(self.said_suppressed == YES, self.said_day, np.nan))
+
+    def last_suppressed_day(self, threshold: float) -> Floats:
+        """The last day on which each person was suppressed, whatever came after."""
+        return np.fmax(self.suppressed_day(threshold), self.earlier_suppressed_day)
 
     def has_interrupted(self, threshold: float) -> Mask:
         """Those who stopped treatment, and have not been suppressed since."""
-        last_suppressed = np.fmax(self.suppressed_day(threshold), self.earlier_suppressed_day)
-        return (self.care == Care.INTERRUPTED) & ~(last_suppressed > self.care_day)
+        has_ended = self.last_suppressed_day(threshold) > self.care_day
+        return (self.care == Care.INTERRUPTED) & ~has_ended
+
+    def without_repeats(self, threshold: float) -> Self:
+        """The evidence without what only repeats the latest load, and would outlast a threshold."""
+        is_low, is_high = self.has_low_load(threshold), self.has_high_load(threshold)
+        is_idle = np.where(self.said_suppressed == YES, is_low, is_high) & np.isnan(self.said_day)
+        is_the_latest = self.earlier_suppressed_day <= self.suppressed_day(threshold)
+        return replace(
+            self,
+            said_suppressed=np.where(is_idle, SILENT, self.said_suppressed),
+            earlier_suppressed_day=np.where(is_the_latest, np.nan, self.earlier_suppressed_day),
+        )
 
     def is_shown_suppressed(self, threshold: float) -> Mask:
         """Those whose latest load or statement says so, whatever their stage of care."""

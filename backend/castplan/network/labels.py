@@ -4,6 +4,7 @@ A dict would do, but once it outgrows the processor's cache each cell costs seve
 Sorting the texts as integers, eight bytes at a time, keeps the cost of a row steady.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -45,6 +46,10 @@ class Labels:
         values = [self.values[code] for code in np.flatnonzero(used).tolist()]
         return Labels(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
 
+    def tidied(self) -> "Labels":
+        """The same rows, holding no text that none of them has."""
+        return self.only(np.arange(len(self)))
+
     def renamed(self, values: Sequence[str]) -> "Labels":
         """With each text replaced by the one in the same place. The same object if none differs."""
         if list(values) == list(self.values):
@@ -81,6 +86,12 @@ def labels_of(texts: Sequence[str]) -> Labels:
     builder = LabelsBuilder()
     builder.extend(texts)
     return builder.finish()
+
+
+def place_in(texts: Sequence[str], text: str) -> int | None:
+    """Where a text is among sorted ones, if it is."""
+    place = bisect_left(texts, text)
+    return place if place < len(texts) and texts[place] == text else None
 
 
 def in_common(columns: Sequence[Labels]) -> tuple[Sequence[str], list[NDArray[np.int32]]]:

@@ -4,17 +4,19 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from castplan.arrays import Ints, Mask
 from castplan.network.choices import Choices
-from castplan.network.contacts import Contacts
+from castplan.network.contacts import Contacts, People
 from castplan.network.evidence import Evidence, Status, Statuses
-from castplan.network.labels import Labels
+from castplan.network.labels import Labels, place_in
 from castplan.network.loads import LoadTally
 from castplan.network.needs import Need, needs_of
 from castplan.network.summary import Guess, NeedCounts, Summary, VersionChanges
+from castplan.text.ids import LooseIds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +31,8 @@ class Network:
     contacts: Contacts
     attributes: Mapping[str, Labels] = field(default_factory=dict)
     site_attribute: str | None = None  # the one that holds each person's site
+    site_headers: Sequence[str] = ()  # any other names that files gave it
+    joins: "Joins | None" = None  # None if each person has one id
     choices: Choices = field(default_factory=Choices)
     warnings: Sequence[str] = ()
     guesses: Sequence[Guess] = ()
@@ -43,26 +47,70 @@ class Network:
     def sites(self) -> Labels | None:
         return None if self.site_attribute is None else self.attributes[self.site_attribute]
 
+    @property
+    def by_id(self) -> "Network":
+        """The network with a person for each id, holding only what was sent under that id."""
+        return self.joins.by_id if self.joins else self
+
+    @cached_property
+    def person_of(self) -> People:
+        """For each person of `by_id`, their number here."""
+        return self.joins.person_of if self.joins else np.arange(len(self.ids), dtype=np.int32)
+
+    @property
+    def has_loose_ids(self) -> bool:
+        return bool(self.choices.reading.get("loose_ids"))
+
     def number_of(self, person: str) -> int | None:
-        number = bisect_left(self.ids, person)
-        return number if number < len(self.ids) and self.ids[number] == person else None
+        """The number of whoever has this id, be it the one that lists show or another."""
+        if (place := place_in(self.by_id.ids, person)) is not None:
+            return int(self.person_of[place])
+        alike = self._loose_ids.matching(person) if self.has_loose_ids else []
+        numbers = set(self.person_of[alike].tolist())
+        return numbers.pop() if len(numbers) == 1 else None
+
+    def ids_of(self, number: int) -> list[str]:
+        order, starts = self._ids_by_person
+        return [self.by_id.ids[place] for place in order[starts[number] : starts[number + 1]]]
+
+    @cached_property
+    def shown_places(self) -> Ints:
+        """For each person, where the id that lists show is among those of `by_id`."""
+        order, starts = self._ids_by_person
+        places = order[starts[:-1]]
+        for number in np.flatnonzero(np.diff(starts) > 1).tolist():
+            places[number] = bisect_left(self.by_id.ids, self.ids[number])
+        return places
+
+    @cached_property
+    def _ids_by_person(self) -> tuple[Ints, Ints]:
+        """The places of all ids in order of person, and where each person's start."""
+        sizes = np.bincount(self.person_of, minlength=len(self.ids))
+        return np.argsort(self.person_of, kind="stable"), np.r_[0, np.cumsum(sizes)]
+
+    @cached_property
+    def _loose_ids(self) -> LooseIds:
+        return LooseIds(self.by_id.ids)
 
     def shown_id(self, person: str) -> str:
         """The id that lists show for someone with this one, or itself if nobody has it."""
         number = self.number_of(person)
         return person if number is None else self.ids[number]
 
-    def without(self, person: int) -> "Network":
-        """The network without this person or their contacts."""
-        others = np.arange(len(self.ids)) != person
-        contacts = self.contacts.only(others[self.contacts.first] & others[self.contacts.second])
-        attributes = {name: cells.only(others) for name, cells in self.attributes.items()}
+    def only(self, people: Mask) -> "Network":
+        """The network of these people, with all their ids and the contacts among them."""
+        numbers, joins = np.cumsum(people, dtype=np.int32) - 1, self.joins
+        contacts = self.contacts.only(people[self.contacts.first] & people[self.contacts.second])
+        if joins:
+            joins = joins.only(people[joins.person_of])
+            joins = replace(joins, person_of=numbers[joins.person_of])
         return replace(
             self,
-            ids=[*self.ids[:person], *self.ids[person + 1 :]],
-            evidence=self.evidence.only(others),
-            contacts=contacts.renumbered(np.cumsum(others, dtype=np.int32) - 1),
-            attributes=attributes,
+            ids=list(compress(self.ids, people.tolist())),
+            evidence=self.evidence.only(people),
+            contacts=contacts.renumbered(numbers),
+            attributes={name: cells.only(people) for name, cells in self.attributes.items()},
+            joins=joins,
         )
 
     @cached_property
@@ -101,3 +149,17 @@ class Network:
     def degrees(self) -> Ints:
         """How many distinct people each person is in contact with."""
         return np.bincount(np.concatenate(self.contacts.pairs), minlength=len(self.ids))
+
+
+@dataclass(frozen=True, eq=False)
+class Joins:
+    """Which ids are one person's. What came under each is kept too, so they can be parted."""
+
+    by_id: Network  # of which only the ids, evidence, contacts and attributes count
+    person_of: People
+    links: People  # in two rows, each pair that a file gave: an id, and one to show in its place
+
+    def only(self, ids: Mask) -> "Joins":
+        links = self.links[:, ids[self.links].all(axis=0)]
+        numbers = np.cumsum(ids, dtype=np.int32) - 1
+        return Joins(self.by_id.only(ids), self.person_of[ids], numbers[links])

@@ -14,3 +14,8 @@ def client_of(person: str) -> str:
     ('A1', '')
     """
     return person.rpartition(_JOIN)[0]
+
+
+def ordinal_of(contact: str) -> str:
+    """Which of their index client's contacts this is."""
+    return contact.rpartition(_JOIN)[2]

@@ -13,7 +13,7 @@ from castplan.network.labels import Labels
 from castplan.network.model import Network
 from castplan.network.needs import Need
 from castplan.network.pairs import Pairs
-from castplan.network.sites import site_attribute, with_sites_from_contacts
+from castplan.network.sites import with_sites_from_contacts
 from castplan.network.subgroups import attribute_named
 
 
@@ -29,7 +29,7 @@ class Person(NamedTuple):
 class People:
     def __init__(self, network: Network, by: str | None = None) -> None:
         """`by` names the attribute to take for the site, if not the usual one."""
-        self._network, self._by = network, by or site_attribute(network.attributes)
+        self._network, self._by = network, by or network.site_attribute
         self._sites, self._has_load = self._sites_in(network), network.evidence.has_load
 
     def get(self, person: str) -> Person | None:

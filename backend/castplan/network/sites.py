@@ -1,4 +1,4 @@
-"""Which attribute says where someone is cared for."""
+"""Where someone is cared for."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import numpy as np
 from castplan.arrays import Mask
 from castplan.network.labels import Labels
 from castplan.network.model import Network
-from castplan.text.cells import words
+from castplan.text.cells import folded, without_zero_decimals, words
 
 # The nearest to a clinic comes first.
 _PLACES = [
@@ -24,8 +24,18 @@ _PLACES = [
 ]
 
 
-def site_attribute(names: Iterable[str]) -> str | None:
+def site_key(name: str) -> str:
+    """A site's name without what typing varies: letter case, accents and spacing.
+
+    >>> site_key("CSU  BELIER") == site_key("CSU Bélier")
+    True
     """
+    return "".join(folded(without_zero_decimals(name)).split())
+
+
+def site_attribute(names: Iterable[str]) -> str | None:
+    """The attribute that formats 1 and 2 took for the site, having no record of which it was.
+
     >>> site_attribute(["age", "District", "Facility name"]), site_attribute(["age", "website"])
     ('Facility name', None)
     """
@@ -42,11 +52,12 @@ def with_sites_from_contacts(network: Network, whose: Mask) -> Network:
 
     Every contact counts, suppressed or not, so that the site does not point to one of them.
     """
-    attributes = {
-        name: _filled(cells, network, whose) if site_attribute([name]) else cells
+    filled = {
+        name: _filled(cells, network, whose)
         for name, cells in network.attributes.items()
+        if name == network.site_attribute or site_attribute([name])  # A district goes with it.
     }
-    return replace(network, attributes=attributes)
+    return replace(network, attributes={**network.attributes, **filled})
 
 
 def _filled(cells: Labels, network: Network, whose: Mask) -> Labels:

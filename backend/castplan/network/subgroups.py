@@ -1,5 +1,7 @@
 """Look up what a network says about its people, for rules and breakdowns."""
 
+from collections.abc import Collection, Iterable
+
 import numpy as np
 
 from castplan.arrays import Floats, Ints, Mask
@@ -8,6 +10,7 @@ from castplan.network.bands import band_names, holds_ages, in_band
 from castplan.network.labels import Labels
 from castplan.network.mentions import Mentions
 from castplan.network.model import Network
+from castplan.network.sites import site_key
 from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
 from castplan.text.wording import listed, quoted
 
@@ -21,15 +24,23 @@ _MOST_VALUES_TO_SEARCH = 1_000
 
 
 def attribute_named(network: Network, name: str, field: str) -> Labels:
-    by_spelling = {squeezed(known): cells for known, cells in network.attributes.items()}
-    cells = network.attributes.get(name, by_spelling.get(squeezed(name)))
-    if cells is None:
+    known = attribute_called(name, network.attributes, network.site_attribute, network.site_headers)
+    if known not in network.attributes:
         raise InputError(
             f"{field}: the network has no attribute {quoted(name)}. It has "
             f"{listed(network.attributes) or 'none'}.",
             field,
         )
-    return cells
+    return network.attributes[known]
+
+
+def attribute_called(
+    name: str, attributes: Collection[str], site: str | None, site_headers: Iterable[str]
+) -> str:
+    """The attribute as the network spells it. Its site goes by each header that it had, too."""
+    by_spelling = dict.fromkeys(map(squeezed, ["site", *site_headers]), site) if site else {}
+    by_spelling |= {squeezed(known): known for known in attributes}
+    return name if name in attributes else by_spelling.get(squeezed(name), name)
 
 
 def spelling_aside(value: str) -> str:
@@ -40,10 +51,9 @@ def spelling_aside(value: str) -> str:
 def having(network: Network, attribute: str, value: str, field: str) -> Mask:
     """The people with this value, or in the group of this name, such as "25 to 34"."""
     recorded = attribute_named(network, attribute, field)
+    plain = site_key if recorded is network.sites else spelling_aside
     for cells in (recorded, _grouped(attribute, recorded)):
-        matches = np.array(
-            [spelling_aside(known) == spelling_aside(value) for known in cells.values]
-        )
+        matches = np.array([plain(known) == plain(value) for known in cells.values])
         if matches.any():
             return matches[cells.codes]
     figures = _figures(recorded)

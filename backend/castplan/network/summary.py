@@ -59,6 +59,8 @@ class VersionChanges(BaseModel):
     new_people: int
     new_contacts: int
     removed_people: int = Field(description="Only a whole network that is sent again removes any")
+    joined: int = Field(0, description="People who were found to be someone else in the network")
+    parted: int = Field(0, description="People who had been taken for someone else")
     older_than_what_is_held: int = Field(description="Results that were not used")
     held_back: int = Field(description="Ids that the network lacks, whose rows were not used")
     erased_left_out: int = Field(0, description="People erased earlier, whose rows were not used")

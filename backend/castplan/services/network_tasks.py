@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from castplan.errors import InputError
 from castplan.intake.drafting import columns_holding
 from castplan.intake.drafting.profiles import MappingProfile
@@ -191,7 +193,9 @@ def erase(content: bytes, person: str, namesakes: frozenset[str]) -> ErasedVersi
     mentions = Mentions.of([person], spared=lookalikes | namesakes)
 
     number = network.number_of(spelling)
-    cleared = without_mentions(network if number is None else network.without(number), mentions)
+    cleared = without_mentions(
+        network if number is None else network.only(np.arange(len(network.ids)) != number), mentions
+    )
     redaction = Redaction(
         frozenset([person, spelling]),
         mentions,

@@ -16,14 +16,15 @@ from castplan.network.choices import Choices
 from castplan.network.contacts import Contacts
 from castplan.network.evidence import Evidence
 from castplan.network.labels import Labels
-from castplan.network.model import Network
+from castplan.network.model import Joins, Network
 from castplan.network.sites import site_attribute
 from castplan.network.summary import Guess, VersionChanges
 
-FORMAT = 2
+FORMAT = 3
 
 Arrays = dict[str, NDArray[Any]]
 
+_BY_ID = "by_id."
 _OF_BEHAVIOUR = ("acts", "condom_use", "has_ended")
 _THRESHOLD_IN_FORMAT_1 = re.compile(r"A viral load of ([\d,.e+]+) copies/mL or less is suppressed.")
 
@@ -44,26 +45,20 @@ class Detail(NamedTuple):
 
 
 def encode_network(network: Network) -> bytes:
-    contacts = network.contacts
-    texts = {
-        "ids": list(network.ids),
-        "kinds": list(contacts.kind.values),
-        "attributes": [[name, list(cells.values)] for name, cells in network.attributes.items()],
+    texts, arrays = _parts_of(network)
+    texts |= {
+        "site": network.site_attribute,
+        "site_headers": list(network.site_headers),
         "choices": network.choices.model_dump(mode="json", exclude_unset=True),
         "warnings": list(network.warnings),
         "guesses": [guess.model_dump() for guess in network.guesses],
         "changes": network.changes and network.changes.model_dump(),
         "assumptions": list(network.format_1_assumptions),
     }
-    observed = network.evidence.columns | {name: getattr(contacts, name) for name in _OF_BEHAVIOUR}
-    arrays: Arrays = {
-        "first": contacts.first,
-        "second": contacts.second,
-        "kind": contacts.kind.codes,
-        "probabilities": contacts.probabilities,
-        **{name: column for name, column in observed.items() if _says_anything(column)},
-        **{f"attribute{n}": cells.codes for n, cells in enumerate(network.attributes.values())},
-    }
+    if joins := network.joins:
+        texts["by_id"], of_ids = _parts_of(joins.by_id)
+        arrays |= {_BY_ID + name: array for name, array in of_ids.items()}
+        arrays |= {"person_of": joins.person_of, "links": joins.links}
     return _packed(texts, arrays)
 
 
@@ -71,24 +66,56 @@ def decode_network(blob: bytes) -> Network:
     texts, arrays = _unpacked(blob)
     if texts["format"] == 1:
         texts, arrays = _from_format_1(texts, arrays)
-    evidence = Evidence.of_nobody(len(texts["ids"]))
-    kinds = Labels(texts["kinds"], arrays["kind"])
-    contacts = Contacts.plain(arrays["first"], arrays["second"], kinds, arrays["probabilities"])
-    stored: dict[str, Any] = arrays
-    return Network(
-        ids=texts["ids"],
-        evidence=replace(evidence, **{n: stored[n] for n in evidence.columns if n in stored}),
-        contacts=replace(contacts, **{n: stored[n] for n in _OF_BEHAVIOUR if n in stored}),
-        attributes={
-            name: Labels(values, arrays[f"attribute{n}"])
-            for n, (name, values) in enumerate(texts["attributes"])
-        },
-        site_attribute=site_attribute(name for name, _ in texts["attributes"]),
+    if texts["format"] < 3:
+        texts |= {"site": site_attribute(dict(texts["attributes"])), "site_headers": []}
+    joins = None
+    if "by_id" in texts:
+        of_ids = {n.removeprefix(_BY_ID): one for n, one in arrays.items() if n.startswith(_BY_ID)}
+        joins = Joins(_from_parts(texts["by_id"], of_ids), arrays["person_of"], arrays["links"])
+    return replace(
+        _from_parts(texts, arrays),
+        site_attribute=texts["site"],
+        site_headers=texts["site_headers"],
+        joins=joins,
         choices=Choices.model_validate(texts["choices"]),
         warnings=texts["warnings"],
         guesses=[Guess(**guess) for guess in texts.get("guesses", [])],
         changes=texts["changes"] and VersionChanges.model_validate(texts["changes"]),
         format_1_assumptions=texts["assumptions"],
+    )
+
+
+def _parts_of(network: Network) -> tuple[dict[str, Any], Arrays]:
+    """The people and contacts, without any column that says nothing."""
+    contacts = network.contacts
+    texts = {
+        "ids": list(network.ids),
+        "kinds": list(contacts.kind.values),
+        "attributes": [[name, list(cells.values)] for name, cells in network.attributes.items()],
+    }
+    observed = network.evidence.columns | {name: getattr(contacts, name) for name in _OF_BEHAVIOUR}
+    return texts, {
+        "first": contacts.first,
+        "second": contacts.second,
+        "kind": contacts.kind.codes,
+        "probabilities": contacts.probabilities,
+        **{name: column for name, column in observed.items() if _says_anything(column)},
+        **{f"attribute{n}": cells.codes for n, cells in enumerate(network.attributes.values())},
+    }
+
+
+def _from_parts(texts: dict[str, Any], arrays: dict[str, Any]) -> Network:
+    evidence = Evidence.of_nobody(len(texts["ids"]))
+    kinds = Labels(texts["kinds"], arrays["kind"])
+    contacts = Contacts.plain(arrays["first"], arrays["second"], kinds, arrays["probabilities"])
+    return Network(
+        ids=texts["ids"],
+        evidence=replace(evidence, **{n: arrays[n] for n in evidence.columns if n in arrays}),
+        contacts=replace(contacts, **{n: arrays[n] for n in _OF_BEHAVIOUR if n in arrays}),
+        attributes={
+            name: Labels(values, arrays[f"attribute{n}"])
+            for n, (name, values) in enumerate(texts["attributes"])
+        },
     )
 
 

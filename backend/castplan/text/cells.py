@@ -45,6 +45,11 @@ def cleaned(cells: Sequence[str]) -> list[str]:
     return [cell[1:] if cell[:1] == "'" and _NEEDS_GUARD.match(cell) else cell for cell in trimmed]
 
 
+def spread_of(cells: Sequence[str], size: int) -> Sequence[str]:
+    """An even sample of at least this size, or all of them."""
+    return cells[:: max(1, len(cells) // size)]
+
+
 def guarded(text: str) -> str:
     """Text that no spreadsheet will run as a formula, and no reader take for a comment.
 

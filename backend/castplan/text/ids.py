@@ -30,16 +30,23 @@ def may_nearly_match(ids: Sequence[str]) -> bool:
     return len(set(with_separator(ids, ""))) < len(ids)
 
 
-def nearly_matching(person: str, ids: Sequence[str]) -> list[str]:
-    """Those of the ids that `without_spelling` would take for this one.
+class LooseIds:
+    """Finds an id among many, however it is spelt."""
 
-    >>> nearly_matching("h 21 3", ["H/21/3", "H/2/13", "h-21-3"])
-    ['H/21/3', 'h-21-3']
-    """
-    bare, *others = with_separator([person, *ids], "")
-    near = [one for one, plain in zip(ids, others, strict=True) if plain == bare]
-    own, *theirs = without_spelling([person, *near])
-    return [one for one, plain in zip(near, theirs, strict=True) if plain == own]
+    def __init__(self, ids: Sequence[str]) -> None:
+        self._ids, self._places = ids, dict[str, list[int]]()
+        for place, bare in enumerate(with_separator(ids, "")):
+            self._places.setdefault(bare, []).append(place)
+
+    def matching(self, person: str) -> list[int]:
+        """The places of the ids that `without_spelling` takes for this one.
+
+        >>> LooseIds(["H/21/3", "H/2/13", "h-21-3"]).matching("h 21 3")
+        [0, 2]
+        """
+        near = self._places.get(with_separator([person], "")[0], [])
+        own, *theirs = without_spelling([person, *(self._ids[place] for place in near)])
+        return [place for place, plain in zip(near, theirs, strict=True) if plain == own]
 
 
 def with_separator(ids: Sequence[str], separator: str) -> list[str]:

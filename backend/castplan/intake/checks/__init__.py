@@ -16,4 +16,5 @@ def failures(tables: list[ReadTable], network: Network) -> Iterator[Failure]:
         yield from outcomes.gone_but_seen_later(table, network)
         yield from joins.rows_with_no_contact(table)
         yield from joins.index_ids_that_never_repeat(table)
-    yield from joins.tables_that_hardly_join(tables)
+        yield from joins.second_ids_that_many_share(table)
+    yield from joins.tables_that_hardly_join(tables, network)

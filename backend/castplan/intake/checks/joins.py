@@ -6,15 +6,20 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.checks.failure import NOT_THE_USERS, Failure
-from castplan.intake.mapping import RESULTS, Mapping, Role, ask
+from castplan.intake.mapping import RESULTS, Mapping, Origin, Role, ask
 from castplan.intake.reading import ReadTable
-from castplan.intake.table import ask_about, ask_of
+from castplan.intake.reading.fields import MEANS_NOBODY
+from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
+from castplan.network.model import Network
+from castplan.text.cells import spread_of
 from castplan.text.ids import may_nearly_match, without_spelling
 from castplan.text.wording import counted, quoted
 
 _SHARE_OF_UNNAMED_CONTACTS = 0.25
 _SHARE_THAT_MUST_JOIN = 0.1
 _FEWEST_TO_JOIN = 10
+_IDS_TO_EXAMINE = 2_000
+_MOST_WITH_ONE_ID = 8  # one partner may well be named by a few index clients
 
 
 def rows_with_no_contact(read: ReadTable) -> Iterator[Failure]:
@@ -24,7 +29,10 @@ def rows_with_no_contact(read: ReadTable) -> Iterator[Failure]:
     ids = table.all(Role.TARGET)[0].written
     results = [field.cells for field in table.all(*RESULTS) if field.end == Role.TARGET]
     is_described = np.any([~cells.among(["", "unknown"]) for cells in results], axis=0)
-    count = int(np.sum(is_described & ids.blank & ~table[Role.SOURCE].blank))
+    is_unnamed = ids.blank & ~table[Role.SOURCE].blank
+    for other in (field for field in table.all(Role.OTHER_ID) if field.end == Role.TARGET):
+        is_unnamed &= other.cells.blank
+    count = int(np.sum(is_described & is_unnamed))
     if count > max(1, _SHARE_OF_UNNAMED_CONTACTS * np.sum(is_described)):
         problem = f"is empty in {counted(count, 'row')} that give a contact's result. If only some "
         problem += "contacts have this id, leave it out, and all will be numbered by their rows."
@@ -43,27 +51,45 @@ def index_ids_that_never_repeat(read: ReadTable) -> Iterator[Failure]:
             yield Failure(ask_of([ids], problem, example, [Role.SOURCE, Role.IGNORE]))
 
 
-def tables_that_hardly_join(tables: list[ReadTable]) -> Iterator[Failure]:
+def tables_that_hardly_join(tables: list[ReadTable], network: Network) -> Iterator[Failure]:
     lists = [read.records.people[0].ids for read in tables if not read.records.contacts]
     ends = [e for read in tables for c in read.records.contacts for e in (c.source, c.target)]
     if not lists or max((len(end.values) for end in ends), default=0) < _FEWEST_TO_JOIN:
         return
+    named = [list(map(network.number_of, spread_of(end.values, _IDS_TO_EXAMINE))) for end in ends]
+
+    def share_among(ids: Column, people: list[int | None]) -> float:
+        known = (network.ids_of(person) for person in people if person is not None)
+        return sum(any(map(ids.holds, theirs)) for theirs in known) / max(1, len(people))
+
     for ids in (ids for ids in lists if len(ids.values) >= _FEWEST_TO_JOIN):
-        own = set(ids.values)
-        samples = (end.values[:: max(1, len(end.values) // 2_000)] for end in ends)
-        shares = (sum(map(own.__contains__, s)) / max(1, len(s)) for s in samples)
+        shares = (share_among(ids, people) for people in named)
         shared = max(share * len(end.values) for share, end in zip(shares, ends, strict=True))
-        if shared < _SHARE_THAT_MUST_JOIN * min(len(own), *(len(end.values) for end in ends)):
+        if shared < _SHARE_THAT_MUST_JOIN * min(len(column.values) for column in (ids, *ends)):
             problem = (
                 "shares few ids with the contacts. Another column may hold those that they use."
             )
             yield Failure(ask_about(ids, problem, Role.IDENTIFYING, Role.ID))
 
 
+def second_ids_that_many_share(read: ReadTable) -> Iterator[Failure]:
+    for rows in read.records.people:
+        for other in rows.other_ids:
+            holders = np.bincount(distinct_pairs(other.written, rows.ids, ~other.cells.blank)[0])
+            codes = np.flatnonzero(holders > _MOST_WITH_ONE_ID).tolist()
+            shared = (other.written.values[code] for code in codes)
+            if cells := [cell for cell in shared if cell not in other.values]:
+                problem = f"In column {quoted(other.written.name)} of {rows.ids.table}, one id "
+                problem += f"stands beside {holders.max():,} others. Are they all one person's?"
+                choices = [MEANS_NOBODY, "the id itself"]
+                yield Failure(ask_what_is_meant(other.written, cells, problem, choices), (*Origin,))
+
+
 def ids_that_nearly_match(
-    tables: list[ReadTable], ids: list[str], mapping: Mapping
+    tables: list[ReadTable], network: Network, mapping: Mapping
 ) -> InputError | None:
     """A question, if different people's ids would be one but for their spelling."""
+    ids = network.by_id.ids
     if mapping.loose_ids is not None or not may_nearly_match(ids):
         return None
     spellings: dict[str, list[str]] = {}
@@ -76,6 +102,7 @@ def ids_that_nearly_match(
         group
         for group in spellings.values()
         if len(set(map(str.casefold, group)) if is_case_settled else group) > 1
+        if len(set(map(network.number_of, group))) > 1
         if not any(listed.issuperset(group) for listed in lists)
     ]
     if not alike:

@@ -7,7 +7,7 @@ import numpy as np
 
 from castplan.arrays import Floats
 from castplan.intake.checks.failure import Failure
-from castplan.intake.mapping import Role
+from castplan.intake.mapping import DEPARTURES, Role
 from castplan.intake.reading import ReadTable
 from castplan.intake.reading.dates import days, orders_shown
 from castplan.intake.table import Column, ask_about
@@ -21,7 +21,7 @@ _SHARE_OF_SLIPS = 0.1
 def gone_but_seen_later(read: ReadTable, network: Network) -> Iterator[Failure]:
     visits = [field.written for field in read.table.fields if field.details.holds == "visit"]
     for rows in read.records.people:
-        for fact in rows.all(Role.OUTCOME, Role.DIED):
+        for fact in rows.all(*DEPARTURES):
             dates = fact.written if fact.role is Role.DIED else fact.dates
             if dates is None:
                 continue

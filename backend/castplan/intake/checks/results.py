@@ -10,7 +10,7 @@ from castplan.intake.reading import ReadTable
 from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
 from castplan.network.evidence import NO, YES
 from castplan.network.model import Network
-from castplan.text.cells import number
+from castplan.text.cells import number, spread_of
 from castplan.text.wording import people, quoted
 
 _FEWEST_TO_JUDGE = 3
@@ -90,5 +90,5 @@ def odd_loads(read: ReadTable) -> Iterator[Failure]:
 
 def _with_hiv(ids: Column, network: Network) -> list[int]:
     """Whether each of these people has HIV, or of many a sample."""
-    numbers = map(network.number_of, ids.values[:: max(1, len(ids.values) // _IDS_TO_EXAMINE)])
+    numbers = map(network.number_of, spread_of(ids.values, _IDS_TO_EXAMINE))
     return [int(network.evidence.has_hiv[one]) for one in numbers if one is not None]

@@ -18,6 +18,7 @@ from castplan.intake.drafting.people import Elsewhere, people_in
 from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.drafting.resolving import Resolver
 from castplan.intake.drafting.rules import Certainty
+from castplan.intake.drafting.sites import KnownSites
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import IDS, OF_A_SURVEY, Mapping, Role, ask
 from castplan.intake.table import Column, Table, empty_column
@@ -28,6 +29,7 @@ from castplan.text.wording import listed
 
 Item = TypeVar("Item")
 
+_NAMING = (*IDS, Role.OTHER_ID)
 _FIGURE_OR_DATE = re.compile(r"\d[\d.,:/T -]*")
 
 
@@ -38,16 +40,21 @@ def draft_mapping(
     profiles: Sequence[MappingProfile | None],
 ) -> Draft:
     """The complete mapping as far as it can be drafted. `profiles` has a place for each table."""
-    described, held_ids = describe(tables, given, profiles), earlier.ids if earlier else ()
+    described, held_ids = describe(tables, given, profiles), earlier.by_id.ids if earlier else ()
     resolved = _resolved(described, _surroundings(described, earlier), given, held_ids)
-    return Draft(described, resolved, given, held_ids)
+    return Draft(described, resolved, given, earlier)
 
 
 def columns_holding(table: Table, given: Mapping, *roles: Role) -> list[Column]:
     """The columns that have these plain roles, when the table is taken alone."""
+    return [column for column, role in roles_in(table, given).items() if role in roles]
+
+
+def roles_in(table: Table, given: Mapping) -> dict[Column, Role]:
+    """Each column's plain role when the table is taken alone, or none if it has no ids."""
     nothing_else = Elsewhere(KnownIds([]), may_imply_contacts=False)
     resolved = _resolved(describe([table], given, [None]), [nothing_else], given, ())
-    return [entry.of.column for one in resolved for entry in one.all(*roles)]
+    return {entry.column: entry.role for one in resolved for entry in one.entries}
 
 
 @lru_cache(1024)
@@ -97,12 +104,12 @@ def _resolved(
 
 def _surroundings(tables: list[DescribedTable], earlier: Network | None) -> list[Elsewhere]:
     """For each table, what the others and the earlier network show."""
-    held_ids = earlier.ids if earlier else ()
+    held_ids, sites = earlier.by_id.ids if earlier else (), KnownSites.of(tables, earlier)
     likely = [
-        {role: table.given(role) or list(table.claiming(role)) for role in (*IDS, *OF_A_SURVEY)}
+        {role: table.given(role) or list(table.claiming(role)) for role in (*_NAMING, *OF_A_SURVEY)}
         for table in tables
     ]
-    cells = [[one.column.values for role in IDS for one in ids[role]] for ids in likely]
+    cells = [[one.column.values for role in _NAMING for one in ids[role]] for ids in likely]
     headers = [{one.name for one in ids[Role.ID] if len(ids[Role.ID]) == 1} for ids in likely]
     links = [
         bool(ids[Role.SOURCE] and ids[Role.TARGET]) or any(ids[role] for role in OF_A_SURVEY)
@@ -118,6 +125,7 @@ def _surroundings(tables: list[DescribedTable], earlier: Network | None) -> list
             is_update=bool(held_ids),
             may_imply_contacts=may_imply_contacts,
             held_attributes=earlier.attributes if earlier else (),
+            sites=sites,
         )
         for place in range(len(tables))
     ]

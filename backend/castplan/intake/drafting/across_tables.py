@@ -9,7 +9,8 @@ import numpy as np
 from castplan.errors import InputError
 from castplan.intake.drafting.described import BY_THE_USER, by_a_guess
 from castplan.intake.drafting.entries import Resolved
-from castplan.intake.drafting.words import Topic
+from castplan.intake.drafting.headers import header_of
+from castplan.intake.drafting.words import Topic, sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import (
     CONTACT_IDS,
@@ -23,11 +24,14 @@ from castplan.intake.mapping import (
     ask,
 )
 from castplan.intake.reading.dates import month_in
+from castplan.network.model import Network
 from castplan.network.numbered import client_of
-from castplan.text.cells import words
+from castplan.network.sites import site_key
+from castplan.text.cells import squeezed, words
 from castplan.text.wording import quoted
 
 _FIRST = re.compile(r"\D*+0*1")
+_UNNAMED_SHEET = re.compile(r"(sheet|feuil|feuille|folha|planilha|hoja|page|table|part)?\d*")
 _PERIOD = re.compile(
     r"(19|20)\d\d|(q|t|fy|quarter|trimestre|month|week|round|wave)\d+|baseline|follow(up)?"
 )
@@ -66,6 +70,30 @@ def living_with_hiv(one: Resolved, tables: list[Resolved], mapping: Mapping) -> 
     return by_a_guess("it follows their viral loads, and gives no status")
 
 
+def sheets_that_are_sites(tables: list[Resolved], earlier: Network | None) -> list[str]:
+    """The names of the sheets with no column of sites, if each is likely to be one site's."""
+    sheets = [one for one in tables if one.table.is_sheet and not one.all(Role.SITE, Role.ID_SITE)]
+    titles = [one.table.title for one in sheets]
+    if earlier and earlier.sites:
+        known = set(map(site_key, earlier.sites.values))
+        are_sites = 2 * len(known.intersection(map(site_key, titles))) > len(titles)
+    else:
+        headers = {frozenset(squeezed(c.name) for c in one.table.columns) for one in sheets}
+        are_sites = len(set(titles)) > len(headers) == 1 and all(map(_may_name_a_site, titles))
+    return [one.table.name for one in sheets if are_sites]
+
+
+def _may_name_a_site(title: str) -> bool:
+    """
+    >>> [_may_name_a_site(t) for t in ("Lake clinic", "CSU Nord", "Sheet2", "Q2", "Children")]
+    [True, True, False, False, False]
+    """
+    if _names_a_period(title) or _UNNAMED_SHEET.fullmatch(squeezed(title)):
+        return False
+    is_a_group = sense_of(title, "female", "male") or not header_of(title).unknown
+    return header_of(title).has(Topic.SITE) or not is_a_group
+
+
 def questions_about_ids(
     tables: list[Resolved], mapping: Mapping, held_ids: Sequence[str]
 ) -> Iterator[InputError]:
@@ -83,6 +111,8 @@ def questions_about_ids(
             source, theirs = one.own_ids.column, one.all(*CONTACT_IDS)
             theirs = theirs or [entry for entry in one.entries if entry.end is Role.TARGET]
             gaps = source.blank & np.any([~entry.column.blank for entry in theirs], axis=0)
+            for other in one.beside(one.own_ids, Role.OTHER_ID):
+                gaps &= other.column.blank
             if gaps.any():
                 yield ask(
                     f"{source.place(int(gaps.argmax()))}: the id is empty, but the row names a "

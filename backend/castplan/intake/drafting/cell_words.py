@@ -18,6 +18,8 @@ from castplan.text.cells import folded, is_missing, without_zero_decimals, words
 STATEMENTS = "suppressed", "unsuppressed"
 
 _STATUSES = ("positive", "negative", *STATEMENTS, "unknown")
+_STAGES = "on_treatment", "interrupted", "started", "not_started"
+_PREP = {"takes_prep": "yes", "no_prep": "no", "declined": "declined"}
 _SIGNS = {"at_most": "<=", "at_least": ">=", "less": "<", "more": ">", "equal": "="}
 _TICKS = {"x", "X", "\u2713", "\u2714", "\u221a", "\u2611", "\u2612"}
 _LONGEST_CELL = 200
@@ -98,8 +100,21 @@ def outcome_in(cell: str) -> str | None:
     >>> outcome_in("Transferred Out"), outcome_in("Décédé"), outcome_in("Lost to follow-up")
     ('left', 'died', 'present')
     """
-    sense = sense_of(_CODE_BEFORE_WORDS.sub("", cell), "present", "perhaps_left")
-    return "left" if sense == "perhaps_left" else sense or departure_in(cell)
+    sense = sense_of(_CODE_BEFORE_WORDS.sub("", cell), "present", "perhaps_left", *_STAGES)
+    return "left" if sense == "perhaps_left" else "present" if sense else departure_in(cell)
+
+
+def stage_in(cell: str) -> str | None:
+    """The stage of care of someone who is present, if the cell gives one.
+
+    >>> stage_in("LTFU"), stage_in("1 - Sous TARV"), stage_in("alive")
+    ('interrupted', 'on_treatment', None)
+    """
+    return sense_of(_CODE_BEFORE_WORDS.sub("", cell), *_STAGES)
+
+
+def prep_in(cell: str) -> str | None:
+    return _PREP.get(sense_of(cell, *_PREP) or "")
 
 
 def sign_in(cell: str) -> str | None:

@@ -153,12 +153,29 @@ def _tests(names: Column, results: list[Column]) -> Read:
     return read
 
 
+def _stage_or_outcome(cell: str) -> str | None:
+    return said.stage_in(cell) or said.outcome_in(cell) or _nothing(cell)
+
+
+def _care(entry: ColumnEntry) -> Read:
+    """Every word here decides a need, so one that is not known is asked about."""
+    header = entry.of.header
+    if header.has(Topic.INTERRUPTED):
+        return _either("interrupted", "on_treatment", _stage_or_outcome)
+    if header.has(Topic.START, Topic.LINKED, Topic.EARLIER):
+        return _either("started", "not_started", _stage_or_outcome)
+    if header.has(Topic.RESULT, Topic.OUTCOME) or not header.has(Topic.CARE):
+        return _stage_or_outcome  # Here 1 and 0 are codes.
+    no = "interrupted" if header.has(Topic.ACTIVE) else "not_started"
+    return _either("on_treatment", no, _stage_or_outcome)
+
+
 def _outcomes(entry: ColumnEntry) -> Read:
     header = entry.of.header
 
     def read(cell: str) -> str | None:
         """Such a column holds much else, from "linked to care" to "declined", that says nothing."""
-        if outcome := said.outcome_in(cell) or _nothing(cell):
+        if outcome := _stage_or_outcome(cell):
             return outcome
         return (
             None
@@ -249,6 +266,7 @@ def _tested(cell: str) -> str | None:
 
 
 _BY_THE_HEADER_ALONE: dict[Role, Callable[[ColumnEntry], Read]] = {
+    Role.CARE: _care,
     Role.OUTCOME: _outcomes,
     Role.SUPPRESSED: _suppression,
     Role.DO_NOT_CONTACT: _safety,
@@ -256,7 +274,7 @@ _BY_THE_HEADER_ALONE: dict[Role, Callable[[ColumnEntry], Read]] = {
     Role.DIED: _whether_it_happened,
     Role.ENDED: _whether_it_happened,
     Role.MONTH: _first_months,
-    Role.PREP: lambda _: _either("yes", "no"),
+    Role.PREP: lambda _: _either("yes", "no", lambda c: said.prep_in(c) or _nothing(c)),
     Role.TESTED: lambda _: _either("yes", "no", _tested),
     Role.CONDOM_USE: lambda _: _either("1", "0", _condom_use),
     Role.LOAD_SIGN: lambda _: lambda cell: said.sign_in(cell) or said.load_in(cell) or AS_IT_IS,

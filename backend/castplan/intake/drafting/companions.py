@@ -1,6 +1,7 @@
 """The columns that go with a result: its date, its sign and its unit."""
 
 import datetime
+from collections.abc import Container
 
 from castplan.intake.drafting.described import Described, DescribedTable, RoleClaim
 from castplan.intake.drafting.entries import ColumnEntry
@@ -8,7 +9,7 @@ from castplan.intake.drafting.headers import WHEN, Header, as_written
 from castplan.intake.drafting.people import RowPerson
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.words import Topic
-from castplan.intake.mapping import DATES, IDS, LOADS, RESULTS, Role
+from castplan.intake.mapping import DATES, IDS, LOADS, RESULTS, STAGES, Role
 from castplan.intake.reading.dates import days
 from castplan.text.wording import listed, quoted
 
@@ -34,7 +35,7 @@ def attach(
     if not any(claims[one].role in DATES for one in found):
         found |= _year_and_month(table, claims, entries)
     for entry in entries:
-        if entry.role in (*_DATED, Role.OUTCOME):
+        if entry.role in (*_DATED, *STAGES):
             entry.details.setdefault("date", "")
     # An export dates the "suppressed" of a status in a column of its own.
     alone = (
@@ -88,7 +89,8 @@ def _dates(
         if one in paired.values():
             continue
         fitting = _fitting(one, claims[one], entries, named.get(one), is_register)
-        free = [entry for entry in fitting if entry not in paired and entry.of.details.date is None]
+        stages = [e for e in entries if _may_date_a_stage(one, e, named.get(one))]
+        free = _undated(fitting, paired) or _undated(stages, paired)
         if not free:
             continue
         entry = _nearest(one, free)
@@ -117,12 +119,34 @@ def _dates(
             ]
             if shared:
                 entry.details["date"] = min(shared, key=lambda o: claims[o].role is Role.DATE).name
+    for entry in _undated(entries, paired):
+        for one in (one for one in paired.values() if _is_the_rows_date(one)):
+            if _may_date_a_stage(one, entry, named.get(one)) and not is_register:
+                entry.details["date"] = one.name
     return {one: entry.person for entry, one in paired.items()}
+
+
+def _undated(entries: list[ColumnEntry], paired: Container[ColumnEntry]) -> list[ColumnEntry]:
+    return [entry for entry in entries if entry not in paired and entry.of.details.date is None]
+
+
+def _is_the_rows_date(dates: Described) -> bool:
+    return dates.header.is_about(Topic.DATE, beside=(Topic.VISIT,))
+
+
+def _may_date_a_stage(dates: Described, entry: ColumnEntry, person: RowPerson | None) -> bool:
+    """Whether dates that no result has taken could be those of this column of stages."""
+    if entry.role not in STAGES or person not in (None, entry.person) or entry.of.cells.are_ticks:
+        return False
+    if dates.header.has(Topic.TEST, Topic.SAMPLE, Topic.LOAD, Topic.HIV, Topic.DIAGNOSIS):
+        return False
+    is_of_status = dates.header.is_about(Topic.STATUS, beside=(Topic.DATE, *WHEN))
+    return dates.is_given(Role.DATE) or _is_the_rows_date(dates) or is_of_status
 
 
 def _may_share(entry: ColumnEntry, dated: ColumnEntry, dates: Described, role: Role) -> bool:
     """Whether a result with no date of its own takes that of another in its row."""
-    if dated.role is Role.OUTCOME or role is Role.SUPPRESSED_DATE:
+    if dated.role in STAGES or role is Role.SUPPRESSED_DATE:
         return False
     if entry.role is Role.STATUS:
         is_of_the_load = (entry.end and dated.role in LOADS) or as_written(dates.name) != dates.name
@@ -144,14 +168,14 @@ def _fitting(
     """The results that these dates could belong to, by what both headers say."""
     header = one.header
     own = [entry for entry in entries if person in (None, entry.person)]
-    dated = [entry for entry in own if entry.role in (*_DATED, Role.OUTCOME)]
+    dated = [entry for entry in own if entry.role in (*_DATED, *STAGES)]
     if by_name := [entry for entry in dated if _is_named_for(one, entry)]:
         return by_name
     if claim.role is Role.SUPPRESSED_DATE:
         return [entry for entry in own if entry.role is Role.SUPPRESSED]
     if claim.role is Role.DATE and header.has(*_OF_AN_OUTCOME) and not header.has(Topic.TEST):
         is_of_status = header.has(Topic.OUTCOME, Topic.RESULT, Topic.LEFT, Topic.TRANSFER)
-        return [entry for entry in own if entry.role is Role.OUTCOME and is_of_status]
+        return [entry for entry in own if entry.role in STAGES and is_of_status]
     results = [entry for entry in own if entry.role in _DATED]
     if claim.role is Role.VIRAL_LOAD_DATE:
         loads = [entry for entry in results if entry.role in _FIGURES]

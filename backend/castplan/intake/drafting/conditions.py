@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from castplan.intake.drafting import cell_words as said
-from castplan.intake.drafting.cells import Cells, is_code
+from castplan.intake.drafting.cells import Cells
 from castplan.intake.drafting.headers import WHEN, WHO, Header, header_of
 from castplan.intake.drafting.legends import limit_in
 from castplan.intake.drafting.words import Topic, sense_of
 from castplan.intake.mapping import Role
 from castplan.network.kinds import is_family_tie
+from castplan.network.mentions import is_distinctive
 
 Condition = Callable[[Header, Cells], object]
 
@@ -16,16 +17,6 @@ Condition = Callable[[Header, Cells], object]
 _OF_AN_ID = (*WHO, Topic.ID, Topic.NUMBER, Topic.CARE, Topic.HIV, Topic.ROW, Topic.LATER)
 _OF_A_ROW = (*WHO, Topic.ROW, Topic.RESULT, Topic.SAMPLE, Topic.TEST, Topic.DATE, Topic.LOAD)
 _OF_A_TIE = (Topic.PARTNER, Topic.TIE, Topic.DATE, Topic.RESULT)
-_OF_A_LIFE = (
-    *WHO,
-    *WHEN,
-    Topic.DATE,
-    Topic.RESULT,
-    Topic.CARE,
-    Topic.OUTCOME,
-    Topic.DIED,
-    Topic.ALIVE,
-)
 _OF_A_RESULT = (
     *WHO,
     *WHEN,
@@ -49,6 +40,10 @@ _NOT_A_LOAD = (
     Topic.LIMIT,
     Topic.SITE,
     Topic.YEAR,
+)
+_NOT_A_SITE = (
+    *(Topic.TYPE, Topic.RESULT, Topic.COUNT, Topic.QUANTITY, Topic.DATE, Topic.STAFF),
+    *(Topic.TRANSFER, Topic.LEFT, Topic.ARRIVED, Topic.EARLIER, Topic.IDENTIFYING),
 )
 _OF_SAFETY = Topic.DANGER, Topic.REFUSED, Topic.CONSENT, Topic.NEGATION
 _NOT_OF_SAFETY = Topic.DATE, Topic.COUNT, Topic.PREP, Topic.HIV
@@ -236,70 +231,11 @@ def _is_just_a_test(cell: str) -> bool:
     return is_plain and name.has(Topic.HIV, Topic.LOAD, Topic.OTHER_TEST) and _is_no_result(cell)
 
 
-def is_a_death_flag(header: Header, cells: Cells) -> bool:
-    is_named = header.is_about(Topic.DIED, beside=(*_OF_A_LIFE, Topic.YEAR)) and not header.has(
-        Topic.ALIVE
-    )
-    return is_named and cells.say_whether
-
-
-def is_a_leaving_flag(header: Header, cells: Cells) -> bool:
-    is_named = header.is_about(Topic.ALIVE, Topic.LEFT, beside=_OF_A_LIFE) and not header.has(
-        Topic.EARLIER
-    )
-    return is_named and cells.say_whether
-
-
-def is_a_transfer_flag(header: Header, cells: Cells) -> bool:
-    return header.is_about(Topic.TRANSFER, beside=(*WHO, Topic.DATE)) and cells.say_whether
-
-
-def has_deaths_for_statuses(header: Header, cells: Cells) -> bool:
-    if not header.is_about(Topic.STATUS, beside=WHO) or not cells.say_someone_is_gone:
-        return False
-    return cells.each(lambda cell: said.status_in(cell) or said.departure_in(cell))
-
-
-def holds_earlier_outcomes(header: Header, cells: Cells) -> bool:
-    return header.has(Topic.EARLIER) and _holds_departures(header, cells)
-
-
-def is_an_outcome(header: Header, cells: Cells) -> bool:
-    if header.unknown or not header.keeps_to(*_OF_A_LIFE, Topic.CONTACTING, Topic.REASON):
-        return False
-    if header.has(Topic.OUTCOME) and not cells.are_results and cells.each(said.outcome_in):
-        return True
-    is_named = header.has(Topic.OUTCOME) or (header.has(Topic.CARE) and header.has(Topic.STATUS))
-    is_coded = cells.each(is_code) and not (cells.are_answers or cells.are_results)
-    return (is_named and is_coded and not cells.are_worded_loads) or _holds_departures(
-        header, cells
-    )
-
-
-def holds_only_outcomes(header: Header, cells: Cells) -> bool:
-    """An "outcome" beside an unknown word may be that of another programme."""
-    if header.has(Topic.OTHER_TEST, Topic.OTHER_EVENT, Topic.ARRIVED, Topic.OUTCOME, Topic.LOAD):
-        return False
-    return cells.say_someone_is_gone and cells.each(said.outcome_in)
-
-
-def _holds_departures(header: Header, cells: Cells) -> bool:
-    if (
-        not header.has(Topic.OUTCOME, Topic.CARE, Topic.RESULT, Topic.DIED, Topic.ALIVE)
-        or cells.are_results
-    ):
-        return False
-    if (
-        header.has(Topic.HIV, Topic.ARRIVED, Topic.TIE, Topic.OTHER_TEST, Topic.OTHER_EVENT)
-        or cells.are_worded_loads
-    ):
-        return False
-    return cells.some(lambda cell: said.outcome_in(cell) in ("died", "left"))
-
-
 def is_a_prep_flag(header: Header, cells: Cells) -> bool:
     is_named = header.is_about(Topic.PREP, beside=(*WHO, Topic.LATER, Topic.RESULT))
-    return is_named and (header.is_exact or cells.is_empty or cells.are_ticks)
+    return is_named and (
+        header.is_exact or cells.is_empty or cells.are_ticks or cells.each(said.prep_in)
+    )
 
 
 def may_say_who_takes_prep(header: Header, cells: Cells) -> bool:
@@ -413,6 +349,14 @@ def is_some_status(header: Header, cells: Cells) -> bool:
     return is_named and not header.unknown and not cells.are_dates
 
 
+def dates_an_earlier_suppression(header: Header, cells: Cells) -> bool:
+    return (
+        header.is_exact
+        and header.has(Topic.EARLIER)
+        and is_the_date_of(Topic.SUPPRESSED, header, cells)
+    )
+
+
 def is_the_date_of(topic: Topic, header: Header, cells: Cells) -> bool:
     return header.is_about(topic, beside=_OF_A_DATE) and holds_dates(header, cells)
 
@@ -463,12 +407,25 @@ def may_hold_loads(header: Header, cells: Cells) -> bool:
     return cells.are_worded_loads or (cells.could_be_loads and not cells.are_small)
 
 
-def may_flag_the_gone(header: Header, cells: Cells) -> bool:
-    is_named = header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER) and not header.has(Topic.ARRIVED)
-    return is_named and not header.identifies and not cells.is_empty and cells.say_whether
-
-
-def may_say_gone(header: Header, cells: Cells) -> bool:
-    if header.has(Topic.ARRIVED) or header.identifies:
+def is_a_treatment_number(header: Header, cells: Cells) -> bool:
+    """Such as "ART no", or "Patient code if HIV+". Other ids may well name someone elsewhere."""
+    is_of_care = header.has(Topic.CARE) or (header.has(Topic.POSITIVE) and header.has(Topic.PERSON))
+    if not is_of_care or not header.has(Topic.ID, Topic.NUMBER) or header.identifies:
         return False
-    return not cells.are_numbers and cells.some(lambda cell: said.mentions(cell, "died", "left"))
+    if not header.keeps_to(*_OF_AN_ID, Topic.POSITIVE, Topic.LINKED, Topic.START, Topic.FACILITY):
+        return False
+    return cells.most(is_distinctive) and not (cells.are_answers or cells.are_results)
+
+
+def is_a_site(header: Header, cells: Cells) -> bool:
+    beside = (*WHO, Topic.NAME, Topic.CARE, Topic.LATER)
+    return header.is_about(Topic.SITE, beside=beside) and speaks_of_a_site(header, cells)
+
+
+def speaks_of_a_site(header: Header, cells: Cells) -> bool:
+    """Not its level or its type, and not where someone came from or went."""
+    if not header.has(Topic.SITE) or header.has(*_NOT_A_SITE):
+        return False
+    if header.has(Topic.ID, Topic.NUMBER) and cells.are_unique:
+        return False
+    return not (cells.is_empty or cells.are_dates or (cells.are_answers and not cells.are_numbers))

@@ -7,7 +7,13 @@ from typing import Generic, NamedTuple, TypeVar
 
 from castplan.errors import InputError
 from castplan.intake.drafting.cells import Cells
-from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, Header, header_of
+from castplan.intake.drafting.headers import (
+    ATTRIBUTE_PREFIX,
+    OTHER_ID_HEADER,
+    SITE_PREFIX,
+    Header,
+    header_of,
+)
 from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.drafting.rules import RULES, Certainty
 from castplan.intake.mapping import Basis, Details, Mapping, Origin, Role, RowKind
@@ -18,7 +24,14 @@ Option = TypeVar("Option")
 
 BY_THE_USER = Basis(origin=Origin.USER)
 
-_MANY_IN_A_TABLE = {Role.ISSUED_COUPON, Role.ATTRIBUTE, Role.IDENTIFYING, Role.IGNORE}
+_BY_ITS_MARK = Basis(origin=Origin.KNOWN, reason="its header marks it so")
+_MANY_IN_A_TABLE = {
+    Role.OTHER_ID,
+    Role.ISSUED_COUPON,
+    Role.ATTRIBUTE,
+    Role.IDENTIFYING,
+    Role.IGNORE,
+}
 
 
 class RoleClaim(NamedTuple):
@@ -162,7 +175,11 @@ def _described(
             origin = Origin.GUESS if name in table.guessed else Origin.FORMAT
             return role, Basis(origin=origin, reason=table.guessed.get(name, ""))
         if folded(name).startswith(ATTRIBUTE_PREFIX):
-            return Role.ATTRIBUTE, Basis(origin=Origin.KNOWN, reason="its header marks it so")
+            return Role.ATTRIBUTE, _BY_ITS_MARK
+        if folded(name).startswith(SITE_PREFIX):
+            return Role.SITE, _BY_ITS_MARK
+        if named := OTHER_ID_HEADER.fullmatch(name):
+            return Role(named[1]), _BY_ITS_MARK
         if role := ready.columns.get(name):
             is_replaced = role in overruled and role in (Role.ID, Role.SOURCE)
             return (Role.IDENTIFYING if is_replaced else role), by_profile

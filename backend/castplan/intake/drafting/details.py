@@ -1,17 +1,36 @@
 """The details that follow from a column's role, its person and its header."""
 
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
-from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, Header, as_written, header_of
+from castplan.intake.drafting.headers import (
+    ATTRIBUTE_PREFIX,
+    SITE_PREFIX,
+    Header,
+    as_written,
+    header_of,
+)
 from castplan.intake.drafting.kept import holds
+from castplan.intake.drafting.sites import stand_in_for_sites
 from castplan.intake.drafting.words import Topic
-from castplan.intake.mapping import ABOUT_A_CONTACT, IDS, RESULTS, UNDECISIVE, UNUSED, Mapping, Role
+from castplan.intake.mapping import (
+    ABOUT_A_CONTACT,
+    IDS,
+    RESULTS,
+    UNDECISIVE,
+    UNUSED,
+    Mapping,
+    Origin,
+    Role,
+)
 from castplan.text.cells import folded, words
 
+_CHOSEN = Origin.USER, Origin.FORMAT, Origin.PROFILE
 _LATENESS = {Topic.FINAL: 3, Topic.EARLIER: -1, Topic.LATER: 2, Topic.TEST: 1}
 
 
 def add_details(table: Resolved, given: Mapping) -> None:
     names = set()
+    chosen = (entry.of for entry in table.all(Role.ATTRIBUTE) if entry.basis.origin in _CHOSEN)
+    stand_in = None if table.all(Role.SITE) else stand_in_for_sites(chosen)
     for entry in table.entries:
         header, role, details = entry.of.header, entry.role, entry.details
         _add_whose_it_is(entry, table)
@@ -23,11 +42,13 @@ def add_details(table: Resolved, given: Mapping) -> None:
         elif role in (Role.PROBABILITY, Role.REVERSE_PROBABILITY):
             is_marked = "%" in entry.of.name or header.has(Topic.PERCENT)
             details["percentages"] = is_marked if given.percentages is None else given.percentages
-        elif role in (Role.ATTRIBUTE, Role.ID_SITE):
-            name = _attribute_name(entry)
+        elif role is Role.OTHER_ID:
+            details["is_shown"] = _is_the_treatment_number(entry, table)
+        elif role in (Role.ATTRIBUTE, Role.ID_SITE, Role.SITE):
+            name = attribute_name(entry)
             details["name"] = entry.of.name if (name, entry.person) in names else name
             names.add((name, entry.person))
-        if for_checks := _for_the_checks(entry):
+        if for_checks := "site" if entry.of is stand_in else _for_the_checks(entry):
             details["holds"] = for_checks
 
 
@@ -61,13 +82,22 @@ def _for_the_checks(entry: ColumnEntry) -> str | None:
     if entry.role in UNUSED:
         is_a_visit = one.header.has(Topic.VISIT) and not one.header.has(Topic.OTHER_EVENT)
         return "visit" if is_a_visit and one.cells.are_dates else None
-    return holds(one) if entry.role in (Role.ATTRIBUTE, Role.ID_SITE) else None
+    return holds(one) if entry.role is Role.ATTRIBUTE else None
 
 
-def _attribute_name(entry: ColumnEntry) -> str:
+def _is_the_treatment_number(entry: ColumnEntry, table: Resolved) -> bool:
+    """Whether a second id is likelier to be that than the person's first is."""
+    assert entry.person is not None
+    if entry.person.header.has(Topic.CARE):
+        return False
+    is_a_contacts_only = entry.end is Role.TARGET and not table.beside(entry, Role.OTHER_ID)
+    return entry.of.header.has(Topic.CARE, Topic.POSITIVE) or is_a_contacts_only
+
+
+def attribute_name(entry: ColumnEntry) -> str:
     """The name that it is kept under. In a register, "Contact 2 sex" and "Index sex" are "sex"."""
-    if folded(entry.of.name).startswith(ATTRIBUTE_PREFIX):
-        return entry.of.name[len(ATTRIBUTE_PREFIX) :]
+    if folded(entry.of.name).startswith((ATTRIBUTE_PREFIX, SITE_PREFIX)):
+        return entry.of.name.partition(":")[2]
     if entry.end is None or entry.person is None:
         return entry.of.name
     name, ids = as_written(entry.of.name), entry.person.ids

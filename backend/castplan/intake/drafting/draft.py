@@ -1,10 +1,13 @@
 """Write what was resolved out as a mapping, with each entry's origin and the guesses among them."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
-from castplan.intake.drafting.across_tables import living_with_hiv, questions_about_ids
+from castplan.intake.drafting.across_tables import (
+    living_with_hiv,
+    questions_about_ids,
+    sheets_that_are_sites,
+)
 from castplan.intake.drafting.described import BY_THE_USER, DescribedTable, by_a_guess
 from castplan.intake.drafting.details import add_details
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
@@ -13,6 +16,7 @@ from castplan.intake.drafting.values import Values, values_in
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import IDS, UNDECISIVE, Basis, Mapping, Origin, Role
 from castplan.intake.reading.fields import MEANS_NOBODY
+from castplan.network.model import Network
 from castplan.network.summary import Guess
 
 
@@ -24,8 +28,9 @@ class Draft:
         tables: list[DescribedTable],
         resolved: list[Resolved],
         given: Mapping,
-        held_ids: Sequence[str],
+        earlier: Network | None,
     ) -> None:
+        held_ids = earlier.by_id.ids if earlier else ()
         self.readable = [one.table for one in resolved]  # those in which ids were found
         self.guesses: list[Guess] = []
         self._options: dict[str, Any] = given.as_json() | {"living_with_hiv": [], "origins": {}}
@@ -42,6 +47,12 @@ class Draft:
             add_details(one, given)
             for entry, values in values_in(one, given, listed).items():
                 self._enter_column(one, entry, values)
+        if given.site_from_sheet is None and (sheets := sheets_that_are_sites(resolved, earlier)):
+            self._options["site_from_sheet"] = True
+            reason = "no column gives a site, and the sheets look like one for each"
+            self.guesses += [
+                Guess(table=t, taken_as="site_from_sheet", reason=reason) for t in sheets
+            ]
 
         self.mapping = Mapping.model_validate(self._options)
         # With a harmless answer to each question, so that reading can find any other questions.
@@ -85,10 +96,11 @@ class Draft:
         answers = {
             c: m for c, m in values.meanings.items() if c not in values.drafted or len(c) < 3
         }
-        if answers and role not in IDS:
+        is_of_ids = entry.role in (*IDS, Role.OTHER_ID)
+        if answers and not is_of_ids:
             self._answers[key] = answers
         if values.unclear:
-            harmless = MEANS_NOBODY if role in IDS else "ignore" if role is Role.TEST else "unknown"
+            harmless = MEANS_NOBODY if is_of_ids else "ignore" if role is Role.TEST else "unknown"
             self._stand_ins[key] = values.meanings | dict.fromkeys(values.unclear, harmless)
 
         is_decisive = entry.role not in UNDECISIVE or entry.was_set_aside

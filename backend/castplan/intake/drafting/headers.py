@@ -18,6 +18,9 @@ WHEN = Topic.EARLIER, Topic.LATER, Topic.FINAL
 
 # Marks a column as an attribute, whatever its name would otherwise suggest.
 ATTRIBUTE_PREFIX = "attribute:"
+SITE_PREFIX = "site:"  # likewise
+# The role's own name is the only header that is sure to hold second ids.
+OTHER_ID_HEADER = re.compile(r"((?:source_|target_)?other_id)(_\d+)?")
 
 _TOPICS = topics_by_spelling("headers")
 _WHOLE_HEADERS = topics_by_spelling("whole_headers")

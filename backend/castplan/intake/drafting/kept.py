@@ -17,9 +17,8 @@ from castplan.intake.personal_cells import CAPITALISED_NAME, cells_identify
 from castplan.intake.table import distinct_pairs
 from castplan.network.kinds import names_a_tie
 from castplan.network.mentions import is_distinctive
-from castplan.network.sites import site_attribute
 from castplan.network.subgroups import holds_figures
-from castplan.text.cells import number, words, yes_or_no
+from castplan.text.cells import number, spread_of, words, yes_or_no
 
 _FIGURE_OR_BAND = re.compile(r"[<>≤≥=\d\s.,%+\u2013-]*(to [\d\s]+)?([a-z]{1,6})?")
 _OF_AN_END = Topic.INDEX, Topic.PARTNER, Topic.CHILD
@@ -50,7 +49,7 @@ def role_of(
         return Role.IDENTIFYING, "its cells could identify someone"
     if _is_each_persons_own(one, people) or (one.claim(Role.ID) and one.cells.are_unique):
         return Role.IDENTIFYING, "most people have a value of their own"
-    is_needed = holds(one) or holds_figures(one.name) or site_attribute([one.name])
+    is_needed = holds(one) or holds_figures(one.name) or one.header.has(Topic.SITE)
     is_held = any(set(words(name)) <= set(words(one.name)) for name in held or ())
     if held is not None and not (is_needed or is_held):
         return Role.IGNORE, "it is kept only if you choose it"
@@ -65,9 +64,8 @@ def looks_like_names(one: Described) -> bool:
 
 def holds(one: Described) -> str | None:
     """What the checks may take an attribute for."""
-    for topic in (Topic.SEX, Topic.AGE, Topic.SITE):
-        beside = (Topic.NAME, Topic.TYPE, Topic.ID) if topic is Topic.SITE else (Topic.ID,)
-        if one.header.is_about(topic, beside=(*beside, *_OF_AN_END, Topic.PERSON)):
+    for topic in (Topic.SEX, Topic.AGE):
+        if one.header.is_about(topic, beside=(Topic.ID, *_OF_AN_END, Topic.PERSON)):
             return topic.value
     return None
 
@@ -101,7 +99,7 @@ def _mentions_ids(one: Described, known: KnownIds) -> bool:
     if cells.are_numbers:  # One cost or year may well be someone's id, but not all of them.
         is_telling = cells.each(is_distinctive) or one.header.parts == ("seed",)
         return is_telling and known.share_of(cells.values) == 1
-    spread = values[:: max(1, len(values) // _VALUES_TO_SEARCH)]
+    spread = spread_of(values, _VALUES_TO_SEARCH)
     return any(known.are_mentioned_in(cell[:_LONGEST_TO_SEARCH]) for cell in spread)
 
 
@@ -125,7 +123,8 @@ def _is_each_persons_own(one: Described, people: RowPeople) -> bool:
             return False
     elif not cells.most(_is_text) or holds(one) == "sex":
         return False
-    if holds(one) and len(column.values) < _MOST_SITES_OF_ONE_PERSON_EACH:
+    is_a_place = one.header.is_about(Topic.SITE, beside=(Topic.NAME, Topic.TYPE, Topic.ID, *WHO))
+    if (holds(one) or is_a_place) and len(column.values) < _MOST_SITES_OF_ONE_PERSON_EACH:
         return False
     # A register repeats an index client's name on each of their rows.
     for person in (people.first, *people.contacts):

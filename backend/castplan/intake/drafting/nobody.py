@@ -10,7 +10,7 @@ from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.words import sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import OF_A_SURVEY, Role
-from castplan.text.cells import is_missing
+from castplan.text.cells import is_missing, spread_of
 
 _CODE = re.compile(r"0+|-1|-9+|9{3,}")
 _HAS_A_LETTER = re.compile(r"[^\W\d]")
@@ -24,6 +24,8 @@ def cells_for_nobody(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> l
     if entry.role in OF_A_SURVEY:
         return _seeds(entry, table)
     nobody = [*filter(names_nobody, entry.of.cells.worded), *_codes_among(column.values)]
+    if entry.role is Role.OTHER_ID:
+        return [*nobody, *_remarks_among_numbers(entry)]
     if entry.role is not Role.ID:
         return [
             c for c in (*nobody, *_marks_for_no_contact(entry, table, listed)) if c not in listed
@@ -52,12 +54,22 @@ def _codes_among(ids: Sequence[str]) -> list[str]:
     likely = [*ids[: bisect_left(ids, "1")], *ids[bisect_left(ids, "999") : bisect_left(ids, ":")]]
     if not (codes := list(filter(_CODE.fullmatch, likely))):
         return []
-    spread = ids[:: max(1, len(ids) // _IDS_TO_EXAMINE)]
+    spread = spread_of(ids, _IDS_TO_EXAMINE)
     sample = [cell for cell in spread if cell not in ("", *codes) and not names_nobody(cell)]
     if sample and all(map(_HAS_A_LETTER.search, sample)):
         return codes
     longest = max(map(len, sample), default=math.inf)
     return [code for code in codes if code[0] == "9" and len(code) > longest + 1]
+
+
+def _remarks_among_numbers(entry: ColumnEntry) -> list[str]:
+    """A remark such as "not linked" would join everyone beside whom it is written."""
+    worded = [cell for cell in entry.of.cells.worded if not any(map(str.isdigit, cell))]
+    if not worded:
+        return []
+    has_numbers = len(worded) < len(entry.column.values) - entry.column.blank.any()
+    rows = dict(zip(entry.column.values, entry.column.counts, strict=True))
+    return [cell for cell in worded if is_missing(cell) or (has_numbers and rows[cell] > 1)]
 
 
 def _marks_for_no_contact(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> list[str]:

@@ -116,6 +116,8 @@ class Owners:
         is_past_both = one.place > second.place
         if role is Role.ATTRIBUTE and header.has(Topic.SITE) and subject is None:
             return neighbour if as_written(one.name) != one.name else ends[0]
+        if role in (Role.OTHER_ID, Role.CARE) and header.has(Topic.LINKED, Topic.POSITIVE):
+            return ends[1]  # It is contacts who are found positive, and linked to care.
         if role is Role.STATUS and self._people.row == "contact":
             # Index clients are, as a rule, all positive.
             meanings = set(map(status_in, one.cells.values))

@@ -14,6 +14,7 @@ from castplan.intake.drafting.described import (
 from castplan.intake.drafting.headers import WHO, Header, as_written, header_of
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.serial_numbers import are_serial_numbers
+from castplan.intake.drafting.sites import KnownSites
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import CODE, KnownIds, parts_of
 from castplan.intake.mapping import ABOUT_A_CONTACT, CONTACT_IDS, RESULTS, Role, RowKind, ask
@@ -34,6 +35,7 @@ class Elsewhere:
     is_update: bool = False
     may_imply_contacts: bool = True
     held_attributes: Collection[str] = ()
+    sites: KnownSites = field(default_factory=KnownSites)
 
 
 @dataclass(frozen=True, eq=False)

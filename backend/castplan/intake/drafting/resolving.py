@@ -1,18 +1,28 @@
 """Stage 3: the one place where a column gets its role. Once given, no role is taken back."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
 
 from castplan.intake.drafting import companions, kept
 from castplan.intake.drafting.cell_words import is_result, load_in, outcome_in, status_in
-from castplan.intake.drafting.described import Described, DescribedTable, Doubt, RoleClaim, guess
+from castplan.intake.drafting.described import (
+    BY_THE_USER,
+    Described,
+    DescribedTable,
+    Doubt,
+    RoleClaim,
+    guess,
+)
+from castplan.intake.drafting.details import attribute_name
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.named_tests import claims_of_test_rows
 from castplan.intake.drafting.owners import Owners
 from castplan.intake.drafting.people import Elsewhere, RowPeople, RowPerson
 from castplan.intake.drafting.rules import Certainty
+from castplan.intake.drafting.sites import best_site
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import (
@@ -23,6 +33,7 @@ from castplan.intake.mapping import (
     LOADS,
     OF_A_SURVEY,
     RESULTS,
+    STAGES,
     UNDECISIVE,
     Mapping,
     Origin,
@@ -36,6 +47,7 @@ from castplan.text.wording import quoted
 Claims = dict[Described, RoleClaim]
 
 _OF_PEOPLE_ONLY = (Role.LABEL, Role.COUPLE, *OF_A_SURVEY)
+_WEIGHED_LAST = (Role.OTHER_ID, Role.SITE)
 _OF_A_PERSON = (*FACTS, Role.TEST_RESULT, Role.TESTED)
 _ONE_OF_EACH = (*ABOUT_A_CONTACT, Role.LABEL, Role.RECRUITER, Role.OWN_COUPON, Role.ID_SITE)
 
@@ -74,11 +86,15 @@ class Resolver:
         for one, owner in companions.attach(self._table, waiting, entries, named).items():
             self._decide(one, waiting[one], owner)
 
-        rest = {one: self._kept_or_not(one, known, mapping) for one in self._undecided()}
+        self._decide_second_ids()
+        others = (one for one in self._undecided() if not one.is_given(Role.SITE))
+        rest = {one: self._kept_or_not(one, known, mapping) for one in others}
         attributes = [one for one, claim in rest.items() if claim.role is Role.ATTRIBUTE]
         whose = owners.find(dict.fromkeys(attributes, Role.ATTRIBUTE)) if owners else {}
-        for one, claim in rest.items():
-            self._decide(one, claim, whose.get(one, people.first) if one in attributes else None)
+        self._decide_sites({one: whose.get(one, people.first) for one in attributes})
+        for one in self._undecided():
+            owner = whose.get(one, people.first) if one in attributes else None
+            self._decide(one, rest[one], owner)
         return Resolved(self._table, people, [self._entries[one] for one in self._table.columns])
 
     def _decide(self, one: Described, claim: RoleClaim, person: RowPerson | None) -> None:
@@ -86,6 +102,37 @@ class Resolver:
         self._entries[one] = ColumnEntry(
             one, claim.role, claim.basis, person, one in self._set_aside
         )
+
+    def _decide_second_ids(self) -> None:
+        """A contact's treatment number, and anyone else's by which another table knows them."""
+        claims = {o: claim for o in self._undecided() if (claim := o.claim(Role.OTHER_ID))}
+        whose = self._owners.find(dict.fromkeys(claims, Role.OTHER_ID)) if self._owners else {}
+        for one, claim in claims.items():
+            person = whose.get(one, self._people.first)
+            is_a_contacts = person.header.has(Topic.PARTNER) or person in self._people.contacts
+            is_needed = is_a_contacts or self._elsewhere.ids.share_of(one.cells.values)
+            if one.given or (is_needed and one not in self._set_aside):
+                self._decide(one, claim, person)
+
+    def _decide_sites(self, attributes: dict[Described, RowPerson]) -> None:
+        """At most one column for a register's row, and one for each contact beside it."""
+        first, named = self._people.first, self._owners.named if self._owners else {}
+        is_a_list = not self._people.contacts
+        for one in self._table.given(Role.SITE):
+            owner = first if is_a_list else named.get(one) if one.end else None
+            self._decide(one, one.claims[0], owner)
+        rivals = defaultdict[RowPerson, Claims](dict)
+        for one, person in attributes.items():
+            name = attribute_name(ColumnEntry(one, Role.ATTRIBUTE, BY_THE_USER, person))
+            if not one.given and (claim := self._elsewhere.sites.claim_of(one, name)):
+                rivals[person][one] = claim
+        taken = {
+            entry.person or first for entry in self._entries.values() if entry.role is Role.SITE
+        }
+        for person, claims in rivals.items():
+            if person not in taken and (best := best_site(claims)):
+                is_the_rows = person is first and not is_a_list and best not in named
+                self._decide(best, claims[best], None if is_the_rows else person)
 
     def _undecided(self) -> list[Described]:
         return [one for one in self._table.columns if one not in self._entries]
@@ -99,7 +146,8 @@ class Resolver:
             if one.given.role in unusable:
                 wanted = "a list of people" if contacts else "a table with the ids of two people"
                 self._pass_over(one, f'"{one.given.role}"', f"since that needs {wanted}")
-            return None if one.given.role in (*unusable, *UNDECISIVE) else one.given
+            return None if one.given.role in (*unusable, *UNDECISIVE, *_WEIGHED_LAST) else one.given
+        unusable.update(_WEIGHED_LAST)
         if self._elsewhere.has_contacts or self._elsewhere.is_update:
             unusable.add(Role.COUPLE)
         vague = set[tuple[Role, Certainty]]()
@@ -179,7 +227,8 @@ class Resolver:
             for other, theirs in others.items()
             if theirs.certainty < Certainty.FALLBACK and other not in self._set_aside
         }
-        alike = {other: theirs for other, theirs in firm.items() if theirs.role is role}
+        like = STAGES if role in STAGES else (role,)
+        alike = {other: theirs for other, theirs in firm.items() if theirs.role in like}
         if role in _ONE_OF_EACH:
             return self._is_the_best(one, claim, alike)
         if role is Role.TESTED:  # Only a box for new positives needs it.
@@ -255,7 +304,8 @@ class Resolver:
         if role is Role.DO_NOT_CONTACT or is_a_flag:
             self._table.questions.append(question)
         else:
-            roles = {other.column: role.at(other.end) for other in alike} | {one.column: role}
+            roles = {other.column: theirs.role.at(other.end) for other, theirs in alike.items()}
+            roles[one.column] = role
             is_chosen = any(theirs.basis.origin is Origin.USER for theirs in alike.values())
             self._table.doubts.append(
                 Doubt(question, roles, is_chosen and not self._people.contacts)
@@ -304,7 +354,7 @@ class Resolver:
         return (
             self._people.subject is not None
             or not self._people.contacts[0].ids
-            or bool(self._table.given(Role.ATTRIBUTE))
+            or bool(self._table.given(Role.ATTRIBUTE, Role.OTHER_ID))
             or any(entry.role is not Role.PREP or entry.end is Role.SOURCE for entry in facts)
         )
 

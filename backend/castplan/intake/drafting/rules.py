@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from castplan.intake.drafting import conditions as when
+from castplan.intake.drafting import conditions_of_care as care
 from castplan.intake.drafting.words import Topic
 from castplan.intake.mapping import LOADS, Role
 
@@ -92,18 +93,21 @@ RULES: list[RoleRule] = [
     RoleRule(Role.KIND, SURE, when.is_a_relationship),
     RoleRule(Role.KIND, LIKELY, when.holds_relationships, "its cells are relationships"),
     RoleRule(Role.TEST, LIKELY, when.names_tests, "its cells are the names of tests"),
-    # Death and leaving.
-    RoleRule(Role.DIED, SURE, when.is_a_death_flag),
-    RoleRule(Role.OUTCOME, SURE, when.is_a_leaving_flag),
-    RoleRule(Role.OUTCOME, LIKELY, when.is_a_transfer_flag, "a transfer was taken for one out"),
+    # Stages of care, death and leaving.
+    RoleRule(Role.CARE, SURE, care.is_a_stage_of_care, "it speaks of treatment, and holds stages"),
+    RoleRule(Role.CARE, SURE, care.is_a_treatment_flag, "it says yes or no about treatment"),
+    RoleRule(Role.DIED, SURE, care.is_a_death_flag),
+    RoleRule(Role.OUTCOME, SURE, care.is_a_leaving_flag),
+    RoleRule(Role.OUTCOME, LIKELY, care.is_a_transfer_flag, "a transfer was taken for one out"),
     RoleRule(
-        Role.STATUS, SURE, when.has_deaths_for_statuses, "a death stands in place of a status"
+        Role.STATUS, SURE, care.has_deaths_for_statuses, "a death stands in place of a status"
     ),
-    RoleRule(Role.OUTCOME, FALLBACK, when.holds_earlier_outcomes, "holds an earlier outcome."),
-    RoleRule(Role.OUTCOME, SURE, when.is_an_outcome, "its header and its cells speak of outcomes"),
+    RoleRule(Role.OUTCOME, FALLBACK, care.holds_earlier_outcomes, "holds an earlier outcome."),
+    RoleRule(Role.OUTCOME, SURE, care.is_an_outcome, "its header and its cells speak of outcomes"),
     RoleRule(
-        Role.OUTCOME, LIKELY, when.holds_only_outcomes, "each of its cells is an outcome of care"
+        Role.OUTCOME, LIKELY, care.holds_only_outcomes, "each of its cells is an outcome of care"
     ),
+    RoleRule(Role.OUTCOME, LIKELY, care.holds_interruptions, "it says who is in care"),
     RoleRule(
         Role.PREP, SURE, when.is_a_prep_flag, "it says who takes PrEP, not who was offered it"
     ),
@@ -131,9 +135,10 @@ RULES: list[RoleRule] = [
     ),
     # Dates.
     RoleRule(Role.NEGATIVE_DATE, SURE, partial(when.is_the_date_of, Topic.NEGATIVE)),
+    RoleRule(Role.EARLIER_SUPPRESSED_DATE, SURE, when.dates_an_earlier_suppression),
     RoleRule(Role.SUPPRESSED_DATE, SURE, partial(when.is_the_date_of, Topic.SUPPRESSED)),
     RoleRule(Role.VIRAL_LOAD_DATE, SURE, when.dates_a_load),
-    RoleRule(Role.OUTCOME, DOUBTFUL, when.may_flag_the_gone, "may say who has died or left."),
+    RoleRule(Role.OUTCOME, DOUBTFUL, care.may_flag_the_gone, "may say who has died or left."),
     RoleRule(Role.DATE, SURE, when.dates_a_result, "its header names the date of a result"),
     RoleRule(Role.DATE, FALLBACK, when.holds_dates, "it holds dates"),
     _named(Role.YEAR, Topic.YEAR),
@@ -142,6 +147,11 @@ RULES: list[RoleRule] = [
     RoleRule(Role.STATUS, DOUBTFUL, when.may_hold_results, "looks like test results."),
     RoleRule(Role.SUPPRESSED, DOUBTFUL, when.may_answer_a_limit, "may say who is suppressed."),
     RoleRule(Role.VIRAL_LOAD, DOUBTFUL, when.may_hold_loads, "looks like viral loads."),
-    RoleRule(Role.OUTCOME, DOUBTFUL, when.may_say_gone, "may say that someone has died or left."),
+    RoleRule(Role.OUTCOME, DOUBTFUL, care.may_say_gone, "may say that someone has died or left."),
+    RoleRule(Role.OUTCOME, DOUBTFUL, care.may_say_interrupted, "may say who stopped treatment."),
     RoleRule(Role.DO_NOT_CONTACT, FALLBACK, when.is_an_unknown_flag),
+    # Weighed only among the columns that none of the above has taken.
+    RoleRule(Role.OTHER_ID, LIKELY, when.is_a_treatment_number, "it holds treatment numbers"),
+    RoleRule(Role.SITE, SURE, when.is_a_site, "its header names a site"),
+    RoleRule(Role.SITE, LIKELY, when.speaks_of_a_site, "it speaks of a site, among other words"),
 ]

@@ -22,6 +22,7 @@ from castplan.intake.mapping import (
     IDS,
     LOADS,
     OF_A_SURVEY,
+    STAGES,
     UNUSED,
     Basis,
     Mapping,
@@ -34,15 +35,19 @@ from castplan.intake.reading.facts import NEGATIVE_IF_TESTED
 from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.reading.viral_loads import GROUPED, HIGHEST_LOG
 from castplan.intake.table import Column, ask_of, ask_what_is_meant
+from castplan.network.evidence import Care
 from castplan.text.cells import is_error, is_missing, number
 from castplan.text.wording import counted, listed, quoted
 
-_ANSWERED = Role.PREP, Role.DO_NOT_CONTACT, Role.DIED, Role.ENDED, Role.VOIDED, Role.TESTED
+_STAGES = tuple(stage.label for stage in reversed(Care) if stage)
+_ANSWERED = Role.DO_NOT_CONTACT, Role.DIED, Role.ENDED, Role.VOIDED, Role.TESTED
 
 # What a value may mean. A load may also be any figure.
 CHOICES: dict[Role, tuple[str, ...]] = {
     Role.STATUS: get_args(Meaning),
-    Role.OUTCOME: ("died", "left", "present", "unknown", "positive", "negative"),
+    Role.OUTCOME: ("died", "left", "present", "unknown", "positive", "negative", *_STAGES),
+    Role.CARE: (*_STAGES, "died", "left", "present", "unknown"),
+    Role.PREP: ("yes", "no", "declined", "unknown"),
     Role.SUPPRESSED: ("suppressed", "unsuppressed", "unknown"),
     Role.TEST: get_args(Test),
     **dict.fromkeys(LOADS, ("unknown", "suppressed", "unsuppressed", "not detected")),
@@ -91,9 +96,9 @@ def values_in(table: Resolved, given: Mapping, listed_ids: KnownIds) -> dict[Col
             copies, logs = (_coded(entry, role, table, given, rows[role]) for role in LOADS)
             entry.details["loads"] = copies.meanings | logs.meanings
             found[entry] = _coded(entry, Role.STATUS, table, given, rows[Role.STATUS])
-        elif entry.role in (*IDS, *OF_A_SURVEY):
+        elif entry.role in (*IDS, Role.OTHER_ID, *OF_A_SURVEY):
             found[entry] = _ids(entry, table, listed_ids)
-        elif entry.role in (Role.ATTRIBUTE, Role.KIND):
+        elif entry.role in (Role.ATTRIBUTE, Role.SITE, Role.KIND):
             found[entry] = _kinds(entry) if entry.role is Role.KIND else _attribute(entry, table)
         elif entry.role in UNUSED:
             found[entry] = Values()
@@ -126,8 +131,8 @@ def _coded(entry: ColumnEntry, role: Role, table: Resolved, given: Mapping, rows
     if (read := reader_for(entry, role, column, table)) is None:
         return _as_given(entry)
     own, shared = entry.of.values, getattr(given, _OPTIONS.get(role, ""), {})
-    if role is Role.OUTCOME and not entry.of.cells.are_ticks:
-        shared = given.statuses
+    if role in STAGES and not entry.of.cells.are_ticks:
+        shared = {cell: one for cell, one in given.statuses.items() if one in CHOICES[role]}
     if role in LOADS and entry.role is Role.TEST_RESULT:
         # 0 may be negative in a row of HIV tests, and no copies in a row of loads.
         own = {cell: one for cell, one in own.items() if one not in ("positive", "negative")}
@@ -143,7 +148,7 @@ def _coded(entry: ColumnEntry, role: Role, table: Resolved, given: Mapping, rows
     drafted = {cell: read(cell) for cell in column.values if cell not in told}
     if role not in LOADS and any(map(str.isdecimal, of_profile)):  # 0 is not "no" beside 1 and 2.
         drafted |= dict.fromkeys(filter(str.isdecimal, drafted))
-    if otherwise := role is Role.OUTCOME and entry.of.details.otherwise:
+    if otherwise := role in STAGES and entry.of.details.otherwise:
         drafted = {cell: one for cell, one in drafted.items() if one not in (None, otherwise)}
     values.unclear = [cell for cell, meaning in (told | drafted).items() if meaning is None]
     if values.unclear:
@@ -177,6 +182,8 @@ def _basis_of(entry: ColumnEntry, role: Role, drafted: dict[str, str], table: Re
         return by_a_guess("1 was taken for yes, and 0 for no")
     if role is Role.DO_NOT_CONTACT and not is_a_known_safety_flag(entry.of.header, entry.of.cells):
         return by_a_guess("as you gave it this role, yes was taken to mean do not contact")
+    if role is Role.CARE and entry.of.cells.are_ticks:
+        return by_a_guess("what yes and no mean was taken from its header")
     if role is not Role.OUTCOME or entry.of.cells.say_whether:
         return _KNOWN
     if not (other := [c for c, m in drafted.items() if m == "unknown" and status_in(c) != m]):
@@ -198,6 +205,7 @@ def _basis_of(entry: ColumnEntry, role: Role, drafted: dict[str, str], table: Re
 def _question(column: Column, role: Role, unclear: list[str]) -> InputError:
     cells = listed(cell or "(an empty cell)" for cell in unclear)
     what = role.plain.replace("log_", "").replace("_", " ")
+    what = {Role.CARE: "stage of care", Role.PREP: "use of PrEP"}.get(role, what)
     problem = f"it is not clear which {what} is meant by {cells}."
     if role in (*_ANSWERED, Role.SUPPRESSED):
         problem = f'it is not clear whether {cells} means yes or no to "{what}".'
@@ -231,7 +239,7 @@ def _ids(entry: ColumnEntry, table: Resolved, listed_ids: KnownIds) -> Values:
     own = entry.of.values  # Only as written, since ab1 and AB1 may be two people.
     values = Values({cell: own[cell] for cell in entry.column.values if cell in own} if own else {})
     nobody = cells_for_nobody(entry, table, listed_ids)
-    is_coded = entry.role in IDS and any(cell[-1].isdigit() for cell in nobody)
+    is_coded = entry.role not in OF_A_SURVEY and any(cell[-1].isdigit() for cell in nobody)
     basis = by_a_guess("a code such as 999 was taken for nobody") if is_coded else _KNOWN
     values.add(dict.fromkeys(nobody, MEANS_NOBODY), basis)
     values.unclear = [cell for cell in sentences_in(entry) if cell not in values.meanings]

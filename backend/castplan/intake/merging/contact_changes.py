@@ -37,17 +37,7 @@ def changed_contacts(
         held = replace(held, kind=Labels(kinds.values, held_kind))
         held = _applied(held, row[changes], listed_now, changes, choices)
 
-    added = new.only(row == _NEW)
-    both = Contacts(
-        first=np.hstack([held.first, added.first]),
-        second=np.hstack([held.second, added.second]),
-        kind=Labels(kinds.values, np.hstack([held_kind, new_kind[row == _NEW]])),
-        probabilities=np.hstack([held.probabilities, added.probabilities]),
-        acts=np.hstack([held.acts, added.acts]),
-        condom_use=np.hstack([held.condom_use, added.condom_use]),
-        has_ended=np.hstack([held.has_ended, added.has_ended]),
-    )
-    return both.only(np.lexsort((both.kind.codes, Pairs(both.first, both.second).keys)))
+    return Contacts.end_to_end([held, new.only(row == _NEW)]).tidied()
 
 
 def _rows_changed(

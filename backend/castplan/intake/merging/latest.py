@@ -1,11 +1,11 @@
 """Of all the rows that answer one question about a person, find the one that stands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from castplan.arrays import Floats, Mask, mask_of
+from castplan.arrays import Floats, Mask, best_rows, mask_of
 from castplan.errors import InputError
 from castplan.intake.merging.observations import Said
 from castplan.intake.table import Column
@@ -76,28 +76,29 @@ class Rows:
         return last
 
     def disputed(self) -> Mask:
-        """Those with both answers. They are refused unless dates say which is the later."""
+        """Those with both answers."""
+        return self.anyone_in(self.answer == YES) & self.anyone_in(self.answer == NO)
+
+    def conflicts(self) -> Iterator[InputError]:
+        """A refusal, if someone has both answers and dates do not say which is the later."""
         yes, no = self.answer == YES, self.answer == NO
-        disputed = self.anyone_in(yes) & self.anyone_in(no)
-        if disputed.any():
+        if (disputed := self.disputed()).any():
             is_undated = self.anyone_in((yes | no) & np.isnan(self.day))
             is_same_day = self.last_day(yes) == self.last_day(no)
             if len(unsettled := np.flatnonzero(disputed & (is_undated | is_same_day))):
-                raise InputError(
+                yield InputError(
                     "One person is listed more than once with conflicting results: "
                     f"{self.cite(unsettled[0], yes)} and {self.cite(unsettled[0], no)}. Correct "
                     "one, or add a column of dates that says which is the latest."
                 )
-        return disputed
 
     def latest(self) -> Latest:
         """Of two on one day, the higher load. A row with no date yields to one that has."""
         found = no_results(self._people)
         is_one_of_several = np.bincount(self.who, minlength=self._people)[self.who] > 1
         several = np.flatnonzero(is_one_of_several)
-        keys = self.most, self.least, np.nan_to_num(self.day, nan=-np.inf), self.who
-        in_order = several[np.lexsort([key[several] for key in keys])]
-        last_of_each = in_order[np.diff(self.who[in_order], append=-1) != 0]
+        keys = self.who, self.day, self.least, self.most
+        last_of_each = several[best_rows(*(key[several] for key in keys))]
         rows = np.concatenate([np.flatnonzero(~is_one_of_several), last_of_each])
         who = self.who[rows]
         found.is_given[who] = True

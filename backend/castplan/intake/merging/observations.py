@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Mask
-from castplan.intake.mapping import LOADS, Mapping, Role
+from castplan.intake.mapping import LOADS, STAGES, Mapping, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.dates import days
 from castplan.intake.reading.facts import LIVING_WITH_HIV
@@ -18,18 +18,23 @@ from castplan.intake.reading.records import PeopleList, Records
 from castplan.intake.reading.viral_loads import ANYTHING, Verdict, read_range, verdict
 from castplan.intake.report import Report, ViralLoadReading
 from castplan.intake.table import Column, ask_what_is_meant
-from castplan.network.evidence import NO, SILENT, YES, Answers, Status
+from castplan.network.evidence import NO, SILENT, YES, Answers, Care, Status
 from castplan.network.loads import today
+from castplan.network.stages import HERE
 from castplan.text.cells import is_missing
 from castplan.text.wording import quoted
 
 HAS_HIV = dict.fromkeys(sorted(LIVING_WITH_HIV), YES) | {"negative": NO}
 IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
-STILL_HERE = -1
+DECLINED = 2  # beside YES and NO, of PrEP
 
-_DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": STILL_HERE}
+_STAGES: dict[str, int] = {stage.label: stage for stage in Care if stage}
+_TREATED = {label: YES for label, stage in _STAGES.items() if stage >= Care.STARTED}
+_DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": HERE}
+_DEPARTURES |= {Care.ON_TREATMENT.label: HERE, Care.INTERRUPTED.label: HERE}
 _YES_OR_NO = {"yes": YES, "no": NO}
-_MEANINGS = {"", "unknown", *HAS_HIV, *_DEPARTURES, *_YES_OR_NO}
+_PREP = _YES_OR_NO | {"declined": DECLINED}
+_MEANINGS = {"", "unknown", *HAS_HIV, *_STAGES, *_DEPARTURES, *_PREP}
 _EXAMPLES = 5
 
 
@@ -50,14 +55,25 @@ class Observations:
     once_negative: list[Said] = field(default_factory=list)  # at odds with no positive result
     said_suppressed: list[Said] = field(default_factory=list)
     loads: list[Said] = field(default_factory=list)  # the answer is whether it is suppressed
+    once_suppressed: list[Said] = field(default_factory=list)
+    care: list[Said] = field(default_factory=list)  # the answer is a stage
+    treated: list[Said] = field(default_factory=list)  # for HIV, now or once
     prep: list[Said] = field(default_factory=list)
     do_not_contact: list[Said] = field(default_factory=list)
-    departures: list[Said] = field(default_factory=list)  # a Status, or STILL_HERE
+    departures: list[Said] = field(default_factory=list)  # a Status, or HERE
 
     @property
-    def date_columns(self) -> list[Column]:
-        dated = (*self.has_hiv, *self.once_negative, *self.said_suppressed, *self.loads)
-        return list(dict.fromkeys(said.dates for said in dated if said.dates is not None))
+    def dates_of_results(self) -> list[Column]:
+        of_tests = (*self.has_hiv, *self.once_negative)
+        return _dates_in([*of_tests, *self.said_suppressed, *self.once_suppressed, *self.loads])
+
+    @property
+    def dates_of_stages(self) -> list[Column]:
+        return _dates_in([*self.care, *self.departures])
+
+
+def _dates_in(columns: list[Said]) -> list[Column]:
+    return list(dict.fromkeys(said.dates for said in columns if said.dates is not None))
 
 
 def observe(records: Records, index: PersonIndex, mapping: Mapping, report: Report) -> Observations:
@@ -68,7 +84,7 @@ def observe(records: Records, index: PersonIndex, mapping: Mapping, report: Repo
     for contacts in records.contacts:
         if prep := contacts.facts.get(Role.PREP):
             who = index.numbers(contacts.target)
-            answers = np.where(who == NOBODY, SILENT, _answers(prep, _YES_OR_NO))
+            answers = np.where(who == NOBODY, SILENT, _answers(prep, _PREP))
             found.prep.append(Said(who, answers, prep.written))
     _report_loads(found.loads, report)
     return found
@@ -106,19 +122,28 @@ def _said_in(
             yield found.said_suppressed, Said(who, _answers(fact, IS_SUPPRESSED), written, said_on)
             # Beside a result, a date is that of the result.
             yield found.departures, Said(who, _answers(fact, _DEPARTURES), written)
-        elif fact.role is Role.OUTCOME:
+        elif fact.role in STAGES:
             yield found.departures, Said(who, _answers(fact, _DEPARTURES), written, dates)
+            yield found.care, Said(who, _answers(fact, _STAGES), written, dates)
+            if fact.role is Role.CARE:
+                yield found.treated, Said(who, _answers(fact, _TREATED), written, dates)
             if (answers := _answers(fact, HAS_HIV)).any():
                 yield found.has_hiv, Said(who, answers, written, dates)
         elif fact.role is Role.DIED:
             answers = np.where(whether_happened(fact) == YES, Status.DIED, SILENT).astype(np.int8)
-            yield found.departures, Said(who, answers, written)
+            yield found.departures, Said(who, answers, written, fact.cells)
         elif fact.role is Role.NEGATIVE_DATE:
             answers = written.parsed(lambda cell: SILENT if is_missing(cell) else NO, np.int8)
             yield found.once_negative, Said(who, answers, written, written)
-        elif fact.role in (Role.PREP, Role.DO_NOT_CONTACT):
-            flags = found.prep if fact.role is Role.PREP else found.do_not_contact
-            yield flags, Said(who, _answers(fact, _YES_OR_NO), written)
+        elif fact.role is Role.EARLIER_SUPPRESSED_DATE:
+            yield (
+                found.once_suppressed,
+                Said(who, np.full(len(who), YES, np.int8), written, written),
+            )
+        elif fact.role is Role.PREP:
+            yield found.prep, Said(who, _answers(fact, _PREP), written)
+        elif fact.role is Role.DO_NOT_CONTACT:
+            yield found.do_not_contact, Said(who, _answers(fact, _YES_OR_NO), written)
         elif fact.role in LOADS:
             yield found.loads, _loads(fact, who, mapping.viral_load_threshold)
         if fact.role in (Role.SUPPRESSED, *LOADS) and set(IS_SUPPRESSED) & set(fact.cells.values):

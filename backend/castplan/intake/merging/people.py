@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Mask
-from castplan.errors import InputError
 from castplan.intake.mapping import LOADS, Mapping, Role, ask
-from castplan.intake.merging.departures import settle_departures
 from castplan.intake.merging.observations import (
+    DECLINED,
     HAS_HIV,
     IS_SUPPRESSED,
     Observations,
@@ -37,23 +38,46 @@ class Settled:
 
 
 def settle_people(
-    records: Records, index: PersonIndex, held: Evidence | None, mapping: Mapping, report: Report
+    records: Records,
+    index: PersonIndex,
+    held: Evidence | None,
+    mapping: Mapping,
+    report: Report,
+    *,
+    may_ask: bool = True,
 ) -> Settled:
-    """`held` is what the version that these rows update knows, under the index's numbers."""
+    """Everyone's evidence. `held` is that of the version being updated, under the index's numbers.
+
+    Without `may_ask`, whatever is unclear or in conflict is settled in the usual way.
+    """
     observed = observe(records, index, mapping, report)
     before = held or Evidence.of_nobody(len(index.ids))
     in_care = index.named_in(rows.ids for rows in records.people if rows.live_with_hiv)
     before = replace(before, has_hiv=np.where(in_care, YES, before.has_hiv).astype(np.int8))
-    merged = _under_either_order_of_dates(before, observed, mapping, report)
-    evidence = _with_assumed_status(merged.evidence, records, index, held is None, mapping, report)
+    merged = _under_either_order_of_dates(before, observed, mapping, report, may_ask=may_ask)
+    if may_ask and merged.conflicts:
+        raise merged.conflicts[0]
+    evidence = _with_prep(merged.evidence, observed.prep, mapping)
+    if may_ask or mapping.assume_status:
+        evidence = _with_assumed_status(evidence, records, index, held is None, mapping, report)
     evidence = replace(
-        evidence,
-        on_prep=_until_denied(before.on_prep, observed.prep),
-        must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact),
-        departure=settle_departures(before.departure, observed.departures, mapping),
+        evidence, must_not_contact=_until_denied(before.must_not_contact, observed.do_not_contact)
     )
     remark_on(evidence, merged.remarks, observed, mapping, report)
     return Settled(evidence, merged.remarks.older)
+
+
+def _with_prep(evidence: Evidence, columns: list[Said], mapping: Mapping) -> Evidence:
+    """A refusal of PrEP stands until someone starts it. "No" says only that they are not on it."""
+    takes_it, does_not, declined = (
+        anyone(columns, answer, len(evidence.on_prep)) for answer in (YES, NO, DECLINED)
+    )
+    had_declined = evidence.declined_prep & ~(does_not & mapping.correction)
+    return replace(
+        evidence,
+        on_prep=_until_denied(evidence.on_prep & ~declined, columns),
+        declined_prep=(had_declined | declined) & ~takes_it,
+    )
 
 
 def _until_denied(before: Mask, columns: list[Said]) -> Mask:
@@ -62,10 +86,10 @@ def _until_denied(before: Mask, columns: list[Said]) -> Mask:
 
 
 def _under_either_order_of_dates(
-    held: Evidence, observed: Observations, mapping: Mapping, report: Report
+    held: Evidence, observed: Observations, mapping: Mapping, report: Report, *, may_ask: bool
 ) -> Merged:
     """01/02/2026 is asked about only where the other reading would keep another result."""
-    columns = observed.date_columns
+    columns = list(dict.fromkeys(observed.dates_of_results + observed.dates_of_stages))
     shown_by_any = orders_shown(columns)
 
     def order_of(column: Column) -> bool | None:
@@ -83,42 +107,40 @@ def _under_either_order_of_dates(
     def merged(*, day_first: bool) -> Merged:
         return merge_results(held, observed, partial(days_of, otherwise=day_first), mapping)
 
-    for column in columns:
+    for column in observed.dates_of_results:
         _warn_of_odd_dates(column, days_of(column, otherwise=True), report)
     unclear = [column for column in columns if order_of(column) is None and reads_two_ways(column)]
-    if not unclear:
-        return merged(day_first=True)
+    one = merged(day_first=True)
+    if not (unclear and may_ask):
+        return one
 
     place = f"column {quoted(unclear[0].name)} of {unclear[0].table}"
-    outcomes: list[Merged | InputError] = []
-    for day_first in (True, False):
-        try:
-            outcomes.append(merged(day_first=day_first))
-        except InputError as refusal:
-            outcomes.append(refusal)
-    match outcomes:
-        case [InputError() as either_way, InputError()]:
-            raise either_way
-        case [Merged() as one, Merged() as other] if _keep_the_same_results(one, other):
-            report.warn(
-                f"The dates in {place} were read with the day first, and no status depends on it. "
-                'If the month comes first, set the mapping option "day_first" to false.'
-            )
-            return one
+    other = merged(day_first=False)
+    if one.conflicts and other.conflicts:
+        return one
+    if _keep_the_same_results(one, other, mapping.viral_load_threshold):
+        report.warn(
+            f"The dates in {place} were read with the day first, and no status depends on it. "
+            'If the month comes first, set the mapping option "day_first" to false.'
+        )
+        return one
     raise ask(
         f"The dates in {place} can be read with the day or the month first, and that decides "
-        "which of someone's results is the latest.",
+        "which of someone's results or stages of care is the latest.",
         "day_first",
         "true or false",
     )
 
 
-def _keep_the_same_results(one: Merged, other: Merged) -> bool:
-    return one.remarks == other.remarks and all(
-        np.array_equal(column, other.evidence.columns[name], equal_nan=True)
-        for name, column in one.evidence.columns.items()
-        if not name.endswith("_day")
-    )
+def _keep_the_same_results(one: Merged, other: Merged, threshold: float) -> bool:
+    def undated(evidence: Evidence) -> list[NDArray[Any]]:
+        columns = (column for name, column in evidence.columns.items() if not name.endswith("_day"))
+        return [*columns, evidence.has_interrupted(threshold)]
+
+    if one.conflicts or other.conflicts or one.remarks != other.remarks:
+        return False
+    pairs = zip(undated(one.evidence), undated(other.evidence), strict=True)
+    return all(np.array_equal(ours, theirs, equal_nan=True) for ours, theirs in pairs)
 
 
 def _warn_of_odd_dates(column: Column, day: Floats, report: Report) -> None:

@@ -1,4 +1,4 @@
-"""Work out who is who: one sorted list of ids, and everyone's number in it."""
+"""One sorted list of ids, and the number in it of whoever each row is about."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -10,30 +10,26 @@ from numpy.typing import NDArray
 
 from castplan.arrays import Mask, mask_of
 from castplan.errors import InputError
-from castplan.intake import limits
 from castplan.intake.mapping import Mapping, Role, ask
-from castplan.intake.merging.id_faults import refuse_unusable, warn_if_identifying
+from castplan.intake.merging.id_faults import refuse_unusable
 from castplan.intake.reading.records import Records
-from castplan.intake.report import Report
 from castplan.intake.table import Column
 from castplan.network.labels import Labels, in_common
 from castplan.text.cells import MISSING, without_zero_decimals
-from castplan.text.ids import without_spelling
-from castplan.text.wording import counted, listed, people, quoted
+from castplan.text.wording import listed, quoted
 
 NOBODY = -1
-
-_PARTS_OF_AN_ID = re.compile(r"\d+|[^\W\d_]+")
 
 _MISSING_IDS = {spelling for cell in MISSING for spelling in (cell, cell.upper(), cell.title())}
 _MISSING_IDS |= {"NaN"}
 _ZERO_DECIMALS = re.compile(r"(?m)^-?\d+[.,]0+$")
 
 
-@dataclass
+@dataclass(frozen=True)
 class PersonIndex:
     ids: list[str]
-    held: NDArray[np.int32]  # for each person of an earlier version, their number now, or NOBODY
+    held: NDArray[np.int32]  # for each id of an earlier version, its number now, or NOBODY
+    is_listed: Mask  # in a list of people, or kept from that version; the rest are only named
     _numbers: dict[Column, NDArray[np.int32]]
 
     def numbers(self, column: Column) -> NDArray[np.int32]:
@@ -48,60 +44,48 @@ class PersonIndex:
     def is_held(self) -> Mask:
         return mask_of(self.held[self.held != NOBODY], len(self.ids))
 
+    def joined(self, ids: list[str], person_of: NDArray[np.int32]) -> "PersonIndex":
+        """The index of the people who have these ids, given whose each of its own ids is."""
+        number = np.append(person_of, np.int32(NOBODY))  # NOBODY is -1, and so stays NOBODY.
+        return PersonIndex(
+            ids,
+            number[self.held],
+            mask_of(person_of[self.is_listed], len(ids)),
+            {column: number[numbers] for column, numbers in self._numbers.items()},
+        )
 
-def index_people(
-    records: Records, held_ids: Sequence[str], keeps_held: bool, mapping: Mapping, report: Report
+
+def index_ids(
+    records: Records, held_ids: Sequence[str], keeps_held: bool, mapping: Mapping
 ) -> PersonIndex:
-    """People are those in the lists of people, anyone else whom a contact names, and, with
-    `keeps_held`, all those of the earlier version. Anyone who was in it keeps their spelling.
-    """
+    """An index with a person for each id in the files and, with `keeps_held`, each earlier id."""
     listing = list(dict.fromkeys(rows.ids for rows in records.people))
-    naming = [end for rows in records.contacts for end in (rows.source, rows.target)]
-    values, (held, *places) = in_common(
-        [Labels(held_ids, np.empty(0, np.int32)), *listing, *naming]
-    )
-    spellings, spelled = list(values), dict(zip([*listing, *naming], places, strict=True))
+    columns = list(dict.fromkeys(records.id_columns))
+    values, (held, *places) = in_common([Labels(held_ids, np.empty(0, np.int32)), *columns])
+    spellings, spelled = list(values), dict(zip(columns, places, strict=True))
     is_written = mask_of(np.concatenate([held[:0], *places]), len(spellings))
-    refuse_unusable(
-        [spellings[code] for code in np.flatnonzero(is_written).tolist()], list(spelled)
-    )
-    warn_if_identifying(listing or naming, report)
+    refuse_unusable([spellings[code] for code in np.flatnonzero(is_written).tolist()], columns)
 
     listings = [spelled[column] for column in listing]
-    same_as = _led_by_the_held(_same_people(spellings, [held, *listings], mapping), held, spellings)
+    same_as = _led_by_the_held(_same_ids(spellings, [held, *listings], mapping), held, spellings)
     kept = held if keeps_held else held[:0]
     is_listed = mask_of(same_as[np.concatenate([kept, *listings])], len(spellings))
     is_person = is_listed | mask_of(same_as[is_written], len(spellings))
     # "NA" is a person only if the people say so. Otherwise it would join all who lack a contact.
     for code in np.flatnonzero(is_person & ~is_listed).tolist():
         is_person[code] = spellings[code] not in _MISSING_IDS
-    limits.check(int(is_person.sum()), limits.PEOPLE, "people", "The network")
 
     names = _with_labels(spellings, same_as, is_person, records, spelled)
     order = sorted(np.flatnonzero(is_person).tolist(), key=names.__getitem__)
     number = np.full(len(spellings), NOBODY, np.int32)
     number[order] = np.arange(len(order))
     ids = [names[code] for code in order]
-    index = PersonIndex(
+    return PersonIndex(
         ids,
         number[held] if names is spellings else _numbers_among(ids, held_ids),
+        is_listed[order],
         {column: number[same_as[codes]] for column, codes in spelled.items()},
     )
-    if listing or keeps_held:
-        is_listed = is_listed[order]
-        # Changes to an earlier version may well be about new people only.
-        if not keeps_held:
-            if naming and index.ids and not is_listed.any():
-                raise InputError(f"{listing[0].table} has headers, but lists no people.")
-            _refuse_unmatched(index, is_listed, listing, naming)
-        _warn_of_the_unlisted(index, is_listed, report)
-    return index
-
-
-def loosely_among(some: Sequence[str], others: Iterable[str]) -> int:
-    """How many of some ids would be among the others but for case, punctuation or leading zeros."""
-    known = {_loose(person) for person in others} if some else set()
-    return sum(_loose(person) in known for person in some)
 
 
 def _numbers_among(ids: list[str], wanted: Sequence[str]) -> NDArray[np.int32]:
@@ -129,10 +113,10 @@ def _led_by_the_held(
     return same_as
 
 
-def _same_people(
+def _same_ids(
     spellings: list[str], listings: Sequence[NDArray[np.int32]], mapping: Mapping
 ) -> NDArray[np.intp]:
-    """For each spelling of an id, the spelling that stands for that person."""
+    """For each spelling of an id, the spelling that stands for it."""
     same_as = np.arange(len(spellings))
     decimals = _ZERO_DECIMALS.findall("\n".join(spellings))
     if decimals:
@@ -142,10 +126,9 @@ def _same_people(
             pair = code_of[spelling], code_of.get(without_zero_decimals(spelling), NOBODY)
             if pair[1] != NOBODY and not any(codes.issuperset(pair) for codes in listed_together):
                 same_as[pair[0]] = pair[1]
-    if mapping.ignore_id_case or mapping.loose_ids:
+    if mapping.ignore_id_case and not mapping.loose_ids:  # Loose ids are joined, and can be parted.
         first: dict[str, int] = {}
-        plain = without_spelling(spellings) if mapping.loose_ids else map(str.casefold, spellings)
-        for code, spelling in enumerate(plain):
+        for code, spelling in enumerate(map(str.casefold, spellings)):
             same_as[code] = first.setdefault(spelling, same_as[code])
     return same_as
 
@@ -176,51 +159,3 @@ def _with_labels(
             f'{{"{labels.name}": "ignore"}}',
         )
     return names
-
-
-def _refuse_unmatched(
-    index: PersonIndex, is_listed: NDArray[np.bool_], listing: list[Column], naming: list[Column]
-) -> None:
-    """Contacts that name no listed person, or people who are in no other table."""
-    for source, target in zip(naming[::2], naming[1::2], strict=True):
-        named = np.concatenate([index.numbers(source), index.numbers(target)])
-        named = named[named != NOBODY]
-        if len(named) and not is_listed[named].any():
-            raise InputError(
-                f"No id in {source.table} (such as {listed(source.values[:3])}) matches an id in "
-                f"{listing[0].table} (such as {listed(listing[0].values[:3])}). Check that the "
-                'files belong together, and the mapping options "columns" and "ignore_id_case".',
-                "columns",
-            )
-    holds = {column: index.named_in([column]) for column in (*listing, *naming)}
-    mentions = np.sum([holds[column] for column in (*listing, *naming)], axis=0)
-    for column in listing:
-        if len(column) and mentions[~holds[column]].any() and mentions[holds[column]].max() == 1:
-            raise ask(
-                f"No id in {column.table} (such as {listed(column.values[:3])}) matches an id in "
-                "any other table. Check that the files belong together.",
-                "skip_tables",
-                "the name of a file or sheet to leave out",
-            )
-
-
-def _warn_of_the_unlisted(index: PersonIndex, is_listed: NDArray[np.bool_], report: Report) -> None:
-    unlisted = [index.ids[person] for person in np.flatnonzero(~is_listed).tolist()]
-    if not unlisted:
-        return
-    report.warn(f"Added with unknown status: {people(len(unlisted))} named only in contacts.")
-    others = (index.ids[person] for person in np.flatnonzero(is_listed & ~index.is_held).tolist())
-    if count := loosely_among(unlisted, others):
-        report.warn(
-            f"Taken for different people: {counted(count, 'id')} in the contacts that would match "
-            "a listed person but for letter case, punctuation or leading zeros. Write them alike "
-            'or, if only the case differs, say that ab1 and AB1 are one person ("ignore_id_case").'
-        )
-
-
-def _loose(person: str) -> str:
-    """
-    >>> {_loose(person) for person in ("IX-003", "ix 3", "IX/03", "IX003")}
-    {'ix 3'}
-    """
-    return " ".join(part.lstrip("0") for part in _PARTS_OF_AN_ID.findall(person.casefold()))

@@ -1,12 +1,14 @@
 """Add new results to those that are held. For dated results, the order of arrival never matters."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from castplan.arrays import Mask
 from castplan.errors import InputError
 from castplan.intake.mapping import Mapping, ask
+from castplan.intake.merging.care import with_care
 from castplan.intake.merging.latest import DaysOf, Latest, Rows, no_results
 from castplan.intake.merging.observations import Observations
 from castplan.network.evidence import NO, SILENT, YES, Evidence
@@ -27,7 +29,8 @@ class Remarks:
 @dataclass(frozen=True)
 class Merged:
     evidence: Evidence
-    remarks: Remarks = field(default_factory=Remarks)
+    remarks: Remarks
+    conflicts: list[InputError]  # results that cannot both be right; the evidence holds one of them
 
 
 def merge_results(held: Evidence, new: Observations, days_of: DaysOf, mapping: Mapping) -> Merged:
@@ -35,10 +38,10 @@ def merge_results(held: Evidence, new: Observations, days_of: DaysOf, mapping: M
     tests, loads, statements = (
         Rows(columns, people, days_of) for columns in (new.has_hiv, new.loads, new.said_suppressed)
     )
-    is_disputed = tests.disputed()
     remarks.differing = int(np.sum(loads.disputed() | statements.disputed()))
-    remarks.differing += int(is_disputed.sum())
-    _refuse_virus_beside_a_negative_test(tests, loads, held)
+    remarks.differing += int(tests.disputed().sum())
+    conflicts = [conflict for rows in (tests, loads, statements) for conflict in rows.conflicts()]
+    conflicts += _virus_beside_a_negative_test(tests, loads, held)
 
     tested, is_corrected = _with_tests(held, tests, loads, mapping, remarks)
     tested = _with_earlier_negatives(tested, Rows(new.once_negative, people, days_of))
@@ -52,8 +55,11 @@ def merge_results(held: Evidence, new: Observations, days_of: DaysOf, mapping: M
     held_load = _load_in(held, threshold).dropped(starts_afresh)
     held_statement = _statement_in(held).dropped(starts_afresh)
     new_load, new_statement = loads.latest(), statements.latest()
-    load = _later(held_load, new_load, loads, mapping, remarks)
-    statement = _later(held_statement, new_statement, statements, mapping, remarks)
+    load = _later(held_load, new_load, mapping, remarks)
+    statement = _later(held_statement, new_statement, mapping, remarks)
+    if not mapping.correction:
+        conflicts += _at_odds_on_one_day(held_load, new_load, loads)
+        conflicts += _at_odds_on_one_day(held_statement, new_statement, statements)
 
     # A load replaces an earlier statement. Where dates cannot tell, what came later does.
     are_both_dated = ~np.isnan(statement.day + new_load.day)
@@ -64,17 +70,24 @@ def merge_results(held: Evidence, new: Observations, days_of: DaysOf, mapping: M
     remarks.said_against_load = int(np.sum(is_news & (statement.answer * load.answer < 0)))
 
     evidence = _holding(tested, load.dropped(is_corrected), statement.dropped(is_corrected))
-    return Merged(_without_idle_statements(evidence, threshold), remarks)
+    # It is kept so that a high load does not bring back an interruption that a low one ended.
+    is_put_right = is_corrected | (is_news & mapping.correction)
+    last_suppressed = np.where(is_put_right, np.nan, held.last_suppressed_day(threshold))
+    for rows in (loads, statements, Rows(new.once_suppressed, people, days_of)):
+        last_suppressed = np.fmax(last_suppressed, rows.last_day(rows.answer == YES))
+    evidence = replace(evidence, earlier_suppressed_day=last_suppressed)
+    evidence = with_care(evidence, held, new, days_of, mapping)
+    return Merged(evidence.without_repeats(threshold), remarks, conflicts)
 
 
-def _refuse_virus_beside_a_negative_test(tests: Rows, loads: Rows, held: Evidence) -> None:
-    """Unless dates say which came first."""
+def _virus_beside_a_negative_test(tests: Rows, loads: Rows, held: Evidence) -> Iterator[InputError]:
+    """A refusal, unless dates say which came first."""
     negative, detected = tests.answer == NO, loads.least > 0
     is_positive = tests.anyone_in(tests.answer == YES) | (held.has_hiv == YES)
     at_odds = tests.anyone_in(negative) & loads.anyone_in(detected) & ~is_positive
     days_apart = np.abs(tests.last_day(negative) - loads.last_day(detected))
     if len(unsettled := np.flatnonzero(at_odds & ~(days_apart > 0))):
-        raise InputError(
+        yield InputError(
             f"{loads.cite(unsettled[0], detected)} is a detected viral load, in conflict with the "
             f"negative status at {tests.cite(unsettled[0], negative)}."
         )
@@ -122,18 +135,21 @@ def _with_earlier_negatives(evidence: Evidence, negatives: Rows) -> Evidence:
     )
 
 
-def _later(held: Latest, new: Latest, rows: Rows, mapping: Mapping, remarks: Remarks) -> Latest:
-    """A dated result replaces only an older one. One with no date is taken as new."""
-    if mapping.correction:
-        return new.or_else(held, new.is_given)
-    is_older, is_same_day = new.day < held.day, new.day == held.day
-    if len(at_odds := np.flatnonzero(is_same_day & (new.answer * held.answer < 0))):
-        raise ask(
+def _at_odds_on_one_day(held: Latest, new: Latest, rows: Rows) -> Iterator[InputError]:
+    if len(at_odds := np.flatnonzero((new.day == held.day) & (new.answer * held.answer < 0))):
+        yield ask(
             f"{rows.cite(at_odds[0], rows.answer != SILENT)} is in conflict with the result that "
             "is held for that person on the same date.",
             "correction",
             "true, if these files put right what is held",
         )
+
+
+def _later(held: Latest, new: Latest, mapping: Mapping, remarks: Remarks) -> Latest:
+    """A dated result replaces only an older one. One with no date is taken as new."""
+    if mapping.correction:
+        return new.or_else(held, new.is_given)
+    is_older, is_same_day = new.day < held.day, new.day == held.day
     # An export, or a register sent again, repeats what is held and need not lose its date.
     is_a_repeat = np.isnan(new.day) & (new.least == held.least) & (new.most == held.most)
     takes_over = new.is_given & ~is_older & ~is_a_repeat
@@ -168,11 +184,3 @@ def _holding(evidence: Evidence, load: Latest, statement: Latest) -> Evidence:
         said_suppressed=statement.answer,
         said_day=statement.day,
     )
-
-
-def _without_idle_statements(evidence: Evidence, threshold: float) -> Evidence:
-    """An undated statement that only repeats what the load shows would outlast a new threshold."""
-    is_low, is_high = evidence.has_low_load(threshold), evidence.has_high_load(threshold)
-    repeats = np.where(evidence.said_suppressed == YES, is_low, is_high)
-    is_idle = repeats & np.isnan(evidence.said_day)
-    return replace(evidence, said_suppressed=np.where(is_idle, SILENT, evidence.said_suppressed))

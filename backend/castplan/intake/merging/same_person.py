@@ -1,5 +1,6 @@
 """The same id is not always the same person. Rows that differ in sex or age are the symptom."""
 
+import json
 from collections.abc import Callable
 
 import numpy as np
@@ -7,13 +8,15 @@ import numpy as np
 from castplan.arrays import Floats, Mask
 from castplan.errors import InputError
 from castplan.intake.mapping import ask
+from castplan.intake.merging.identity import Identities
 from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.reading.dates import days
 from castplan.intake.reading.fields import Field
 from castplan.intake.reading.records import PeopleList
 from castplan.intake.table import Column
+from castplan.network.sites import site_key
 from castplan.text.cells import number
-from castplan.text.wording import counted, quoted
+from castplan.text.wording import counted, listed, people, quoted
 
 _SLACK_IN_YEARS = 5  # an index client often guesses a partner's age
 _DAYS_IN_A_YEAR = 365.25
@@ -23,11 +26,14 @@ _SHARE_WHO_MAY_MOVE = 0.25
 Pair = tuple[Column, Field]
 
 
-def refuse_shared_ids(lists: list[PeopleList], index: PersonIndex) -> None:
+def refuse_shared_ids(lists: list[PeopleList], who: Identities) -> None:
+    index = who.by_id
     sexes, ages, sites = (_fields_of(lists, holds) for holds in ("sex", "age", "site"))
-    spread = _spread(sexes, index, _sex_in)
-    if (differ := spread > 0).any():
+    sites += [(rows.ids, site) for rows in lists for site in rows.sites]
+    if (differ := _spread(sexes, index, _sex_in) > 0).any():
         raise _question(sexes, differ, sites, index)
+    if not who.are_one_each and (differ := _spread(sexes, who.people, _sex_in) > 0).any():
+        raise _question_about_a_join(differ, who)
     for pair in sexes:
         if (differ := _spread([pair], index, _sex_code_in) > 0).any():
             raise _question([pair], differ, sites, index)
@@ -72,7 +78,7 @@ def _age_in(cell: str) -> float:
 
 
 def _codes(column: Column) -> Floats:
-    return np.where(column.blank, np.nan, column.codes)
+    return np.where(column.blank, np.nan, column.restated(site_key).codes)
 
 
 def _years_covered(lists: list[PeopleList]) -> float:
@@ -97,4 +103,14 @@ def _question(pairs: list[Pair], differ: Mask, sites: list[Pair], index: PersonI
         "trust_ids",
         f'true, if these are slips; or "columns", as in {{{site}: "id_site"}} if each site numbers '
         'its own people, or {"<header>": "contact_number"} if each client\'s contacts start at 1',
+    )
+
+
+def _question_about_a_join(differ: Mask, who: Identities) -> InputError:
+    ids = [who.by_id.ids[one] for one in np.flatnonzero(who.person_of == differ.argmax())]
+    return ask(
+        f"Different people may have been taken for one: {people(int(differ.sum()))} would have two "
+        f"sexes, such as the one with the ids {listed(ids)}. A second id may be mistyped.",
+        "trust_ids",
+        f'true, if the sex is the slip; or "different_people", as in {json.dumps([ids[:2]])}',
     )

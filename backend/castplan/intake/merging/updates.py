@@ -7,12 +7,13 @@ import numpy as np
 
 from castplan.arrays import Mask
 from castplan.intake.mapping import Mapping, ask
-from castplan.intake.merging.person_index import NOBODY, PersonIndex, loosely_among
+from castplan.intake.merging.person_index import NOBODY, PersonIndex
+from castplan.intake.merging.unmatched import loosely_among
 from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
 from castplan.network.evidence import Status
 from castplan.network.model import Network
-from castplan.network.pairs import Pairs
+from castplan.network.pairs import Pairs, distinct_pairs
 from castplan.network.summary import VersionChanges
 from castplan.text.wording import counted, listed
 
@@ -29,6 +30,11 @@ class Update:
         records
     )  # leaves out people who were erased
 
+    @property
+    def base(self) -> Network | None:
+        """What the files add to."""
+        return None if self.replaces_all else self.earlier
+
 
 def ids_to_hold_back(
     records: Records, index: PersonIndex, update: Update, mapping: Mapping, report: Report
@@ -42,7 +48,7 @@ def ids_to_hold_back(
     new_ids = [index.ids[person] for person in np.flatnonzero(is_new).tolist()]
     report.new_ids = new_ids[:_MOST_IDS_SHOWN]
 
-    if count := loosely_among(new_ids, update.earlier.ids):
+    if count := loosely_among(new_ids, update.earlier.by_id.ids):
         report.warn(
             f"Taken for different people: {counted(count, 'new id')} that would match someone in "
             "the network but for letter case, punctuation or leading zeros. Write them as they are "
@@ -72,8 +78,13 @@ def ids_to_hold_back(
 def changes_between(
     earlier: Network, now: Network, index: PersonIndex, *, older_results: int, held_back: int
 ) -> VersionChanges:
-    stays = index.held != NOBODY
-    before, after = earlier.status[stays], now.status[index.held[stays]]
+    # Whoever has the id that was shown is the same person, or else whoever has any of the others.
+    numbers = np.full(len(earlier.ids), NOBODY)
+    np.maximum.at(numbers, earlier.person_of, index.held)
+    numbers = np.where((shown := index.held[earlier.shown_places]) == NOBODY, numbers, shown)
+    stays = numbers != NOBODY
+    still_here = len(np.unique(numbers[stays]))
+    before, after = earlier.status[stays], now.status[numbers[stays]]
     positive, gone = [Status.SUPPRESSED, Status.UNSUPPRESSED], [Status.LEFT, Status.DIED]
     named = {
         "became_suppressed": (before == Status.UNSUPPRESSED) & (after == Status.SUPPRESSED),
@@ -83,13 +94,15 @@ def changes_between(
         "died_or_left": ~np.isin(before, gone) & np.isin(after, gone),
     }
     counts = {name: int(changed.sum()) for name, changed in named.items()}
-    pairs_before = Pairs(*(index.held[end] for end in earlier.contacts.pairs))
+    pairs_before = distinct_pairs(*(numbers[end] for end in earlier.contacts.pairs))
     return VersionChanges(
         **counts,
         other_statuses=int(np.sum(before != after)) - sum(counts.values()),
         new_people=int(np.sum(~index.is_held)),
         new_contacts=int(np.sum(~Pairs(*now.contacts.pairs).among(pairs_before))),
         removed_people=int(np.sum(~stays)),
+        joined=int(stays.sum()) - still_here,
+        parted=int(index.is_held.sum()) - still_here,
         older_than_what_is_held=older_results,
         held_back=held_back,
     )

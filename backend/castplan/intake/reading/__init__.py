@@ -8,11 +8,13 @@ import numpy as np
 from castplan.errors import InputError
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import CONTACT_IDS, Mapping, Role
-from castplan.intake.reading import ids, layouts, rows
+from castplan.intake.reading import ids, layouts, rows, sites
 from castplan.intake.reading.fields import MappedTable, mapped
 from castplan.intake.reading.records import Records
 from castplan.intake.report import Report, RowAccount
 from castplan.intake.table import Table
+
+_OTHERS = (Role.SOURCE, *CONTACT_IDS, Role.OTHER_ID)
 
 
 @dataclass(frozen=True)
@@ -29,16 +31,19 @@ def read_records(
     accounts = [RowAccount() for _ in tables]
     plain = []
     for table, account in zip(tables, accounts, strict=True):
+        found = mapped(table, mapping)
+        found = ids.with_gaps_from_other_ids(found, found.subject or Role.ID)
         # The index client's id may stand on a row that is voided.
-        found = ids.with_sources_filled(mapped(table, mapping), mapping)
+        found = ids.with_sources_filled(found, mapping)
         found = rows.without_voided(found, account, report)
         found = rows.with_tests_in_columns(found, report)
         plain.append(ids.without_nobody(found, account, report))
     listed = [held_ids, *(field.cells.values for t in plain for field in t.all(Role.ID))]
-    named = [field.cells.values for t in plain for field in t.all(Role.SOURCE, *CONTACT_IDS)]
+    named = [field.cells.values for t in plain for field in t.all(*_OTHERS)]
     people = ids.IdLists(listed=KnownIds(listed), known=KnownIds([*listed, *named]))
     read = []
-    for found, account in zip(ids.with_sites(plain, held_ids, mapping), accounts, strict=True):
+    plain = ids.with_sites_for_ids(sites.with_sites(plain, mapping), held_ids, mapping)
+    for found, account in zip(plain, accounts, strict=True):
         records = layouts.records_in(found, people, mapping, report)
         _account_for(found, records, account)
         read.append(ReadTable(found, records, account))

@@ -34,6 +34,8 @@ def people_in(
         ids,
         facts + own.all(Role.LABEL),
         attributes=own.all(Role.ATTRIBUTE, Role.ID_SITE),
+        other_ids=own.all(Role.OTHER_ID),
+        sites=[site for site in own.all(Role.SITE) if site.end or end == table.subject],
         end=end,
         live_with_hiv=end is not Role.TARGET
         and any(map(table.table.is_called, mapping.living_with_hiv)),

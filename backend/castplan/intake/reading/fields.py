@@ -13,6 +13,7 @@ from castplan.intake.mapping import (
     CONTACT_IDS,
     IDS,
     LOADS,
+    STAGES,
     Details,
     Mapping,
     Role,
@@ -56,6 +57,12 @@ class MappedTable:
     table: Table
     row: RowKind
     fields: list[Field]
+
+    @property
+    def subject(self) -> Role | None:
+        """The end whose row it is, or None in a table of one person."""
+        ends = {"person": None, "person_with_index_client": Role.TARGET}
+        return ends.get(self.row, Role.SOURCE)
 
     def all(self, *roles: Role) -> list[Field]:
         return [field for field in self.fields if field.role in roles]
@@ -106,7 +113,7 @@ def _field(table: Table, column: Column, mapping: Mapping) -> Field:
     key = next(key for key in table.keys_of(column.name) if key in mapping.columns)
     role, details = mapping.columns[key], mapping.details.get(key, Details())
     values = mapping.values.get(key, {})
-    cells = meant(column, values, details.otherwise if role.plain is Role.OUTCOME else None)
+    cells = meant(column, values, details.otherwise if role.plain in STAGES else None)
     end = role.end or (None if role in IDS else details.about)
     return Field(role.plain, end, details, column, cells, values)
 

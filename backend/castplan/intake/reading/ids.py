@@ -19,6 +19,7 @@ from castplan.intake.table import (
     combined,
     constant,
     filled_down,
+    first_filled,
     with_cells,
 )
 from castplan.text.cells import is_missing, without_zero_decimals
@@ -39,14 +40,31 @@ def with_sources_filled(table: MappedTable, mapping: Mapping) -> MappedTable:
         return table
     gaps = table[Role.SOURCE].blank & table.names_a_contact()
     fields = table.all(Role.SOURCE, Role.ID_SITE)
-    return table.with_cells({field: filled_down(field.cells, gaps) for field in fields})
+    filled = {field: filled_down(field.cells, gaps) for field in fields}
+    for site in (site for site in table.all(Role.SITE) if site.end != Role.TARGET):
+        filled[site] = filled_down(site.cells, gaps & site.cells.blank)
+    return table.with_cells(filled)
+
+
+def with_gaps_from_other_ids(table: MappedTable, role: Role) -> MappedTable:
+    """The table with a second id standing in wherever the id in this role is missing."""
+    others = [one for one in table.all(Role.OTHER_ID) if (one.end or Role.ID) == role]
+    if not others or not (ids := table.get(role)):
+        return table
+    cells = {one: blanked(one.cells, one.cells.among([MEANS_NOBODY])) for one in others}
+    is_missing_here = ids.cells.among(["", MEANS_NOBODY])
+    if is_missing_here.any():
+        stand_ins = first_filled(list(cells.values()))
+        own = blanked(ids.cells, is_missing_here & ~stand_ins.blank)
+        cells[ids] = first_filled([own, stand_ins])
+    return table.with_cells(cells)
 
 
 def without_nobody(table: MappedTable, account: RowAccount, report: Report) -> MappedTable:
     """The table with a blank for each id that stands for nobody, and no such row of a person."""
     nobody = {
         field: field.cells.among([MEANS_NOBODY])
-        for field in table.all(*IDS, *OF_A_SURVEY)
+        for field in table.all(*IDS, Role.OTHER_ID, *OF_A_SURVEY)
         if field.cells is not field.written and MEANS_NOBODY in field.cells.values
     }
     rows = next((rows for field, rows in nobody.items() if field.role is Role.ID), None)
@@ -60,7 +78,7 @@ def without_nobody(table: MappedTable, account: RowAccount, report: Report) -> M
     return table.take(~rows)
 
 
-def with_sites(
+def with_sites_for_ids(
     tables: list[MappedTable], held_ids: Sequence[str], mapping: Mapping
 ) -> list[MappedTable]:
     """The tables, each with a field of sites if each site numbers its own people."""
@@ -93,7 +111,7 @@ def with_sites_in_ids(table: MappedTable) -> MappedTable:
     if not table.get(Role.ID_SITE):
         return table
     sites, new = table[Role.ID_SITE], {}
-    for ids in table.all(Role.ID, Role.SOURCE, Role.TARGET, Role.RECRUITER):
+    for ids in table.all(Role.ID, Role.SOURCE, Role.TARGET, Role.OTHER_ID, Role.RECRUITER):
         if (lacking := sites.blank & ~ids.cells.blank).any():
             raise InputError(f"{sites.place(int(lacking.argmax()))}: an id needs its site.")
         new[ids] = combined(ids.cells, sites, _at_site)
@@ -114,12 +132,12 @@ def with_one_id_in_a_cell(
     sizes = np.array(list(map(len, parts)), np.intp)
     if not (several := sizes[ids.codes] > 1).any():
         return table
-    for results in (field.written for field in table.all(*RESULTS) if field.end == end):
+    for results in (one.written for one in table.all(*RESULTS, Role.OTHER_ID) if one.end == end):
         if (at_odds := several & ~results.parsed(is_missing, np.bool_)).any():
             row = int(at_odds.argmax())
             raise InputError(
                 f"{ids.place(row)}: {quoted(ids[row])} names several people, who cannot share the "
-                f"one result in {quoted(results.name)}. Give each a row of their own."
+                f"one value in {quoted(results.name)}. Give each a row of their own."
             )
     report.warn(
         f"Read as several people: {counted(int(several.sum()), 'cell')} in column "

@@ -40,6 +40,8 @@ def records_in(
         for end in (Role.SOURCE, Role.TARGET):
             block = ids.with_one_id_in_a_cell(block, end, people, report)
         block = _with_contacts_numbered(ids.with_sites_in_ids(block), report)
+        for end in (Role.SOURCE, Role.TARGET):
+            block = ids.with_gaps_from_other_ids(block, end)
         records += _register(block, mapping, report)
     return records
 
@@ -53,7 +55,10 @@ def _one_for_each_contact(table: MappedTable) -> Iterator[MappedTable]:
         if not block.get(*CONTACT_IDS):
             block = replace(block, fields=[*fields, _implied_numbers(block, number)])
         if number in numbers[1:]:  # What is said of the index client is read once, with the first.
-            block = replace(block, fields=[one for one in block.fields if one.end != Role.SOURCE])
+            fields = [
+                one for one in block.fields if one.end != Role.SOURCE or one.role is Role.SITE
+            ]
+            block = replace(block, fields=fields)
             block = block.take(~block.all(*CONTACT_IDS)[0].cells.blank)
         yield block
 
@@ -98,13 +103,14 @@ def _register(table: MappedTable, mapping: Mapping, report: Report) -> Records:
     facts = {field.role: field for field in table.all(*ABOUT_A_CONTACT)}
     if kind := table.all(Role.TARGET)[0].details.type or "":
         facts.pop(Role.KIND, None)
+    for site in (site for site in table.all(Role.SITE) if site.end in (None, table.subject)):
+        facts.setdefault(Role.SITE, site)
     contacts = ContactList(source, target, facts, table.table.directed, kind)
-    own = {"person_with_contacts": Role.SOURCE, "person_with_index_client": Role.TARGET}.get(
-        table.row
-    )
+    own = None if table.row in ("pair", "contact") else table.subject
     if own:  # An empty cell means only that this person named nobody.
         contacts = contacts.take(~source.blank & ~target.blank)
-    described = table.all(*FACTS, Role.ATTRIBUTE)
+    described = table.all(*FACTS, Role.ATTRIBUTE, Role.OTHER_ID)
+    described += [site for site in table.all(Role.SITE) if site.end]
     is_bare = all(field.role is Role.PREP and field.end == Role.TARGET for field in described)
     has_hiv = any(map(table.table.is_called, mapping.living_with_hiv))
     if is_bare and not own:
@@ -119,7 +125,8 @@ def _register(table: MappedTable, mapping: Mapping, report: Report) -> Records:
     lists = []
     for end in ends:
         rows = people_in(table, table[end], end, mapping, report)
-        is_only_named = not (rows.facts or rows.attributes or rows.live_with_hiv)
+        is_only_named = not any([*rows.facts, *rows.attributes, *rows.other_ids, *rows.sites])
+        is_only_named &= not rows.live_with_hiv
         if is_only_named and (own not in (None, end) or (end is Role.TARGET and has_no_more)):
             continue
         rows.needs_status = not own and bool(table.all(*RESULTS))

@@ -14,6 +14,8 @@ class PeopleList:
     ids: Column
     facts: list[Field] = field(default_factory=list)
     attributes: list[Field] = field(default_factory=list)
+    other_ids: list[Field] = field(default_factory=list)
+    sites: list[Field] = field(default_factory=list)
     end: str | None = None  # in a table of two people, which of them these are
     needs_status: bool = False  # no other list can be expected to give these people's statuses
     live_with_hiv: bool = False
@@ -28,6 +30,8 @@ class PeopleList:
             ids=self.ids.take(rows),
             facts=[fact.take(rows) for fact in self.facts],
             attributes=[attribute.take(rows) for attribute in self.attributes],
+            other_ids=[ids.take(rows) for ids in self.other_ids],
+            sites=[sites.take(rows) for sites in self.sites],
         )
 
 
@@ -56,4 +60,8 @@ class Records:
     @property
     def id_columns(self) -> list[Column]:
         ends = (end for rows in self.contacts for end in (rows.source, rows.target))
-        return [*(rows.ids for rows in self.people), *ends]
+        return [*(rows.ids for rows in self.people), *self.other_id_columns, *ends]
+
+    @property
+    def other_id_columns(self) -> list[Column]:
+        return [ids.cells for rows in self.people for ids in rows.other_ids]

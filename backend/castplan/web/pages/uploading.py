@@ -27,6 +27,8 @@ router = APIRouter(include_in_schema=False)
 ROLE_LABELS = {
     "About a person": {
         Role.ID: "Id",
+        Role.OTHER_ID: "Second id, such as a treatment number",
+        Role.SITE: "Site",
         Role.STATUS: "HIV status",
         Role.VIRAL_LOAD: "Viral load",
         Role.LOG_VIRAL_LOAD: "Viral load, log10",
@@ -37,11 +39,13 @@ ROLE_LABELS = {
         Role.VIRAL_LOAD_DATE: "Date of viral load",
         Role.SUPPRESSED_DATE: "Date of suppressed, yes or no",
         Role.NEGATIVE_DATE: "Date of last negative test",
+        Role.EARLIER_SUPPRESSED_DATE: "Date when last suppressed, before the latest result",
         Role.YEAR: "Year of the result",
         Role.MONTH: "Month or quarter of the result",
         Role.TESTED: "Tested, yes or no",
         Role.PREP: "On PrEP",
         Role.DO_NOT_CONTACT: "Must not be contacted",
+        Role.CARE: "Stage of care",
         Role.OUTCOME: "In care, left or died",
         Role.DIED: "Died: yes, no or a date",
         Role.LABEL: "Id to show in lists",
@@ -60,6 +64,9 @@ ROLE_LABELS = {
         Role.DISTANCE: "Genetic distance (not used)",
     },
     "In a register": {
+        Role.SOURCE_OTHER_ID: "Index client's second id",
+        Role.SOURCE_SITE: "Index client's site",
+        Role.SOURCE_CARE: "Index client's stage of care",
         Role.SOURCE_STATUS: "Index client's HIV status",
         Role.SOURCE_DATE: "Index client's test date",
         Role.SOURCE_VIRAL_LOAD: "Index client's viral load",
@@ -72,6 +79,9 @@ ROLE_LABELS = {
         Role.SOURCE_DO_NOT_CONTACT: "Index client must not be contacted",
         Role.SOURCE_ATTRIBUTE: "Index client's other attribute (kept)",
         Role.CONTACT_NUMBER: "Contact's number: 1, 2, 3 for each index client",
+        Role.TARGET_OTHER_ID: "Contact's second id, such as a treatment number",
+        Role.TARGET_SITE: "Contact's site",
+        Role.TARGET_CARE: "Contact's stage of care",
         Role.TARGET_STATUS: "Contact's HIV status",
         Role.TARGET_DATE: "Contact's test date",
         Role.TARGET_VIRAL_LOAD: "Contact's viral load",
@@ -100,10 +110,13 @@ ROLE_LABELS = {
 
 _GUESSES = {role.value: label for labels in ROLE_LABELS.values() for role, label in labels.items()}
 _GUESSES |= {"contact": "A row for each contact", "living_with_hiv": "People living with HIV"}
+_GUESSES |= {"site_from_sheet": "The sheet's name is its site"}
 _MEANINGS: dict[Role, dict[str, str]] = {
     Role.DO_NOT_CONTACT: {"yes": "do not contact", "no": "may be contacted"},
     Role.VIRAL_LOAD: {"unknown": "no result"},
     Role.OUTCOME: {"present": "has not died or left", "unknown": "says nothing"},
+    Role.CARE: {"started": "started, once at least", "present": "alive", "unknown": "says nothing"},
+    Role.PREP: {"yes": "on PrEP", "no": "not on PrEP", "declined": "declined PrEP"},
     Role.TEST: {"status": "an HIV test", "viral_load": "a viral load", "ignore": "another test"},
 }
 

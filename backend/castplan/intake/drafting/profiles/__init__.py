@@ -12,6 +12,7 @@ from castplan.text.cells import squeezed
 
 # Answers about a whole upload, which hold again only for just the same tables.
 OF_AN_UPLOAD = {"assume_status", "day_first", "fill_down", "ids_by_sheet", "loose_ids", "trust_ids"}
+OF_AN_UPLOAD |= {"site_from_sheet"}
 
 # Fewer, such as "id" and "status", could be those of any system.
 _FEWEST_HEADERS = 4

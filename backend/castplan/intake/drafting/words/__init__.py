@@ -72,6 +72,9 @@ class Topic(StrEnum):
     NEGATION = auto()
     CONTACTING = auto()
     CARE = auto()
+    TREATMENT = auto()  # for HIV; it is care too
+    LINKED = auto()
+    INTERRUPTED = auto()
     OUTCOME = auto()
     DIED = auto()
     ALIVE = auto()
@@ -98,7 +101,10 @@ class Topic(StrEnum):
     ISSUED = auto()
     SEX = auto()
     AGE = auto()
-    SITE = auto()
+    SITE = auto()  # any place; each of the next three is one too
+    FACILITY = auto()
+    DISTRICT = auto()
+    REGION = auto()
     GROUP = auto()
     QUANTITY = auto()
     YEAR = auto()
@@ -108,6 +114,10 @@ class Topic(StrEnum):
     IDENTIFYING = auto()
     OF = auto()
     FILLER = auto()  # a word that changes nothing
+
+
+_IMPLIED = dict.fromkeys([Topic.FACILITY, Topic.DISTRICT, Topic.REGION], Topic.SITE)
+_IMPLIED[Topic.TREATMENT] = Topic.CARE
 
 
 def phrases(table: str) -> dict[str, list[str]]:
@@ -123,7 +133,7 @@ def topics_by_spelling(table: str) -> dict[str, frozenset[Topic]]:
     found = defaultdict[str, frozenset[Topic]](frozenset)
     for topic, texts in phrases(table).items():
         for text in texts:
-            found[squeezed(text)] |= {Topic(topic)}
+            found[squeezed(text)] |= {Topic(topic), _IMPLIED.get(Topic(topic), Topic(topic))}
     return dict(found)
 
 
