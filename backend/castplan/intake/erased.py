@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from scipy.cluster.hierarchy import DisjointSet
+
 from castplan.intake.mapping import Role
-from castplan.intake.reading.records import Records
+from castplan.intake.reading.records import PeopleList, Records
 from castplan.intake.report import Report
 from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import without_mentions
@@ -34,7 +36,7 @@ class Sieve:
         )
         return replace(
             records,
-            people=[rows.take(~rows.ids.among(written)) for rows in records.people],
+            people=[_without(rows, written) for rows in records.people],
             contacts=[
                 rows.take(~(rows.source.among(written) | rows.target.among(written)))
                 for rows in records.contacts
@@ -49,7 +51,7 @@ class Sieve:
         mentions = self._erased.mentions()
         # Only a network with something to clear pays for a search of all its ids.
         if without_mentions(network, mentions) is not network:
-            lookalikes = frozenset(filter(mentions.found_in, network.ids))
+            lookalikes = frozenset(filter(mentions.found_in, network.by_id.ids))
             network = without_mentions(network, self._erased.mentions(lookalikes))
         return replace(network, changes=changes)
 
@@ -63,6 +65,27 @@ class Sieve:
                 shown_as |= {written: label for written, label in pairs if label}
         strangers = set(shown_as.values()).difference(self._held)
         erased = {person for person in strangers if person in self._erased}
-        erased |= {one for one in strangers if client_of(one) and client_of(one) in self._erased}
-        self._left_out = len({caseless(without_zero_decimals(person)) for person in erased})
+        links = {
+            (shown_as[own], other)
+            for rows in records.people
+            for others in rows.other_ids
+            for own, other in zip(rows.ids.tolist(), others.cells.tolist(), strict=True)
+            if other
+        }
+        # A row that gives them a new id is theirs too, and so are that id's other rows.
+        theirs = DisjointSet(erased.union(*links))
+        for pair in (pair for pair in links if strangers.issuperset(pair)):
+            theirs.merge(*pair)
+        left_out = {theirs[person] for person in erased}
+        erased = erased.union(*map(theirs.subset, left_out))
+        clients = ((one, client_of(one)) for one in strangers - erased)
+        contacts = {one for one, c in clients if c and (c in erased or c in self._erased)}
+        self._left_out = len({caseless(without_zero_decimals(p)) for p in left_out | contacts})
+        erased |= contacts
         return {written for written, person in shown_as.items() if person in erased}
+
+
+def _without(rows: PeopleList, erased: set[str]) -> PeopleList:
+    """The rows of everyone else. Someone whom the network holds may have an erased second id."""
+    rows = rows.take(~rows.ids.among(erased))
+    return replace(rows, other_ids=[ids.without(ids.cells.among(erased)) for ids in rows.other_ids])

@@ -36,6 +36,10 @@ class Choices(BaseModel, frozen=True):
     different_people: list[tuple[str, str]] = []
     reading: dict[str, Any] = {}  # the options that matter only while files are read
 
+    @property
+    def loose_ids(self) -> bool:
+        return bool(self.reading.get("loose_ids"))
+
     def act_for(self, kind: str) -> Act:
         chosen = {squeezed(known): act for known, act in self.acts.items()}
         return chosen.get(squeezed(kind)) or act_of(kind)

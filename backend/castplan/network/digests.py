@@ -1,10 +1,15 @@
 """Know the id of someone who was erased, without holding it."""
 
 import hmac
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from castplan.network.mentions import Mentions, caseless
 from castplan.text.cells import without_zero_decimals
+from castplan.text.ids import is_a_short_number, with_separator
+
+_LOOSE = "loose:"
 
 
 def digest_of_id(key: str, person: str) -> str:
@@ -12,6 +17,18 @@ def digest_of_id(key: str, person: str) -> str:
     plain = caseless(without_zero_decimals(person))
     digest = hmac.digest(key.encode(), plain.encode(errors="surrogatepass"), "sha256")
     return f"{len(plain)}:{digest.hex()}"
+
+
+def digests_of_ids(key: str, ids: Iterable[str], *, are_loose: bool) -> set[str]:
+    """Those by which to know any of these ids again: if they are loose, however it is spelt."""
+    ids = list(ids)
+    run_together = (one for one in with_separator(ids, "") if not is_a_short_number(one))
+    spellings = [*with_separator(ids, "/"), *run_together] if are_loose else []
+    return {digest_of_id(key, one) for one in ids} | {_loose_digest(key, one) for one in spellings}
+
+
+def _loose_digest(key: str, spelling: str) -> str:
+    return _LOOSE + digest_of_id(key, spelling).partition(":")[2]
 
 
 @dataclass(frozen=True)
@@ -30,9 +47,18 @@ class ErasedIds:
     def __contains__(self, person: object) -> bool:
         return any(
             digest_of_id(key, str(person)) in digests
+            or (
+                self._has_loose
+                and _loose_digest(key, *with_separator([str(person)], "/")) in digests
+            )
             for key, digests in self.digests_by_key.items()
         )
 
+    @cached_property
+    def _has_loose(self) -> bool:
+        return any(one.startswith(_LOOSE) for each in self.digests_by_key.values() for one in each)
+
     def mentions(self, spared: frozenset[str] = frozenset()) -> Mentions:
         digests = set().union(*self.digests_by_key.values())
-        return Mentions(self, {int(digest.partition(":")[0]) for digest in digests}, spared)
+        lengths = {int(one.partition(":")[0]) for one in digests if not one.startswith(_LOOSE)}
+        return Mentions(self, lengths, spared)

@@ -12,6 +12,8 @@ from castplan.network.mentions import Mentions
 from castplan.network.model import Network
 from castplan.network.subgroups import holds_figures
 
+_OF_IDS = {"same_people", "different_people"}
+
 
 @dataclass(frozen=True)
 class Traces:
@@ -44,6 +46,8 @@ def without_mentions(network: Network, mentions: Mentions) -> Network:
     choices = network.choices.model_dump(mode="json", exclude_unset=True)
     cleared = {
         "attributes": attributes,
+        "site_attribute": network.site_attribute if network.site_attribute in attributes else None,
+        "site_headers": [name for name in network.site_headers if not mentions.found_in(name)],
         "contacts": _with_kinds_cleared(network.contacts, mentions),
         "choices": Choices.model_validate(options_without(choices, mentions)),
         "warnings": [mentions.removed_from(warning) for warning in network.warnings],
@@ -54,14 +58,18 @@ def without_mentions(network: Network, mentions: Mentions) -> Network:
         for name, part in cleared.items()
         if part != getattr(network, name) and (part or getattr(network, name))
     }
+    if network.joins and (by_id := without_mentions(network.by_id, mentions)) is not network.by_id:
+        changed["joins"] = replace(network.joins, by_id=by_id)
     return replace(network, **changed) if changed else network
 
 
 def options_without(options: dict[str, Any], mentions: Mentions) -> dict[str, Any]:
     """A mapping's options, in which headers, values and names of files are the user's text."""
-    cleared = {name: _cleared(option, mentions) for name, option in options.items()}
+    cleared = {name: _cleared(options[name], mentions) for name in options if name not in _OF_IDS}
     if "acts" in options:
         cleared["acts"] = {mentions.removed_from(k): act for k, act in options["acts"].items()}
+    for name in options.keys() & _OF_IDS:
+        cleared[name] = [ids for ids in options[name] if not any(map(mentions.is_an_id, ids))]
     return cleared | {name: options[name] for name in ("risks",) if name in options}
 
 

@@ -51,6 +51,10 @@ class Mentions:
         is_short_id = len(cell) > 2 and cell not in self.spared and caseless(cell) in self.ids
         return is_short_id or self.found_in(cell)
 
+    def is_an_id(self, person: str) -> bool:
+        """Whether what is known to be an id is one of these, however short, or is made from one."""
+        return (person not in self.spared and caseless(person) in self.ids) or self.found_in(person)
+
     def removed_from(self, text: str) -> str:
         """
         >>> Mentions.of(["P19"], spared=["P19-b"]).removed_from("p19; P19-b and P19's wife")

@@ -57,15 +57,11 @@ class Network:
         """For each person of `by_id`, their number here."""
         return self.joins.person_of if self.joins else np.arange(len(self.ids), dtype=np.int32)
 
-    @property
-    def has_loose_ids(self) -> bool:
-        return bool(self.choices.reading.get("loose_ids"))
-
     def number_of(self, person: str) -> int | None:
         """The number of whoever has this id, be it the one that lists show or another."""
         if (place := place_in(self.by_id.ids, person)) is not None:
             return int(self.person_of[place])
-        alike = self._loose_ids.matching(person) if self.has_loose_ids else []
+        alike = self._loose_ids.matching(person) if self.choices.loose_ids else []
         numbers = set(self.person_of[alike].tolist())
         return numbers.pop() if len(numbers) == 1 else None
 

@@ -24,6 +24,7 @@ class Person(NamedTuple):
     viral_load: str  # such as "54,000" or "<50"; empty if there is none
     viral_load_date: date | None
     must_not_contact: bool
+    declined_prep: bool
 
 
 class People:
@@ -48,14 +49,16 @@ class People:
             viral_load=load,
             viral_load_date=None if math.isnan(day) else date.fromordinal(int(day)),
             must_not_contact=bool(evidence.must_not_contact[number]),
+            declined_prep=bool(evidence.declined_prep[number]),
         )
 
     def contacts_of(self, person: str) -> dict[str, Person]:
+        """Each of their contacts, under every id that the contact has."""
         if (number := self._network.number_of(person)) is None:
             return {}
         first, last = self._adjacency.indptr[number : number + 2]
         others = self._adjacency.indices[first:last].tolist()
-        return {self._network.ids[n]: self.numbered(n) for n in others}
+        return {one: self.numbered(n) for n in others for one in self._network.ids_of(n)}
 
     def site_to_reach(self, person: str) -> str:
         """Their own, or else that of their contacts."""

@@ -1,15 +1,17 @@
 """The shape of a network, worked out once when it is stored."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from castplan.network.evidence import Status
 from castplan.network.loads import LoadTally
 from castplan.network.mentions import Mentions
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs, clusters_of
+from castplan.network.sites import site_attribute
 from castplan.network.subgroups import groupings
 from castplan.network.summary import VersionChanges
 
@@ -33,6 +35,8 @@ class Census(BaseModel):
 
     groups: dict[str, dict[str, GroupSize]] = Field(description="By attribute, then by value")
     kinds: dict[str, int] = Field(description="Contacts of each kind, or people in them if fewer")
+    site_attribute: str | None = None
+    site_headers: list[str] = []
 
 
 class Profile(BaseModel):
@@ -43,10 +47,16 @@ class Profile(BaseModel):
     contacts_per_person: list[Band]
     looks_like_a_forest: bool = Field(description="It has next to no loops, as referrals have none")
     attributes: dict[str, list[str]] = Field(description="The groups that each attribute has")
+    site_attribute: str | None
     kinds: list[str]
     loads: LoadTally | None = None  # format 1 kept none
     changes: VersionChanges | None = None
     census: Census | None = None  # format 1 kept none
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_site_of_earlier_formats(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return {"site_attribute": site_attribute(fields.get("attributes", ()))} | fields
 
 
 def profile_of(network: Network) -> Profile:
@@ -62,6 +72,7 @@ def profile_of(network: Network) -> Profile:
         contacts_per_person=_bands(network.degrees),
         looks_like_a_forest=contacts > 0 and loops <= _MOST_LOOPS_IN_A_FOREST * contacts,
         attributes={name: list(groups) for name, groups in census.groups.items()},
+        site_attribute=network.site_attribute,
         kinds=[kind for kind in network.contacts.kind.values if kind][:_MOST_KINDS],
         loads=network.loads,
         changes=network.changes,
@@ -78,7 +89,12 @@ def census_of(network: Network) -> Census:
             value: GroupSize(people=people[code], unsuppressed=unsuppressed[code])
             for code, value in enumerate(cells.values)
         }
-    return Census(groups=groups, kinds=_sizes_of_kinds(network))
+    return Census(
+        groups=groups,
+        kinds=_sizes_of_kinds(network),
+        site_attribute=network.site_attribute,
+        site_headers=list(network.site_headers),
+    )
 
 
 def _sizes_of_kinds(network: Network) -> dict[str, int]:
@@ -86,7 +102,7 @@ def _sizes_of_kinds(network: Network) -> dict[str, int]:
     rows = np.bincount(contacts.kind.codes, minlength=len(contacts.kind.values))
     commonest = sorted(np.argsort(-rows, kind="stable")[:_MOST_KINDS].tolist())
     named = [code for code in commonest if contacts.kind.values[code]]
-    ids = Mentions.of(network.ids if named else ())
+    ids = Mentions.of(network.by_id.ids if named else ())
     for code in named:
         if not ids.found_in_cell(kind := contacts.kind.values[code]):
             of_kind = contacts.kind.codes == code

@@ -90,7 +90,7 @@ def holds_figures(attribute: str) -> bool:
 
 def groupings(network: Network) -> dict[str, Labels]:
     """Each attribute that describes people, with its values gathered into a few groups."""
-    ids = Mentions.of(network.ids if network.attributes else ())
+    ids = Mentions.of(network.by_id.ids if network.attributes else ())
     return {
         name: _grouped(name, cells)
         for name, cells in network.attributes.items()

@@ -41,7 +41,9 @@ class Summary(BaseModel):
     unknown: int
     died: int = 0
     left: int = 0
-    needs: NeedCounts | None = None
+    needs: NeedCounts | None = Field(
+        None, description="Like `sites`, null in a list for a version of stored format 1 or 2"
+    )
     sites: int | None = Field(None, description="How many there are")
     viral_loads: LoadCounts | None = None
     warnings: list[str]

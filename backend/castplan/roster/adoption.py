@@ -27,7 +27,9 @@ class Adopted(BaseModel):
 def adopt(roster: Roster, plan: Adoption, newest: Network, *, honours_roster: bool) -> Adopted:
     """Nobody who is enrolled and still needs their place loses it, whatever the plan."""
     people, done = People(newest), Adopted()
-    planned = dict.fromkeys(plan.people, Help.SUPPORT) | dict.fromkeys(plan.prep_people, Help.PREP)
+    # Someone may be on both lists, under ids that have since been joined.
+    planned = dict.fromkeys(plan.people, Help.SUPPORT)
+    planned |= {person: Help.PREP for person in plan.prep_people if person not in planned}
     for person in roster.people_in(*HOLDS_A_PLACE):
         known, kind = people.get(person), roster.places[person][-1].kind
         if not _needs(kind, known):
@@ -45,6 +47,7 @@ def adopt(roster: Roster, plan: Adoption, newest: Network, *, honours_roster: bo
     for person, kind in planned.items():
         known = people.get(person)
         is_left_out = honours_roster and roster.is_left_out(person, kind)
+        is_left_out |= kind is Help.PREP and known is not None and known.declined_prep
         if known is None or not _needs(kind, known) or is_left_out:
             done.passed_over += 1
         elif roster.state_of(person) not in HOLDS_A_PLACE:

@@ -4,6 +4,7 @@ import datetime
 
 from pydantic import BaseModel, Field
 
+from castplan.network.needs import Need
 from castplan.network.people import People
 from castplan.roster.model import Ending, Event, Help, Roster, State
 from castplan.roster.prep import site_of, why_on_no_worklist
@@ -18,6 +19,7 @@ class RosterEntry(BaseModel):
     ending: Ending | None = Field(description="Why their place is finished, where that is known")
     site: str
     status: str = Field(description="In the network's newest version")
+    need: Need | None = Field(None, description="Null for anyone who is not unsuppressed")
     viral_load: str
     viral_load_date: datetime.date | None
     note: str
@@ -45,6 +47,7 @@ def entries_of(roster: Roster, people: People) -> list[RosterEntry]:
                 ending=now.ending,
                 site=site_of(person, places[-1], people),
                 status=known.status.label if known else "unknown",
+                need=known.need if known else None,
                 viral_load=known.viral_load if known else "",
                 viral_load_date=known.viral_load_date if known else None,
                 note=note,

@@ -1,7 +1,7 @@
 """A roster: the places that a programme has offered, and what became of each."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from itertools import filterfalse
 
@@ -11,7 +11,7 @@ from castplan.network.evidence import Status
 from castplan.network.people import Person
 from castplan.planning.schemas.standing import Standing
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Help(StrEnum):
@@ -35,6 +35,7 @@ class Ending(StrEnum):
     DIED = "died"
     LEFT = "left"
     WITHDRAWN = "withdrawn"  # it was only offered, and a later plan did without it
+    JOINED = "joined"  # they held another place too, under an id that turned out to be theirs
 
 
 HOLDS_A_PLACE = (State.OFFERED, State.ENROLLED)
@@ -53,6 +54,7 @@ class Retest(BaseModel, frozen=True):
 
 class Place(BaseModel):
     kind: Help = Help.SUPPORT
+    offered_to: str | None = None  # the id that it was offered under, if lists now show another
     offered_on: datetime.date
     load_date: datetime.date | None  # of the result that was held when it was offered
     events: list[Event] = []  # in order of date
@@ -83,10 +85,12 @@ class Adoption(BaseModel):
     waiting: list[str]
     prep_people: list[str] = []
 
-    def without(self, is_them: Callable[[str], bool]) -> "Adoption":
+    def with_lists(self, changed: Callable[[list[str]], Iterable[str]]) -> "Adoption":
         lists = {"people": self.people, "waiting": self.waiting, "prep_people": self.prep_people}
-        kept = {name: list(filterfalse(is_them, ids)) for name, ids in lists.items()}
-        return self.model_copy(update=kept)
+        return self.model_copy(update={name: list(changed(ids)) for name, ids in lists.items()})
+
+    def without(self, is_them: Callable[[str], bool]) -> "Adoption":
+        return self.with_lists(lambda people: filterfalse(is_them, people))
 
 
 class Roster(BaseModel):
@@ -134,6 +138,8 @@ class Roster(BaseModel):
 
     def erase(self, is_them: Callable[[str], bool]) -> None:
         self.places = {p: places for p, places in self.places.items() if not is_them(p)}
+        for place in (place for places in self.places.values() for place in places):
+            place.offered_to = None if is_them(place.offered_to or "") else place.offered_to
         self.first_seen = {p: day for p, day in self.first_seen.items() if not is_them(p)}
         self.adoption = self.adoption and self.adoption.without(is_them)
 

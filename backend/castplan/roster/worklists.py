@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from castplan.network.evidence import Status
 from castplan.network.loads import is_old
+from castplan.network.needs import Need
 from castplan.network.people import People, Person
 from castplan.reporting.sentences import NO_REASON_TO_WITHHOLD, NOBODY_IS_REFUSED_PREP
 from castplan.reporting.workbooks import Cell, Sheet, workbook_bytes
@@ -21,7 +22,7 @@ NO_SITE = "No site recorded"
 
 _FEWEST_WAITING = 10
 _LONGEST_FILE_NAME = 80
-_OF_THE_PERSON = [ID, "Viral load, copies/mL", "Date of load", "To note"]
+_OF_THE_PERSON = [ID, "Needs", "Viral load, copies/mL", "Date of load", "To note"]
 _TO_FILL_IN = [OUTCOME, OUTCOME_DATE]
 _CHOICES = {OUTCOME: [word for said, word in WORDS.items() if said != "offered"]}
 _SEND_IT_BACK = "Send this file back to your planner as it is. Do not add names or phone numbers."
@@ -79,7 +80,8 @@ def _prep_by_site(roster: Roster, people: People) -> dict[str, list[list[Cell]]]
 def _about(person: str, known: Person) -> list[Cell]:
     digits = known.viral_load.replace(",", "")
     load = int(digits) if digits.isdigit() else known.viral_load
-    return [person, load, known.viral_load_date, note_on(known, Help.SUPPORT)]
+    action = known.need.action if known.need else ""
+    return [person, action, load, known.viral_load_date, note_on(known, Help.SUPPORT)]
 
 
 def note_on(known: Person, kind: Help) -> str:
@@ -100,7 +102,9 @@ def note_on(known: Person, kind: Help) -> str:
             return "No longer recorded as living with HIV"
     if known.must_not_contact:
         return "Refused contact, or at risk of violence: ask their counsellor first"
-    if not known.viral_load:
+    if known.need is Need.INTERRUPTED:
+        return "Stopped treatment, so this load may no longer hold" if known.viral_load else ""
+    if known.need is Need.NO_LOAD and not known.viral_load:
         return "No viral load: test first"
     return "Over a year old: test again" if is_old(known.viral_load_date) else ""
 

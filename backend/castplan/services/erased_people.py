@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 
 from pydantic import BaseModel, Field
 
-from castplan.network.digests import ErasedIds, digest_of_id
+from castplan.network.digests import ErasedIds, digests_of_ids
+from castplan.network.withdrawal import Withdrawal
 from castplan.services.context import Context
 from castplan.store.tables.networks import ErasedPerson
 
@@ -19,7 +20,7 @@ class ErasedCounts(BaseModel):
 def ids(context: Context, series: str) -> ErasedIds:
     digests = defaultdict(set)
     for row in _rows(context, series):
-        digests[row.digest_key].add(row.digest)
+        digests[row.digest_key].update(row.digest.split())
     return ErasedIds(dict(digests))
 
 
@@ -28,21 +29,25 @@ def counts(context: Context, series: str) -> ErasedCounts:
     return ErasedCounts(people=len(rows), unfinished=sum(not row.is_finished for row in rows))
 
 
-def rows_for(context: Context, series: str, person: str) -> list[ErasedPerson]:
-    """One, or none. There are two only if two planners erased them at the same moment."""
-    rows = _rows(context, series)
-    return [row for row in rows if row.digest == digest_of_id(row.digest_key, person)]
+def rows_for(context: Context, series: str, *ids: str) -> list[ErasedPerson]:
+    """Those of whoever had any of these ids. There is seldom more than one."""
+
+    def is_theirs(row: ErasedPerson) -> bool:
+        return any(map(ErasedIds({row.digest_key: set(row.digest.split())}).__contains__, ids))
+
+    return list(filter(is_theirs, _rows(context, series)))
 
 
-def remember(context: Context, series: str, person: str) -> None:
+def remember(context: Context, series: str, withdrawal: Withdrawal) -> None:
     """As unfinished. A network's digests share a key, so that an upload hashes each id once."""
-    if known := rows_for(context, series, person):
-        for row in known:
-            row.is_finished = False
-        return
-    others = _rows(context, series)
-    key = others[0].digest_key if others else secrets.token_hex(32)
-    context.add(ErasedPerson(series=series, digest_key=key, digest=digest_of_id(key, person)))
+    if not (rows := rows_for(context, series, *withdrawal.ids)):
+        others = _rows(context, series)
+        key = others[0].digest_key if others else secrets.token_hex(32)
+        rows = [context.add(ErasedPerson(series=series, digest_key=key, digest=""))]
+    for row in rows:
+        digests = digests_of_ids(row.digest_key, withdrawal.ids, are_loose=withdrawal.are_loose)
+        row.digest = " ".join(sorted(digests.union(row.digest.split())))
+        row.is_finished, row.still_to_erase = False, withdrawal.model_dump_json()
 
 
 def clearer(context: Context, series: str) -> Callable[[str], str]:

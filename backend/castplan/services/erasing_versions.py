@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import delete, select, update
 
+from castplan.network.withdrawal import Withdrawal
 from castplan.reporting.redaction import Redaction
 from castplan.services import idempotency, job_queue, network_tasks, networks, scenarios
 from castplan.services.context import Context
@@ -18,18 +19,14 @@ from castplan.store.tables.jobs import UNFINISHED, Job, JobKind, JobStatus, Scen
 from castplan.store.tables.networks import StoredNetwork
 
 
-def erase_from_version(
-    context: Context, network_id: str, person: str, namesakes: frozenset[str]
-) -> bool:
+def erase_from_version(context: Context, network_id: str, withdrawal: Withdrawal) -> bool:
     """Commits. Returns whether the person was in this version."""
     session = context.session
     while True:
         session.expire_all()
         if (network := session.get(StoredNetwork, network_id)) is None:
             return False
-        erased = context.children.call(
-            partial(network_tasks.erase, network.content, person, namesakes)
-        )
+        erased = context.children.call(partial(network_tasks.erase, network.content, withdrawal))
         results = {
             scenario.id: _result_without(context, scenario.job, erased)
             for scenario in _scenarios_on(context, network_id)
@@ -105,9 +102,9 @@ def _result_without(context: Context, job: Job, erased: ErasedVersion) -> dict[s
     record, columns = decode_record(job.output or ""), dict[str, Any]()
     if (output := erased.redaction.record(record).model_dump_json()) != record.model_dump_json():
         columns["output"] = output
-    if erased.number is not None and job.detail is not None:
+    if erased.numbers and job.detail is not None:
         columns["detail"] = context.children.call(
-            partial(network_tasks.erase_from_detail, job.detail, erased.number)
+            partial(network_tasks.erase_from_detail, job.detail, erased.numbers)
         )
     return columns
 

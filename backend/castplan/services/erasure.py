@@ -7,11 +7,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from castplan.errors import InputError
-from castplan.network.mentions import Mentions, caseless
-from castplan.network.numbered import client_of
+from castplan.network.mentions import Mentions
+from castplan.network.withdrawal import IdsByPerson, Withdrawal, withdrawal_of
 from castplan.planning.schemas.result import Record
 from castplan.processes import stopping_tasks_if
-from castplan.services import erased_people, mappings, network_tasks, networks, scenarios
+from castplan.services import erased_people, mappings, network_tasks, networks, roster, scenarios
 from castplan.services.context import Context, record
 from castplan.services.erased_people import ErasedCounts
 from castplan.services.erasing_versions import erase_from_version, restart
@@ -38,8 +38,9 @@ def erase_person(
     """
     context.actor.require(AccessRole.PLANNER)
     series, person = networks.find(context, network_id).series, _checked_id(person)
-    namesakes = _namesakes(context, series, person, even_if_absent=even_if_absent)
-    erased_people.remember(context, series, person)
+    withdrawal = _withdrawal(context, series, person, even_if_absent=even_if_absent)
+    roster.follow_ids(context, network_id)  # while the network still says whose each place is
+    erased_people.remember(context, series, withdrawal)
     context.audit("erased a person", network_id)
     context.session.commit()
 
@@ -47,12 +48,9 @@ def erase_person(
     # An upload that was under way may add a version, so look again until there is no new one.
     while waiting := [one for one in _versions(context, series) if one not in held_them]:
         for version in waiting:
-            for contact in _known_only_through(context, version, person):
-                if client_of(contact) not in namesakes:
-                    erase_from_version(context, version, contact, frozenset())
-            held_them[version] = erase_from_version(context, version, person, namesakes)
-    _erase_from_what_learned(context, series, Mentions.of([person]))
-    _finish(context, series, person, namesakes)
+            held_them[version] = erase_from_version(context, version, withdrawal)
+    _erase_from_what_learned(context, series, Mentions.of(withdrawal.ids))
+    _finish(context, series, withdrawal)
     return sum(held_them.values())
 
 
@@ -93,17 +91,13 @@ def apply_retention(session: Session) -> None:
             )
 
 
-def _finish(context: Context, series: str, person: str, namesakes: frozenset[str]) -> None:
+def _finish(context: Context, series: str, withdrawal: Withdrawal) -> None:
     """The last transaction. Whatever else holds ids, apart from the versions, is cleared here."""
-
-    def is_them(other: str) -> bool:
-        return caseless(other) == caseless(person) and other not in namesakes
-
-    mappings.erase_mentions(context, Mentions.of([person], spared=namesakes))
-    erase_from_roster(context.session, series, lambda one: is_them(one) or is_them(client_of(one)))
+    mappings.erase_mentions(context, Mentions.of(withdrawal.ids, spared=withdrawal.namesakes))
+    erase_from_roster(context.session, series, withdrawal.covers)
     remove_upgrade_copies(context.session)
-    for row in erased_people.rows_for(context, series, person):
-        row.is_finished = True
+    for row in erased_people.rows_for(context, series, *withdrawal.ids):
+        row.is_finished, row.still_to_erase = True, None
 
 
 def _checked_id(person: str) -> str:
@@ -120,34 +114,39 @@ def _versions(context: Context, series: str) -> list[str]:
     return list(context.session.scalars(ours.order_by(StoredNetwork.version.desc())))
 
 
-def _known_only_through(context: Context, version: str, person: str) -> list[str]:
-    """Numbered contacts go with their index client, whose id is a part of theirs."""
-    content = context.session.scalar(select(StoredNetwork.content).filter_by(id=version))
-    task = network_tasks.numbered_contacts_in
-    return context.children.call(partial(task, content, person)) if content else []
-
-
-def _namesakes(
-    context: Context, series: str, person: str, *, even_if_absent: bool
-) -> frozenset[str]:
-    """Other people, whose ids differ from this one only in letter case. Refuses an unknown id."""
+def _withdrawal(context: Context, series: str, person: str, *, even_if_absent: bool) -> Withdrawal:
+    """Every id of whoever has this one, in any version. An unknown or unclear id is refused."""
     earlier = erased_people.rows_for(context, series, person)
-    is_gone_already = any(row.is_finished for row in earlier)
-    seen, namesakes = set[str](), set[str]()
-    for version in _versions(context, series):
-        if content := context.session.scalar(select(StoredNetwork.content).filter_by(id=version)):
-            spellings = context.children.call(partial(network_tasks.spellings_in, content, person))
-            seen |= spellings
-            if len(spellings) > 1 or is_gone_already:
-                namesakes |= spellings - {person}
-    if seen and seen == namesakes and not earlier:
-        raise InputError(
-            "Several people have that id but for letter case. Write it as theirs is written.",
-            "person",
-        )
-    if not (seen or earlier or even_if_absent):
-        raise InputError("Nobody in any version of this network has that id.", "person")
-    return frozenset(namesakes)
+    for unfinished in filter(None, (row.still_to_erase for row in earlier)):
+        if person not in (begun := Withdrawal.model_validate_json(unfinished)).namesakes:
+            return begun
+
+    sought, found = set[str](), {person}
+    while found != sought:  # An id that one version gives them may lead to more in another.
+        sought = found
+        versions, are_loose = _people_with(context, series, sought)
+        found = sought.union(*(ids for people in versions for ids in people))
+    is_gone = any(row.is_finished for row in earlier)
+    withdrawal = withdrawal_of(person, versions, is_gone=is_gone)
+    if not earlier and not any(ids & withdrawal.ids for people in versions for ids in people):
+        if any(versions):
+            raise InputError(
+                "Several people have that id but for letter case. Write it as theirs is written.",
+                "person",
+            )
+        if not even_if_absent:
+            raise InputError("Nobody in any version of this network has that id.", "person")
+    return withdrawal.model_copy(update={"are_loose": are_loose})
+
+
+def _people_with(context: Context, series: str, ids: set[str]) -> tuple[list[IdsByPerson], bool]:
+    """Those with ids like these in each version, and whether the newest has loose ids."""
+    found = [
+        context.children.call(partial(network_tasks.people_with, content, ids))
+        for version in _versions(context, series)
+        if (content := context.session.scalar(select(StoredNetwork.content).filter_by(id=version)))
+    ]
+    return [people for people, _ in found], any(are_loose for _, are_loose in found[:1])
 
 
 def _erase_from_what_learned(context: Context, series: str, mentions: Mentions) -> None:

@@ -1,7 +1,8 @@
 """The short tasks that need a whole network in memory. Services run them in a child process."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -23,10 +24,10 @@ from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import Traces, options_without, without_mentions
 from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
-from castplan.network.numbered import client_of
 from castplan.network.pairs import Pairs
 from castplan.network.profile import Census, census_of, profile_of
 from castplan.network.summary import Summary, VersionChanges
+from castplan.network.withdrawal import IdsByPerson, Withdrawal, without_ids
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.schemas.result import PlanFigures
 from castplan.planning.schemas.settings import Settings
@@ -80,7 +81,7 @@ class Reading:
     def network(self, earlier: Network | None, report: Report) -> Network:
         if earlier is None:
             return network_from_uploads(self.uploads, self.mapping, report, None, self.profiles)
-        sieve = Sieve(self.erased, earlier.ids, report)
+        sieve = Sieve(self.erased, earlier.by_id.ids, report)
         update = Update(earlier, self.replaces_all, sift=sieve.sift)
         network = network_from_uploads(self.uploads, self.mapping, report, update, self.profiles)
         return sieve.finish(network)
@@ -92,7 +93,7 @@ class Reading:
 @dataclass(frozen=True)
 class ErasedVersion:
     packed: Packed | None  # None if the version had no trace of the person
-    number: int | None  # the one that they had in it
+    numbers: list[int]  # that they and their numbered contacts had in it
     redaction: Redaction
 
 
@@ -126,6 +127,14 @@ def read(reading: Reading, *, is_confirmed: bool) -> tuple[Packed, Mapping | Non
         return packed, None
     lasting = options_without(report.to_remember, reading.erased.mentions())
     return packed, Mapping.from_fields(lasting)
+
+
+def amend(content: bytes, amendment: Callable[[Network], Network]) -> Packed:
+    return Packed.of(amendment(decode_network(content)))
+
+
+def summary(content: bytes) -> Summary:
+    return decode_network(content).summary
 
 
 def options_in(body: bytes) -> dict[str, str]:
@@ -174,36 +183,31 @@ def map_of(content: bytes, detail: bytes, plan: PlanFigures, centre: str | None)
     return draw_map(network, plan.people, risks, predicted, centre, prep=plan.prep_people)
 
 
-def spellings_in(content: bytes, person: str) -> set[str]:
-    """The ids in a network that are this one, in any letter case."""
-    plain = caseless(person)
-    return {other for other in decode_ids(content) if caseless(other) == plain}
+def people_with(content: bytes, ids: set[str]) -> tuple[IdsByPerson, bool]:
+    """The people with ids like these, and whether the version's ids are loose."""
+    version = decode_ids(content)
+    return version.people_with(ids), version.are_loose
 
 
-def numbered_contacts_in(content: bytes, person: str) -> list[str]:
-    return [one for one in decode_ids(content) if caseless(client_of(one)) == caseless(person)]
+def erase(content: bytes, withdrawal: Withdrawal) -> ErasedVersion:
+    network, plain = decode_network(content), set(map(caseless, withdrawal.ids))
+    within = re.compile("|".join(map(re.escape, plain))).search
+    alike = {n: one for n, one in enumerate(network.by_id.ids) if within(caseless(one))}
+    gone = {place: one for place, one in alike.items() if withdrawal.covers(one)}
+    ids = withdrawal.ids | set(gone.values())
+    lookalikes = set(filter(Mentions.of(ids).found_in_cell, alike.values())) - ids
+    mentions = Mentions.of(ids, spared=lookalikes | withdrawal.namesakes)
 
-
-def erase(content: bytes, person: str, namesakes: frozenset[str]) -> ErasedVersion:
-    network, plain = decode_network(content), caseless(person)
-    alike = [other for other in network.ids if plain in caseless(other)]
-    spellings = {other for other in alike if caseless(other) == plain} - namesakes
-    spelling = person if person in spellings else min(spellings, default=person)
-    lookalikes = set(filter(Mentions.of([person]).found_in_cell, alike)) - {spelling}
-    mentions = Mentions.of([person], spared=lookalikes | namesakes)
-
-    number = network.number_of(spelling)
-    cleared = without_mentions(
-        network if number is None else network.only(np.arange(len(network.ids)) != number), mentions
-    )
+    rest, numbers = without_ids(network, np.array(list(gone), np.intp)) if gone else (network, [])
+    cleared = without_mentions(rest, mentions)
     redaction = Redaction(
-        frozenset([person, spelling]),
+        ids | {network.ids[number] for number in numbers},
         mentions,
         Traces.between(network, cleared),
-        was_in_the_network=number is not None,
+        was_in_the_network=any(map(withdrawal.is_theirs, gone.values())),
     )
-    return ErasedVersion(None if cleared is network else Packed.of(cleared), number, redaction)
+    return ErasedVersion(None if cleared is network else Packed.of(cleared), numbers, redaction)
 
 
-def erase_from_detail(detail: bytes, number: int) -> bytes:
-    return encode_detail(decode_detail(detail).without(number))
+def erase_from_detail(detail: bytes, numbers: list[int]) -> bytes:
+    return encode_detail(decode_detail(detail).without(np.array(numbers, np.intp)))

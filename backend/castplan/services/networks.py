@@ -11,8 +11,10 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, aliased
 
 from castplan.errors import ConflictError, NotFoundError
+from castplan.intake import amending
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
+from castplan.network.model import Network
 from castplan.network.profile import Profile
 from castplan.network.summary import LoadCounts, Summary, VersionChanges
 from castplan.reporting.audience import Audience
@@ -66,22 +68,27 @@ def create(context: Context, submission: Submission) -> str:
     name = checked_name(submission.name.strip() or (latest.name if latest else "Untitled network"))
     task = partial(network_tasks.read, reading, is_confirmed=submission.is_confirmed)
     packed, confirmed = context.children.call(task)
-    network = StoredNetwork(series=new_id(), version=1, name=name, created_by=context.actor.name)
-    packed.put_in(network)
-    if latest:
-        network.series, network.version = latest.series, latest.version + 1
-        # Were someone erased while the files were being read, this version would bring them back.
-        if not lock_if_unchanged(context, latest):
-            raise _changed_meanwhile()
-        network.name = erased_people.clearer(context, latest.series)(name)
-    try:
-        context.add(network)
-    except IntegrityError:
-        raise _changed_meanwhile() from None
+    network_id = _add_version(context, latest, packed, name)
     if confirmed:
         mappings.save_confirmed(context, confirmed)
-    context.audit("uploaded a new version" if latest else "uploaded a network", network.id)
-    return network.id
+    context.audit("uploaded a new version" if latest else "uploaded a network", network_id)
+    return network_id
+
+
+def join_people(context: Context, network_id: str, one: str, other: str) -> str:
+    """The id of a new version, in which the people with these two ids are one."""
+    return _amend(context, network_id, partial(amending.joined, one, other), "joined two people")
+
+
+def part_people(context: Context, network_id: str, one: str, other: str) -> str:
+    """The id of a new version, in which these two ids are different people's."""
+    return _amend(context, network_id, partial(amending.parted, one, other), "parted two people")
+
+
+def choose_sites(context: Context, network_id: str, attribute: str) -> str:
+    """The id of a new version, in which this attribute holds the sites."""
+    amendment = partial(amending.with_sites_from, attribute)
+    return _amend(context, network_id, amendment, "chose the column of sites")
 
 
 def find(context: Context, network_id: str) -> StoredNetwork:
@@ -116,11 +123,15 @@ def lock_if_unchanged(context: Context, network: StoredNetwork) -> bool:
 
 
 def get(context: Context, network_id: str) -> NetworkView:
-    return view(context, find(context, network_id))
-
-
-def view(context: Context, network: StoredNetwork) -> NetworkView:
+    network = find(context, network_id)
     summary = Summary.model_validate_json(network.summary)
+    if summary.needs is None:  # Formats 1 and 2 kept no count of needs or sites.
+        summary = context.children.call(partial(network_tasks.summary, network.content))
+    return view(context, network, summary)
+
+
+def view(context: Context, network: StoredNetwork, summary: Summary | None = None) -> NetworkView:
+    summary = summary or Summary.model_validate_json(network.summary)
     shape = Profile.model_validate_json(network.profile)
     # Results grow old while a version stays as it is. Format 1 kept no load at all.
     none_kept = LoadCounts(high=0, missing=summary.unsuppressed, old=0, old_suppressed=0)
@@ -221,6 +232,34 @@ def delete_versions(session: Session, network_ids: list[str]) -> None:
     for table in (RemovedVersion, ErasedPerson, StoredRoster):
         session.execute(delete(table).where(~exists().where(StoredNetwork.series == table.series)))
     remove_upgrade_copies(session)
+
+
+def _amend(
+    context: Context, network_id: str, amendment: Callable[[Network], Network], action: str
+) -> str:
+    context.actor.require(AccessRole.PLANNER)
+    latest = latest_version(context, network_id)
+    packed = context.children.call(partial(network_tasks.amend, latest.content, amendment))
+    version_id = _add_version(context, latest, packed, latest.name)
+    context.audit(action, version_id)
+    return version_id
+
+
+def _add_version(
+    context: Context, latest: StoredNetwork | None, packed: network_tasks.Packed, name: str
+) -> str:
+    network = StoredNetwork(series=new_id(), version=1, name=name, created_by=context.actor.name)
+    packed.put_in(network)
+    if latest:
+        network.series, network.version = latest.series, latest.version + 1
+        # Were someone erased while this version was being made, it would bring them back.
+        if not lock_if_unchanged(context, latest):
+            raise _changed_meanwhile()
+        network.name = erased_people.clearer(context, latest.series)(name)
+    try:
+        return context.add(network).id
+    except IntegrityError:
+        raise _changed_meanwhile() from None
 
 
 def _newest_in(context: Context, series: str) -> StoredNetwork:

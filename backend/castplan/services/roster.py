@@ -91,6 +91,12 @@ def record_worklists(context: Context, network_id: str, uploads: list[Upload]) -
     return recorded
 
 
+def follow_ids(context: Context, network_id: str) -> None:
+    """Store any roster under the ids that the newest version shows."""
+    if load_roster(context.session, networks.find(context, network_id).series).revision is not None:
+        _change(context, network_id, roster_tasks.follow_ids)
+
+
 def worklists(context: Context, network_id: str, *, by: str | None) -> bytes:
     context.actor.require(AccessRole.PLANNER)
     newest = networks.latest_version(context, network_id)
@@ -134,7 +140,9 @@ def _totals(context: Context, roster: Roster, kind: Help) -> dict[State, int | N
 def _read(context: Context, network_id: str) -> tuple[Roster, list[RosterEntry], Progress]:
     newest = networks.latest_version(context, network_id)
     roster, _ = load_roster(context.session, newest.series)
-    entries, found = context.children.call(partial(roster_tasks.overview, roster, newest.content))
+    roster, entries, found = context.children.call(
+        partial(roster_tasks.overview, roster, newest.content)
+    )
     if not context.actor.sees_people:
         audience = networks.audience(context, newest)
         sites = {value for group in audience.census.groups.values() for value in group}

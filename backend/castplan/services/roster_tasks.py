@@ -1,8 +1,9 @@
 """The roster's tasks that need a whole network in memory. They run in a child process."""
 
 from castplan.network.loads import today
+from castplan.network.model import Network
 from castplan.network.people import People
-from castplan.roster import adoption, outcomes
+from castplan.roster import adoption, following, outcomes
 from castplan.roster.listing import RosterEntry, entries_of
 from castplan.roster.model import Adoption, Roster
 from castplan.roster.news import news_in
@@ -14,29 +15,49 @@ from castplan.store.blobs import decode_network
 def adopt(
     plan: Adoption, honours_roster: bool, roster: Roster, content: bytes
 ) -> tuple[Roster, adoption.Adopted]:
-    done = adoption.adopt(roster, plan, decode_network(content), honours_roster=honours_roster)
-    return roster, done
+    network = _network_for(roster, content)
+    plan = following.with_shown_ids(plan, network)
+    return roster, adoption.adopt(roster, plan, network, honours_roster=honours_roster)
 
 
 def record(
     said: list[outcomes.Outcome], roster: Roster, content: bytes
 ) -> tuple[Roster, outcomes.Effects]:
-    return roster, outcomes.record(roster, said, People(decode_network(content)))
+    network = _network_for(roster, content)
+    return roster, outcomes.record(roster, _under_shown_ids(said, network), People(network))
 
 
 def record_returned(
     said: list[outcomes.Outcome], roster: Roster, content: bytes
 ) -> tuple[Roster, outcomes.Effects]:
-    news = news_in(said, roster)
-    roster, effects = record(news, roster, content)
+    network = _network_for(roster, content)
+    news = news_in(_under_shown_ids(said, network), roster)
+    effects = outcomes.record(roster, news, People(network))
     effects.counts.unchanged += len(said) - len(news)
     return roster, effects
 
 
-def overview(roster: Roster, content: bytes) -> tuple[list[RosterEntry], Progress]:
-    people = People(decode_network(content))
-    return entries_of(roster, people), progress_of(roster, people)
+def follow_ids(roster: Roster, content: bytes) -> tuple[Roster, None]:
+    _network_for(roster, content)
+    return roster, None
+
+
+def overview(roster: Roster, content: bytes) -> tuple[Roster, list[RosterEntry], Progress]:
+    people = People(_network_for(roster, content))
+    return roster, entries_of(roster, people), progress_of(roster, people)
 
 
 def worklists(roster: Roster, content: bytes, by: str | None) -> bytes:
-    return worklists_zip(roster, People(decode_network(content), by), today())
+    people = People(_network_for(roster, content), by)
+    return worklists_zip(roster, people, today())
+
+
+def _network_for(roster: Roster, content: bytes) -> Network:
+    """The network. The roster, which may have been saved under an earlier version, follows it."""
+    network = decode_network(content)
+    following.follow_ids(roster, network)
+    return network
+
+
+def _under_shown_ids(said: list[outcomes.Outcome], network: Network) -> list[outcomes.Outcome]:
+    return [one.model_copy(update={"person": network.shown_id(one.person)}) for one in said]

@@ -19,6 +19,7 @@ from castplan.network.labels import Labels
 from castplan.network.model import Joins, Network
 from castplan.network.sites import site_attribute
 from castplan.network.summary import Guess, VersionChanges
+from castplan.network.withdrawal import IdsInVersion
 
 FORMAT = 3
 
@@ -37,10 +38,13 @@ class Detail(NamedTuple):
     second: Ints
     probabilities: Floats
 
-    def without(self, person: int) -> "Detail":
-        kept = (self.first != person) & (self.second != person)
-        first, second = (end[kept] - (end[kept] > person) for end in (self.first, self.second))
-        risks = np.delete(self.risks, person, axis=1)
+    def without(self, people: Ints) -> "Detail":
+        """The detail without these people, whose numbers are sorted."""
+        kept = ~np.isin(self.first, people) & ~np.isin(self.second, people)
+        first, second = (
+            e[kept] - np.searchsorted(people, e[kept]) for e in (self.first, self.second)
+        )
+        risks = np.delete(self.risks, people, axis=1)
         return Detail(risks, first, second, self.probabilities[:, kept])
 
 
@@ -119,10 +123,13 @@ def _from_parts(texts: dict[str, Any], arrays: dict[str, Any]) -> Network:
     )
 
 
-def decode_ids(blob: bytes) -> list[str]:
+def decode_ids(blob: bytes) -> IdsInVersion:
     """A network's ids, without unpacking the rest of it."""
     with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
-        return json.loads(archive["header"].tobytes())["ids"]
+        texts = json.loads(archive["header"].tobytes())
+        ids = texts.get("by_id", texts)["ids"]
+        person_of = archive["person_of"] if "by_id" in texts else np.arange(len(ids))
+    return IdsInVersion(ids, person_of, Choices.model_validate(texts.get("choices", {})).loose_ids)
 
 
 def encode_detail(detail: Detail) -> bytes:

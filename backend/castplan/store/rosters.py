@@ -24,6 +24,7 @@ def load_roster(session: Session, series: str) -> Loaded:
     roster = Roster.model_validate_json(row.content)
     if roster.format > FORMAT:
         raise CastplanError("This was stored by a newer version of castplan. Upgrade to open it.")
+    roster.format = FORMAT  # as it will be saved
     return Loaded(roster, row.revision)
 
 

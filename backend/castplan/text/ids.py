@@ -22,7 +22,7 @@ def without_spelling(ids: Sequence[str]) -> list[str]:
         for one in (one for one in plain if "/" in one):
             bare = one.replace("/", "")
             twins[bare] = one if twins.get(bare, one) == one else None
-    return [one if _is_a_short_number(one) else twins.get(one) or one for one in plain]
+    return [one if is_a_short_number(one) else twins.get(one) or one for one in plain]
 
 
 def may_nearly_match(ids: Sequence[str]) -> bool:
@@ -54,6 +54,6 @@ def with_separator(ids: Sequence[str], separator: str) -> list[str]:
     return _BETWEEN_PARTS.sub(separator, "\0".join(ids).casefold()).split("\0") if ids else []
 
 
-def _is_a_short_number(person: str) -> bool:
+def is_a_short_number(person: str) -> bool:
     """Among short numbers, 1.2 and 12 are two people."""
     return person.isdecimal() and len(person) < 6

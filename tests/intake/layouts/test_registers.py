@@ -52,7 +52,8 @@ def test_the_clinics_register_keeps_its_evidence_and_its_index_clients_places():
 
     kept, evidence = attributes(network), network.evidence
     assert list(kept) == ["District", "Facility", "age", "sex"]
-    assert [bool(site) for site in kept["Facility"]] == [p[:2] == "IX" for p in network.ids]
+    assert all(kept["Facility"])
+    assert [bool(place) for place in kept["District"]] == [p[:2] == "IX" for p in network.ids]
     assert evidence.has_load.sum() == (evidence.load_day > 0).sum() > 1000
     assert {network.ids[person][:2] for person in evidence.on_prep.nonzero()[0]} == {"CT"}
 

@@ -35,8 +35,11 @@ def rows_with_no_contact(read: ReadTable) -> Iterator[Failure]:
     count = int(np.sum(is_described & is_unnamed))
     if count > max(1, _SHARE_OF_UNNAMED_CONTACTS * np.sum(is_described)):
         problem = f"is empty in {counted(count, 'row')} that give a contact's result. If only some "
-        problem += "contacts have this id, leave it out, and all will be numbered by their rows."
-        yield Failure(ask_about(ids, problem, Role.IDENTIFYING, Role.TARGET), NOT_THE_USERS)
+        problem += "contacts have this id, it is a second id, and all are numbered by their rows."
+        yield Failure(
+            ask_about(ids, problem, Role.TARGET_OTHER_ID, Role.IDENTIFYING, Role.TARGET),
+            NOT_THE_USERS,
+        )
 
 
 def index_ids_that_never_repeat(read: ReadTable) -> Iterator[Failure]:

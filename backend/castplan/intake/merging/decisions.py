@@ -37,12 +37,14 @@ def with_decisions(choices: Choices, earlier: Network | None, mapping: Mapping) 
         # A join that was since parted stays in the list, and yields to the parting.
         same = [ids for ids in earlier.choices.same_people if ids not in same] + same
     decided = {"same_people": same, "different_people": different}
-    return choices.model_copy(update={name: one for name, one in decided.items() if one})
+    return choices.model_copy(
+        update={name: one for name, one in decided.items() if one or getattr(choices, name)}
+    )
 
 
 def decided_links(ids: Sequence[str], choices: Choices) -> tuple[Ints, Ints]:
     """The pairs of these sorted ids to join, and those to keep apart, each in two rows."""
-    is_loose = choices.reading.get("loose_ids") and choices.same_people + choices.different_people
+    is_loose = choices.loose_ids and choices.same_people + choices.different_people
     loose = LooseIds(ids if is_loose else ())
 
     def numbers(people: Sequence[str]) -> list[int]:

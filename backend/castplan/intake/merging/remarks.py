@@ -8,7 +8,7 @@ from castplan.intake.mapping import Mapping
 from castplan.intake.merging.observations import Observations
 from castplan.intake.merging.results import Remarks
 from castplan.intake.report import Report
-from castplan.network.evidence import SILENT, YES, Evidence
+from castplan.network.evidence import SILENT, YES, Care, Evidence
 from castplan.text.wording import counted, people
 
 
@@ -51,6 +51,7 @@ def _warnings_about(evidence: Evidence, observed: Observations, mapping: Mapping
     for said in observed.said_suppressed:
         is_placed[said.who[said.answers != SILENT]] = True
 
+    is_placed |= evidence.has_interrupted(threshold) | (evidence.care == Care.NOT_STARTED)
     if count := int(np.sum(is_spoken_of & is_here & has_hiv & ~is_placed)):
         yield (
             f"Counted as unsuppressed: {people(count)} living with HIV whose viral load is "
@@ -76,5 +77,7 @@ def _routine_notes(evidence: Evidence, remarks: Remarks, observed: Observations)
             f"On PrEP: {people(count)}. A scenario protects them whatever the source of the "
             "probabilities, so leave this column out if those in the files allow for PrEP already."
         )
+    if observed.prep and (count := int(np.sum(evidence.declined_prep & ~has_hiv))):
+        yield f"Declined PrEP, so that no plan offers it: {people(count)}."
     if observed.prep and (count := int(np.sum(evidence.on_prep & has_hiv))):
         yield f"Recorded as on PrEP, which has no effect: {people(count)} living with HIV."

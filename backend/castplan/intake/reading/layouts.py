@@ -85,7 +85,8 @@ def _with_contacts_numbered(table: MappedTable, report: Report) -> MappedTable:
     column = f"Column {quoted(numbers.cells.name)} of" if numbers.cells.name else "The order of"
     report.warn(
         f"{column} {numbers.cells.table} numbers each index client's contacts, so each was read "
-        "as a different person. Someone whom two index clients named is counted twice."
+        "as a different person. Someone whom two index clients named is counted twice, unless a "
+        "second id shows it."
     )
     cells = combined(numbers.cells, table[Role.SOURCE], _contact_of)
     cells = replace(cells, name=cells.name or "Contact number")

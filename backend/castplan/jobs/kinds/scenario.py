@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from castplan.jobs.kinds.product import Product
 from castplan.planning.schemas.settings import Settings
-from castplan.planning.schemas.standing import Standing
 from castplan.processes import report_progress
+from castplan.roster.following import follow_ids
 from castplan.roster.model import Roster
 from castplan.store.blobs import Detail, decode_network, encode_detail
 from castplan.store.records import decode_record
@@ -32,7 +32,7 @@ class ScenarioPayload:
     network: bytes
     settings: Settings
     training: dict[str, bytes]
-    standing: Standing
+    roster: Roster
     follows: _EarlierList | None
 
     @classmethod
@@ -46,7 +46,7 @@ class ScenarioPayload:
             else Roster()
         )
         follows = _roster_list(session, roster) or _list_run_again(session, scenario)
-        return cls(scenario.network.content, settings, training, roster.standing, follows)
+        return cls(scenario.network.content, settings, training, roster, follows)
 
     def run(self, threads: int | None) -> Product:
         from castplan.planning.scenario.run import run_scenario
@@ -54,13 +54,15 @@ class ScenarioPayload:
 
         before = None
         if earlier := self.follows:
-            network = decode_network(earlier.network) if earlier.network else None
-            before = Before(earlier.people, network, earlier.is_the_roster)
+            then = decode_network(earlier.network) if earlier.network else None
+            before = Before(earlier.people, then, earlier.is_the_roster)
+        network = decode_network(self.network)
+        follow_ids(self.roster, network)
         outcome = run_scenario(
-            decode_network(self.network),
+            network,
             self.settings,
             training={name: decode_network(content) for name, content in self.training.items()},
-            standing=self.standing,
+            standing=self.roster.standing,
             before=before,
             threads=threads,
             watcher=report_progress,

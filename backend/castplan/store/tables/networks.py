@@ -3,7 +3,7 @@
 from sqlalchemy import String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from castplan.store.columns import SecretBytes
+from castplan.store.columns import SecretBytes, SecretText
 from castplan.store.tables.base import InWorkspace, Secret
 
 
@@ -46,5 +46,7 @@ class ErasedPerson(InWorkspace):
     __tablename__ = "erased_people"
     series: Mapped[str] = mapped_column(String(24), index=True)
     digest_key: Mapped[Secret]
-    digest: Mapped[Secret]
+    digest: Mapped[Secret]  # one for each of their ids, with spaces between
+    # Their ids, until the erasure is finished: the version that linked them is the first to go.
+    still_to_erase: Mapped[str | None] = mapped_column(SecretText)
     is_finished: Mapped[bool] = mapped_column(default=False)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from castplan.intake.mapping import PersonId
 from castplan.intake.report import Report
 from castplan.network.summary import Guess, Summary, VersionChanges
 from castplan.services import erasure, networks
@@ -59,6 +60,14 @@ class Erasure(Person):
     even_if_absent: bool = Field(
         False, description="Erase mentions of an id that no version holds, and keep it out"
     )
+
+
+class TwoPeople(BaseModel):
+    people: tuple[PersonId, PersonId] = Field(description="Any id of each", examples=[["a", "b"]])
+
+
+class SiteColumn(BaseModel):
+    attribute: str = Field(max_length=200, examples=["Facility name"])
 
 
 class Erased(BaseModel):
@@ -145,6 +154,31 @@ def list_versions(caller: ApiCaller, network_id: Id, window: Paging) -> Page[Net
 )
 def export_network(caller: ApiCaller, network_id: Id, form: NetworkFormat) -> Response:
     return download(caller.do(networks.export, network_id, form), f"network-{network_id}", form)
+
+
+@router.post(
+    "/{network_id}/joins", status_code=201, summary="Make a version in which two people are one"
+)
+def join_people(caller: ApiCaller, network_id: Id, body: TwoPeople) -> NetworkView:
+    return caller.do(networks.get, caller.do(networks.join_people, network_id, *body.people))
+
+
+@router.post(
+    "/{network_id}/partings",
+    status_code=201,
+    summary="Make a version in which two of one person's ids are different people's",
+)
+def part_people(caller: ApiCaller, network_id: Id, body: TwoPeople) -> NetworkView:
+    return caller.do(networks.get, caller.do(networks.part_people, network_id, *body.people))
+
+
+@router.post(
+    "/{network_id}/site",
+    status_code=201,
+    summary="Make a version in which another attribute holds the sites",
+)
+def choose_sites(caller: ApiCaller, network_id: Id, body: SiteColumn) -> NetworkView:
+    return caller.do(networks.get, caller.do(networks.choose_sites, network_id, body.attribute))
 
 
 @router.post("/{network_id}/erasures", summary="Erase a person from every version and result")

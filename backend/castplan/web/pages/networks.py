@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
+from castplan.intake.mapping import PersonId
 from castplan.services import erasure, networks, scenarios
 from castplan.services.network_tasks import NetworkFormat
 from castplan.services.paging import Window
@@ -13,7 +14,7 @@ from castplan.web.pages.rendering import PageNumber, go_to, render
 
 router = APIRouter(include_in_schema=False)
 
-PersonId = Annotated[str, Form(max_length=200)]
+TypedId = Annotated[PersonId, Form()]
 
 
 @router.get("/")
@@ -55,11 +56,28 @@ def edit(
     return go_to(f"/networks/{network_id}")
 
 
+@router.post("/networks/{network_id}/join")
+def join(caller: PageCaller, network_id: str, one: TypedId, other: TypedId) -> Response:
+    return go_to(f"/networks/{caller.do(networks.join_people, network_id, one, other)}")
+
+
+@router.post("/networks/{network_id}/part")
+def part(caller: PageCaller, network_id: str, one: TypedId, other: TypedId) -> Response:
+    return go_to(f"/networks/{caller.do(networks.part_people, network_id, one, other)}")
+
+
+@router.post("/networks/{network_id}/site")
+def choose_sites(
+    caller: PageCaller, network_id: str, attribute: Annotated[str, Form(max_length=200)]
+) -> Response:
+    return go_to(f"/networks/{caller.do(networks.choose_sites, network_id, attribute)}")
+
+
 @router.post("/networks/{network_id}/erase")
 def erase(
     caller: PageCaller,
     network_id: str,
-    person: PersonId,
+    person: TypedId,
     even_if_absent: Annotated[bool, Form()] = False,
 ) -> Response:
     caller.do(erasure.erase_person, network_id, person, even_if_absent=even_if_absent)
@@ -67,7 +85,7 @@ def erase(
 
 
 @router.post("/networks/{network_id}/readmit")
-def readmit(caller: PageCaller, network_id: str, person: PersonId) -> Response:
+def readmit(caller: PageCaller, network_id: str, person: TypedId) -> Response:
     caller.do(erasure.readmit_person, network_id, person)
     return go_to(f"/networks/{network_id}?readmitted=true")
 

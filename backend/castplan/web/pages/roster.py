@@ -10,7 +10,6 @@ from fastapi import APIRouter, Depends, Form, Request, Response
 from castplan.errors import InputError
 from castplan.intake.formats import Upload
 from castplan.network.loads import today
-from castplan.network.sites import site_attribute
 from castplan.roster.adoption import Adopted
 from castplan.roster.outcomes import WORDS, Outcome, Recorded, Said
 from castplan.roster.progress import FEWEST_RETESTS_TO_PLAN_WITH
@@ -114,10 +113,7 @@ def _page(
 ) -> Response:
     with caller.context() as context:
         newest = networks.latest_version(context, network_id).id
-        network, attributes = (
-            networks.get(context, newest),
-            networks.profile(context, newest).attributes,
-        )
+        network, profile = networks.get(context, newest), networks.profile(context, newest)
         found = roster.overview(
             context, newest, window or Window(ROWS_ON_A_PAGE), site=site or None
         )
@@ -133,8 +129,8 @@ def _page(
         progress=found.progress,
         sites=found.sites,
         site=site,
-        attributes=list(attributes),
-        usual_attribute=site_attribute(attributes),
+        attributes=list(profile.attributes),
+        usual_attribute=profile.site_attribute,
         can_rerun=can_rerun,
         fewest_retests=FEWEST_RETESTS_TO_PLAN_WITH,
         words=WORDS,
