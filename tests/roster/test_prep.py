@@ -133,4 +133,4 @@ def test_someone_who_must_not_be_contacted_is_flagged_for_support_and_never_wait
 
     assert (done.on_no_worklist, "Worklist East.xlsx" in books) == (1, False)
     sheet = openpyxl.load_workbook(io.BytesIO(books["Worklist North.xlsx"])).active
-    assert "ask their counsellor first" in sheet["D2"].value
+    assert "ask their counsellor first" in sheet["E2"].value

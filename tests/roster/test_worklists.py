@@ -42,10 +42,10 @@ def test_each_site_gets_its_own_people_as_text_and_no_contact(workbooks):
     ]
     book = openpyxl.load_workbook(io.BytesIO(workbooks["Worklist North.xlsx"]))
 
-    rows = [row[:4] for row in book["Worklist"].values][1:]
-    assert [(person, load or "", note) for person, load, _, note in rows] == [
-        ("=1+1", "", "No viral load: test first"),
-        ("007", 54_000, "Over a year old: test again"),
+    rows = [row[:5] for row in book["Worklist"].values][1:]
+    assert [(person, need, load or "", note) for person, need, load, _, note in rows] == [
+        ("=1+1", "Take a viral load", "", "No viral load: test first"),
+        ("007", "Adherence support", 54_000, "Over a year old: test again"),
     ]
     assert [row[:2] for row in book["Waiting list"].values][1:] == [(1, "w2"), (2, "w1")]
     cells = [cell for sheet in book for row in sheet for cell in row]

@@ -1,7 +1,9 @@
 """An invented clinic, one quarter into a programme, as the second stored format holds it."""
 
+import io
 import json
 import shutil
+import zipfile
 
 import pytest
 from sqlalchemy import select
@@ -69,6 +71,24 @@ def test_its_dates_and_erasures_still_govern_an_update(planner, network):
     changes = updated["changes"]
     assert (changes["older_than_what_is_held"], changes["erased_left_out"]) == (1, 1)
     assert (updated["summary"]["people"], updated["summary"]["unsuppressed"]) == (14, 4)
+
+
+def test_it_has_needs_and_keeps_its_guessed_site_until_a_planner_chooses_another(planner, network):
+    def worklists():
+        archive = zipfile.ZipFile(io.BytesIO(planner.get(f"{network}/worklists.zip").content))
+        return sorted(name for name in archive.namelist() if name.startswith("Worklist"))
+
+    summary, before = ok(planner.get(network))["summary"], worklists()
+    rows = [{"id": "IX-3", "other_id": "T/3", "care": "interrupted", "Clinic name": "Port"}]
+    updated = ok(planner.post(f"{network}/versions", json={"people": rows}))["summary"]
+    after_the_update = worklists()
+    chosen = ok(planner.post(f"{network}/site", json={"attribute": "Clinic name"}))["summary"]
+
+    assert (sum(summary["needs"].values()), summary["sites"]) == (summary["unsuppressed"], 2)
+    assert (updated["needs"]["interrupted"], updated["sites"], after_the_update) == (1, 2, before)
+    assert (chosen["sites"], worklists()[-1]) == (1, "Worklist Port.xlsx")
+    outcomes = [{"person": "T/3", "state": "enrolled"}]
+    assert ok(planner.post(f"{network}/roster", json={"outcomes": outcomes}))["unchanged"] == 1
 
 
 def test_it_goes_through_a_backup_into_either_database(site, empty, tmp_path):

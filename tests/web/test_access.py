@@ -53,6 +53,9 @@ LEAST_ROLE = {
         GET /networks/{network_id}/worklists.zip; GET /api/v1/networks/{network_id}/worklists.zip;
         POST /networks/{network_id}/roster; POST /api/v1/networks/{network_id}/roster;
         POST /networks/{network_id}/worklists; POST /api/v1/networks/{network_id}/worklists;
+        POST /networks/{network_id}/join; POST /networks/{network_id}/part;
+        POST /api/v1/networks/{network_id}/joins; POST /api/v1/networks/{network_id}/partings;
+        POST /networks/{network_id}/site; POST /api/v1/networks/{network_id}/site;
         POST /networks/{network_id}/erase; POST /api/v1/networks/{network_id}/erasures;
         GET /api/v1/networks/{network_id}/erasures; POST /networks/{network_id}/readmit;
         POST /api/v1/networks/{network_id}/readmissions;
@@ -142,10 +145,15 @@ def spares(site):
 
 def request_for(method, path, ids):
     fields = {"name": "Named", "role": "manager", "budget": "3", "methods": "cast", "samples": "64"}
-    fields["state"] = "finished"
+    fields |= {"state": "finished", "attribute": "sex"}
+    fields |= {"one": f"{MARKER}426", "other": f"{MARKER}701"}
+    pair = {"people": [fields["one"], fields["other"]]}
     person = {"person": f"{MARKER}{'000' if 'api' in path else '211'}"}
     bodies = {
         "scenarios": {"network_id": ids["network_id"], "budget": 3, "samples": 64},
+        "joins": pair,
+        "partings": pair,
+        "site": {"attribute": "site"},
         "erasures": person,
         "readmissions": person,
         "roster": {"outcomes": [{"person": f"{MARKER}279", "state": "enrolled"}]},

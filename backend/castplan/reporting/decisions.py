@@ -47,7 +47,7 @@ SHOWN = {
     "RobustPlan": "size people_changed",
     "Scores": "rows",
     "Score": "averted difference too_small_to_tell all_people_apply",
-    "Profile": "attributes kinds looks_like_a_forest",
+    "Profile": "attributes site_attribute kinds looks_like_a_forest",
 }
 WITHHELD = {
     "Result": "priorities tied_left_out",
