@@ -10,16 +10,17 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
-from castplan.arrays import Floats
+from castplan.arrays import Floats, Mask
 from castplan.intake.drafting import roles_in, roles_named_by
 from castplan.intake.drafting.headers import ATTRIBUTE_PREFIX, SITE_PREFIX
 from castplan.intake.mapping import Mapping
 from castplan.intake.reading import dates, viral_loads
-from castplan.intake.remembering import CHOICES_COLUMN, exported
+from castplan.intake.remembering import CHOICES_COLUMN, NEED_COLUMN, exported
 from castplan.intake.table import Column, Table
 from castplan.network.evidence import NO, YES, Care, Status
 from castplan.network.labels import labels_of
 from castplan.network.model import Network
+from castplan.network.needs import Need, needs_of
 from castplan.network.stages import HERE, whereabouts_in
 from castplan.text.cells import guarded, squeezed, unmistakable
 from castplan.text.csv_output import csv_bytes
@@ -27,7 +28,7 @@ from castplan.text.csv_output import csv_bytes
 Columns = dict[str, list[str]]
 
 # Graph tools keep names under these headers, so the formats drop them.
-_RESERVED = {"label", "nodename", squeezed(CHOICES_COLUMN)}
+_RESERVED = {"label", "nodename", squeezed(CHOICES_COLUMN), squeezed(NEED_COLUMN)}
 _OUTCOMES = {0: "", HERE: "alive", Status.LEFT: "left", Status.DIED: "died"}
 _NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -81,18 +82,25 @@ def _kept(text: str) -> str:
 
 
 def _people(network: Network) -> Columns:
+    threshold = network.choices.viral_load_threshold
+    status = network.evidence.hiv_status(threshold)
+    needs = needs_of(network.evidence, status == Status.UNSUPPRESSED, threshold)
+    # Their status follows from a stage of care, or from the want of a load, and states nothing.
+    is_inferred = (status == Status.UNSUPPRESSED) & ~needs[Need.HIGH_LOAD]
     marked = {
         name: (SITE_PREFIX if name == network.site_attribute else ATTRIBUTE_PREFIX) + name
         for name in network.attributes
     }
     columns = {
         "id": list(network.ids),
-        "status": _statuses(network),
+        "status": _texts(status.astype(np.float64), lambda code: Status(int(code)).label),
         **{marked[name]: cells.tolist() for name, cells in network.attributes.items()},
-        **_evidence(network),
+        **_evidence(network, is_inferred),
         **_other_ids(network),
     }
     columns = _without_needless_marks(columns, {header: name for name, header in marked.items()})
+    if is_inferred.any():
+        columns[NEED_COLUMN] = np.select(list(needs.values()), list(map(str, needs)), "").tolist()
     if (choices := exported(network.choices)) and network.ids:
         columns[CHOICES_COLUMN] = [choices, *[""] * (len(network.ids) - 1)]
     return columns
@@ -108,23 +116,11 @@ def _other_ids(network: Network) -> Columns:
     return dict(columns)
 
 
-def _statuses(network: Network) -> list[str]:
-    """What tests and loads show. Someone with nothing to show either way is only "positive"."""
-    evidence, threshold = network.evidence, network.choices.viral_load_threshold
-    fits = {
-        "negative": evidence.has_hiv == NO,
-        "unknown": evidence.has_hiv != YES,
-        "suppressed": evidence.is_shown_suppressed(threshold),
-        "unsuppressed": evidence.has_high_load(threshold) | (evidence.said_suppressed == NO),
-    }
-    return np.select(list(fits.values()), list(fits), "positive").tolist()
-
-
-def _evidence(network: Network) -> Columns:
+def _evidence(network: Network, is_inferred: Mask) -> Columns:
     evidence = network.evidence
     has_hiv = evidence.has_hiv == YES
     ranges = zip(evidence.load_least.tolist(), evidence.load_most.tolist(), strict=True)
-    said = np.where(has_hiv, 0, evidence.said_suppressed)  # For the rest, the status says it.
+    said = np.where(has_hiv & ~is_inferred, 0, evidence.said_suppressed)  # Or the status says it.
     # To be treated would be read back as having HIV, and a stage's date as a day of being here.
     care = np.where(has_hiv | (evidence.care < Care.STARTED), evidence.care, 0)
     is_implied = (evidence.departure == 0) & (evidence.departure_day == evidence.care_day)

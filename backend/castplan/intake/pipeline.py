@@ -20,7 +20,7 @@ from castplan.intake.mapping import Mapping, ask
 from castplan.intake.merging.assembly import assemble
 from castplan.intake.merging.updates import Update
 from castplan.intake.reading import ReadTable, all_records, read_records
-from castplan.intake.remembering import choices_in, over, with_choices, without_exported_choices
+from castplan.intake.remembering import choices_in, over, with_choices, without_export_columns
 from castplan.intake.report import Report
 from castplan.intake.table import Table, UnclearColumnError, with_names_of_their_own
 from castplan.network.model import Network
@@ -43,7 +43,7 @@ def network_from_uploads(
     """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
     tables = read_tables(uploads, remembered, report, update.earlier.by_id.ids if update else ())
-    tables, mapping = without_exported_choices(tables, mapping)
+    tables, mapping = without_export_columns(tables, mapping)
     _warn_of_absent_names(tables, mapping, report)
     if update:
         mapping = with_choices(mapping, update.earlier.choices)

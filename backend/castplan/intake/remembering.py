@@ -4,11 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from castplan.intake.mapping import Mapping
-from castplan.intake.table import Table
+from castplan.intake.table import Table, combined
 from castplan.network.choices import Choices
+from castplan.network.needs import Need
 
 # An export carries them in the first cell of this column.
 CHOICES_COLUMN = "castplan_choices"
+# An export says here why each person is unsuppressed. Only for a high load is that a result.
+NEED_COLUMN = "castplan_need"
 # These answer a question about one upload, and are never saved for another.
 FOR_ONE_UPLOAD = {"correction", "new_people", "strict", "keep_attributes"}
 FOR_ONE_UPLOAD |= {"same_people", "different_people"}  # A network adds these to its own.
@@ -37,16 +40,22 @@ def exported(choices: Choices) -> str:
     return "" if text == "{}" else text
 
 
-def without_exported_choices(tables: list[Table], mapping: Mapping) -> tuple[list[Table], Mapping]:
-    """Move the choices of an export from its tables into the mapping."""
+def without_export_columns(tables: list[Table], mapping: Mapping) -> tuple[list[Table], Mapping]:
+    """The tables without the columns that an export adds, and the mapping with its choices."""
     plain = []
     for table in tables:
         for column in table.columns:
             if column.name == CHOICES_COLUMN and column.values and column.values[-1]:
                 mapping = over(Mapping.from_json(column.values[-1]).as_json(), mapping)
-        columns = [column for column in table.columns if column.name != CHOICES_COLUMN]
-        plain.append(replace(table, columns=columns))
+        columns = {column.name: column for column in table.columns if column.name != CHOICES_COLUMN}
+        if (needs := columns.pop(NEED_COLUMN, None)) is not None and "status" in columns:
+            columns["status"] = combined(columns["status"], needs, _as_observed)
+        plain.append(replace(table, columns=list(columns.values())))
     return plain, mapping
+
+
+def _as_observed(status: str, need: str) -> str:
+    return "positive" if status == "unsuppressed" and need not in ("", Need.HIGH_LOAD) else status
 
 
 def over(options: dict[str, Any], mapping: Mapping) -> Mapping:

@@ -1,6 +1,9 @@
 """One person is one person, whichever of their ids a row uses."""
 
+import csv
+import io
 import random
+import zipfile
 from itertools import combinations, pairwise
 
 import pytest
@@ -79,6 +82,20 @@ def test_an_export_carries_every_id_and_stage(seed, export):
     network = read(files_of(rows_of(people, pairs, draw.choice)), **SAID)
 
     assert everything_in(read({"export": export(network)})) == everything_in(network)
+
+
+def test_an_export_gives_the_status_that_a_plan_goes_by():
+    people = "id,status,viral load,care\nA,positive,40,interrupted\nB,positive,,\nC,positive,40,"
+    network = read({"p.csv": people, "c.csv": "from,to\nA,B"})
+
+    with zipfile.ZipFile(io.BytesIO(as_csv_zip(network))) as archive:
+        rows = list(csv.DictReader(archive.read("people.csv").decode("utf-8-sig").splitlines()))
+
+    assert [(row["status"], row["castplan_need"]) for row in rows] == [
+        ("unsuppressed", "interrupted"),
+        ("unsuppressed", "no_load"),
+        ("suppressed", ""),
+    ]
 
 
 def test_a_contact_with_a_treatment_number_is_one_person_shown_by_it():

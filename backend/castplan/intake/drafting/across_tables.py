@@ -31,6 +31,7 @@ from castplan.text.cells import squeezed, words
 from castplan.text.wording import quoted
 
 _FIRST = re.compile(r"\D*+0*1")
+_OF_ONE_FORM = 0.7  # the share of headers in common: a site may reword a few
 _UNNAMED_SHEET = re.compile(r"(sheet|feuil|feuille|folha|planilha|hoja|page|table|part)?\d*")
 _PERIOD = re.compile(
     r"(19|20)\d\d|(q|t|fy|quarter|trimestre|month|week|round|wave)\d+|baseline|follow(up)?"
@@ -78,8 +79,11 @@ def sheets_that_are_sites(tables: list[Resolved], earlier: Network | None) -> li
         known = set(map(site_key, earlier.sites.values))
         are_sites = 2 * len(known.intersection(map(site_key, titles))) > len(titles)
     else:
-        headers = {frozenset(squeezed(c.name) for c in one.table.columns) for one in sheets}
-        are_sites = len(set(titles)) > len(headers) == 1 and all(map(_may_name_a_site, titles))
+        headers = [{squeezed(column.name) for column in one.table.columns} for one in sheets]
+        are_alike = all(
+            len(own & headers[0]) >= _OF_ONE_FORM * len(own | headers[0]) for own in headers
+        )
+        are_sites = len(set(titles)) > 1 and are_alike and all(map(_may_name_a_site, titles))
     return [one.table.name for one in sheets if are_sites]
 
 
