@@ -3,6 +3,7 @@
 import io
 import json
 import tempfile
+from itertools import compress
 from pathlib import Path
 
 import openpyxl
@@ -25,6 +26,15 @@ def kinds(network):
 
 def pairs(network):
     return [f"{a}-{b}" for a, b, _ in kinds(network)]
+
+
+def needs(network):
+    found = {need.value: list(compress(network.ids, who)) for need, who in network.needs.items()}
+    return {need: people for need, people in found.items() if people}
+
+
+def sites(network):
+    return dict(zip(network.ids, network.sites.tolist(), strict=True))
 
 
 def as_bytes(files):

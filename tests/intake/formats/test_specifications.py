@@ -56,7 +56,7 @@ def test_a_redcap_missing_data_code_is_nobody(code):
     network = read({"e.csv": export})
 
     assert pairs(network) == ["7-7-partners-1", "8-8-partners-1"]
-    assert contents(network)[2] == {"site": ["NP", "", "GP", ""]}
+    assert contents(network)[2] == {"site": ["NP", "NP", "GP", "GP"]}
 
 
 @pytest.mark.parametrize("header", ["partner_id", "contact_id"])

@@ -5,6 +5,7 @@ from typing import Any
 
 from castplan.intake.formats.containers.json_text import Document, first_object, name_of, objects
 from castplan.intake.formats.fhir.bundles import current_entries
+from castplan.intake.formats.fhir.identifiers import TABLE, second_ids
 from castplan.intake.formats.fhir.people import People
 from castplan.intake.formats.fhir.relationships import kinds_of
 from castplan.intake.formats.fhir.resources import PEOPLE, RESULTS
@@ -16,7 +17,8 @@ from castplan.intake.table import Table
 from castplan.text.wording import listed
 
 _OF_PEOPLE = {"gender": Role.ATTRIBUTE, "deceased": Role.DIED, "inactive": Role.OUTCOME}
-_OF_CONTACTS = {"relationship": Role.KIND, "ended": Role.ENDED}
+_OF_PEOPLE |= {"site": Role.SITE}
+_OF_CONTACTS = {"relationship": Role.KIND, "ended": Role.ENDED, "site": Role.SITE}
 
 
 def fits(content: Any) -> bool:
@@ -47,8 +49,11 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
         else:
             named.append(entry)
             ended = "yes" if related.active is False else related.period.end
+            site = people.sites.get(index_client, "")
             contacts += [
-                _given(source=index_client, target=contact, relationship=kind, ended=ended)
+                _given(
+                    source=index_client, target=contact, relationship=kind, ended=ended, site=site
+                )
                 for kind in kinds
             ]
 
@@ -65,9 +70,11 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
             f"In {name}, Patients whose record is not active were taken to have left ({count:,}). "
             'To keep them in the plan, give the column "inactive" the role "ignore".'
         )
+    left_out["sites whose Organization is not in the files"] = list(people.sites.values()).count("")
+    more, of_ids = second_ids(people.identifiers(named), people.everyone, reading, left_out)
     reading.left_out(name, left_out)
     return [
-        table_from_records(name, "people", persons, NODE_ROLES, also=_OF_PEOPLE),
+        table_from_records(name, TABLE, persons + more, NODE_ROLES, also=_OF_PEOPLE | of_ids),
         *results,
         table_from_records(name, "contacts", contacts, EDGE_ROLES, also=_OF_CONTACTS),
     ]

@@ -13,7 +13,7 @@ from pydantic import Field
 from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.formats.containers.json_text import Document, Part, name_of, objects, shaped
-from castplan.intake.formats.fhir.resources import PEOPLE, RESULTS, Resource
+from castplan.intake.formats.fhir.resources import KINDS_READ, Resource
 from castplan.intake.formats.reading import Reading
 from castplan.intake.reading.dates import days
 
@@ -116,12 +116,12 @@ def _entries_in(
     address = Address(
         stated.server if stated else server, str(kind), str(own or f"entry-{found.count}")
     )
-    if kind in (*PEOPLE, *RESULTS):
+    if kind in KINDS_READ:
         yield Entry(shaped(Resource, fields, place), address, url)
     else:
-        found.left_out["entries that are not people, contacts or results"] += 1
+        found.left_out["entries that are not people, contacts, sites or results"] += 1
     for inner in objects(fields.get("contained") or [], place, "contained"):
-        if inner.get("resourceType") in (*PEOPLE, *RESULTS):
+        if inner.get("resourceType") in KINDS_READ:
             resource = shaped(Resource, inner, place)
             within = contained_address(address, resource.id)._replace(kind=resource.resource_type)
             yield Entry(resource, within, container=address)

@@ -33,6 +33,8 @@ TESTS = _table(
         },
         "log_viral_load": {_LOINC: "29541-0"},
         "suppressed": {_WHO: "HIV.D.DE388"},
+        "care": {_WHO: "HIV.D.DE38 HIV.H.DE47"},
+        "outcome": {_WHO: "HIV.H.DE41"},
     }
 )
 ANSWERS = _table(
@@ -57,6 +59,13 @@ DIAGNOSES = _table(
         "positive": {_SNOMED: "86406008 62479008 165816005", _WHO: "HIV.B.DE112 HIV.B.DE116"},
         "negative": {_SNOMED: "165815009", _WHO: "HIV.B.DE113 HIV.B.DE117"},
         "unknown": {_WHO: "HIV.B.DE114 HIV.B.DE118"},
+    }
+)
+OUTCOMES = _table(
+    {
+        "interrupted": {_WHO: "HIV.H.DE42 HIV.H.DE45"},
+        "left": {_WHO: "HIV.H.DE43"},
+        "died": {_WHO: "HIV.H.DE44"},
     }
 )
 INTERPRETATIONS = {"POS": "positive", "RR": "positive", "NEG": "negative", "NR": "negative"}

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from castplan.errors import InputError
 from castplan.intake.formats.fhir.bundles import Address, Entry
+from castplan.intake.formats.fhir.identifiers import held_values
 from castplan.intake.formats.fhir.references import Directory
-from castplan.intake.formats.fhir.resources import Reference
+from castplan.intake.formats.fhir.resources import Identifier, Reference
+from castplan.intake.formats.fhir.sites import Organizations
 from castplan.intake.formats.reading import Reading
 
 # A Patient that holds a link of these types is not the record to use.
@@ -21,6 +23,16 @@ class People:
         self._in_use = self._records_in_use()
         self._ids = self._chosen_ids(reading)
         self._listed = {self._ids[address] for address in self._directory.listed}
+        organizations = Organizations(entries)
+        self.sites = {  # by person, and empty where nothing names the Organization
+            self.of(entry): organizations.name_for(entry)
+            for entry in self._patients
+            if entry.resource.managing_organization and self._in_use[entry.address] == entry.address
+        }
+
+    @property
+    def everyone(self) -> set[str]:
+        return set(self._ids.values())
 
     def of(self, entry: Entry) -> str:
         return self._ids[entry.address]
@@ -45,6 +57,7 @@ class People:
             yield {
                 "id": self.of(entry),
                 "gender": patient.gender if is_in_use else "",
+                "site": self.sites.get(self.of(entry), ""),
                 "deceased": "yes" if has_died else "",
                 "inactive": "left" if has_left else "",
             }
@@ -52,6 +65,16 @@ class People:
         for entry in contacts:
             if self.of(entry) not in patients:
                 yield {"id": self.of(entry), "gender": entry.resource.gender}
+
+    def identifiers(self, contacts: list[Entry]) -> list[tuple[str, Identifier]]:
+        """Whose each identifier is. Those of a record that is not the one in use count as old."""
+        found = []
+        for entry in (*self._patients, *contacts):
+            is_in_use = self._in_use[entry.address] == entry.address
+            for known in entry.resource.identifier:
+                own = known if is_in_use else known.model_copy(update={"use": "old"})
+                found.append((self.of(entry), own))
+        return found
 
     def _records_in_use(self) -> dict[Address, Address]:
         """For each record, the one that stands for its person. Any link means the same person."""
@@ -88,9 +111,11 @@ class People:
         people = set(self._in_use.values())
         sharing_id = Counter(address.id for address in people)
         sharing_kind = Counter(address[1:] for address in people)
+        identifiers = held_values(reading)
 
         def id_of(address: Address) -> str:
             is_second = address.kind != "Patient" and sharing_id[address.id] > 1
+            is_second |= address.id in identifiers
             own = f"{address.kind}/{address.id}" if is_second else address.id
             in_full = f"{address.server}/{own}".lstrip("/")
             return in_full if sharing_kind[address[1:]] > 1 or in_full in self._held else own
@@ -99,7 +124,8 @@ class People:
         held_twice = 0
         for address, in_use in sorted(self._in_use.items()):
             # A stored person whose record has since been merged keeps the stored id.
-            if address != in_use and address.id in self._held and address.id not in sharing_id:
+            is_held = address.id in self._held and address.id not in identifiers
+            if address != in_use and is_held and address.id not in sharing_id:
                 if ids[in_use] in self._held:
                     held_twice += 1
                 else:
@@ -107,7 +133,7 @@ class People:
         if held_twice:
             reading.warn(
                 f"The files merge people whom the network holds apart ({held_twice:,}). "
-                "An update cannot join them: upload the whole network again."
+                'The mapping option "same_people" joins them.'
             )
         return {address: ids[in_use] for address, in_use in self._in_use.items()}
 

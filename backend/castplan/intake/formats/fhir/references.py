@@ -35,13 +35,12 @@ class Directory:
         return address and self._placed(address)
 
     def _as_written(self, reference: Reference, referrer: Entry) -> Address | None:
-        url, known = reference.reference, reference.identifier
+        url = reference.reference
         if url.startswith("#"):
             container = referrer.container or referrer.address
             inner = (contained_address(container, url[1:])._replace(kind=kind) for kind in PEOPLE)
             return container if url == "#" else next(filter(self.listed.__contains__, inner), None)
-        if "?identifier=" in url or (known and not url):
-            key = f"{known.system}|{known.value}" if known else unquote(url.partition("=")[2])
+        if key := identifier_in(reference):
             matches = self._by_identifier.get(key, set())
             return next(iter(matches)) if len(matches) == 1 else None
         if address := address_in(url):
@@ -61,6 +60,14 @@ class Directory:
             f"In the FHIR files, a reference to a {address.kind} does not name its server, and "
             "several servers have that id. Give each entry its fullUrl."
         )
+
+
+def identifier_in(reference: Reference) -> str:
+    """The "system|value" by which a reference names something, or nothing if it has an address."""
+    url, known = reference.reference, reference.identifier
+    if "?identifier=" not in url and (url or not known):
+        return ""
+    return f"{known.system}|{known.value}" if known else unquote(url.partition("=")[2])
 
 
 def _references_in(entry: Entry) -> list[Reference]:

@@ -1,13 +1,18 @@
-"""Every field that is read. Names, addresses and birth dates are not among them."""
+"""Every field that is read. People's names, addresses and birth dates are not among them."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from castplan.intake.formats.containers.json_text import Part
 
 PEOPLE = ("Patient", "RelatedPerson")
 RESULTS = ("Observation", "Condition")
+ORGANIZATION = "Organization"
+KINDS_READ = (*PEOPLE, *RESULTS, ORGANIZATION)
+
+# A file is not refused for the shape of something that it can be read without.
+_IF_AN_OBJECT = BeforeValidator(lambda given: given if isinstance(given, dict) else None)
 
 
 class Coding(Part):
@@ -32,14 +37,19 @@ class Concept(Part):
 
 
 class Identifier(Part):
-    """Used to follow references, and never kept."""
-
     system: str = ""
     value: str = ""
+    use: str = ""
+    type: Annotated[Concept | None, _IF_AN_OBJECT] = None
+
+    @property
+    def kind(self) -> str:
+        return self.type.words or " ".join(self.type.codes) if self.type else ""
 
 
 class Reference(Part):
     reference: str = ""
+    display: str = ""
     identifier: Identifier | None = None
 
 
@@ -85,7 +95,7 @@ class Finding(Part):
 
 
 class Resource(Finding):
-    """The fields of a Patient, a RelatedPerson, an Observation and a Condition, together."""
+    """The fields of all the kinds of resource that are read, together."""
 
     resource_type: str
     id: str = ""
@@ -98,6 +108,8 @@ class Resource(Finding):
     deceased_boolean: bool = False
     deceased_date_time: str = ""
     link: list[Link] = Field([])
+    managing_organization: Annotated[Reference | None, _IF_AN_OBJECT] = None
+    name: str = ""
 
     patient: Reference = Field(default_factory=Reference)
     relationship: list[Concept] = Field([])
@@ -114,6 +126,12 @@ class Resource(Finding):
     issued: str = ""
     onset_date_time: str = ""
     recorded_date: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_a_persons_name(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        is_a_site = fields.get("resourceType") == ORGANIZATION
+        return fields if is_a_site or "name" not in fields else fields | {"name": ""}
 
     @property
     def date(self) -> str:

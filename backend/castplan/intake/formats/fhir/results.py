@@ -8,10 +8,15 @@ from castplan.intake.formats.fhir.bundles import Entry
 from castplan.intake.formats.fhir.codes import DIAGNOSES, TESTS, meaning_of
 from castplan.intake.formats.fhir.people import People
 from castplan.intake.formats.fhir.resources import RESULTS, Finding
-from castplan.intake.formats.fhir.values import text_of_value
+from castplan.intake.formats.fhir.values import (
+    INTERRUPTED,
+    NOT_STARTED,
+    ON_TREATMENT,
+    text_of_value,
+)
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import table_from_records
-from castplan.intake.mapping import Role, ask
+from castplan.intake.mapping import STAGES, Role, ask
 from castplan.intake.table import Table
 from castplan.text.cells import folded
 from castplan.text.wording import listed, quoted
@@ -30,7 +35,7 @@ _NOT_SOMEONE_ELSE = re.compile(r"\b(Condition|Encounter|EpisodeOfCare|Specimen)/
 def result_tables(
     name: str, entries: list[Entry], people: People, reading: Reading, left_out: Counter[str]
 ) -> list[Table]:
-    results, unread = [], Counter[str]()
+    results, stages, unread = [], [], Counter[str]()
     doubtful: defaultdict[str, list[dict[str, str]]] = defaultdict(list)
     for entry in entries:
         resource = entry.resource
@@ -47,6 +52,8 @@ def result_tables(
                 unread[_code(finding)] += 1
             elif fault or not value:
                 left_out[fault or "results with no value"] += 1
+            elif test in STAGES:
+                stages.append(row | {test: value})
             else:
                 results.append(row | {test.removeprefix("log_"): value})
 
@@ -58,8 +65,21 @@ def result_tables(
         )
     return [
         table_from_records(name, "results", results, _ROLES, also=_OF_LOADS),
+        *([_table_of_stages(name, stages)] if stages else []),
         *(_asking(name, code, rows, reading) for code, rows in sorted(doubtful.items())),
     ]
+
+
+def _table_of_stages(name: str, rows: list[dict[str, str]]) -> Table:
+    """The dated stages. Someone who is not on treatment, and once was, has interrupted it."""
+    started = set()
+    for row in sorted(rows, key=lambda row: (row["date"], row.get("care") == NOT_STARTED)):
+        if row.get("care") == ON_TREATMENT or row.get("outcome") == INTERRUPTED:
+            started.add(row["id"])
+        elif "care" in row and row["id"] in started:
+            row["care"] = INTERRUPTED
+    roles = {"id": Role.ID, "date": Role.DATE}
+    return table_from_records(name, "stages", rows, roles, also={r.value: r for r in STAGES})
 
 
 def _person(entry: Entry, people: People) -> str | None:

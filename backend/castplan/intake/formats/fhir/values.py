@@ -6,10 +6,12 @@ What cannot be understood is handed on in words, so that the user is asked about
 import math
 import re
 
-from castplan.intake.formats.fhir.codes import ANSWERS, INTERPRETATIONS, meaning_of
+from castplan.intake.formats.fhir.codes import ANSWERS, INTERPRETATIONS, OUTCOMES, meaning_of
 from castplan.intake.formats.fhir.resources import Finding, Quantity
-from castplan.intake.mapping import Mapping
+from castplan.intake.mapping import STAGES, Mapping, Role
 from castplan.text.cells import unmistakable
+
+ON_TREATMENT, INTERRUPTED, NOT_STARTED = "on treatment", "interrupted", "not started"
 
 _AS_STATUS = {"detected": "positive", "not_detected": "negative", "ignore": ""}
 _AS_LOAD = {"negative": "not detected", "not_detected": "not detected", "positive": "detected"}
@@ -29,6 +31,8 @@ def text_of_value(finding: Finding, test: str, mapping: Mapping) -> str:
     """Empty if there is no value. `test` is what the finding's code means."""
     if finding.data_absent_reason:
         return ""
+    if test in STAGES:
+        return _stage(finding, test, mapping)
     is_load = test.endswith("viral_load")
     wording = _AS_LOAD if is_load else _AS_STATUS
     if concept := finding.value_codeable_concept:
@@ -54,6 +58,14 @@ def text_of_value(finding: Finding, test: str, mapping: Mapping) -> str:
         return wording.get(answer, answer)
     # An assay's signal is not a status, and 1 or 0 here need not mean yes or no.
     return (figure := _figure(finding, test)) and f"value {figure}"
+
+
+def _stage(finding: Finding, test: str, mapping: Mapping) -> str:
+    if test == Role.CARE:
+        return {True: ON_TREATMENT, False: NOT_STARTED, None: ""}[finding.value_boolean]
+    concept = finding.value_codeable_concept
+    outcome = concept and meaning_of(concept, OUTCOMES, mapping)
+    return outcome if outcome and outcome in OUTCOMES.values() else ""
 
 
 def _figure(finding: Finding, test: str) -> str:

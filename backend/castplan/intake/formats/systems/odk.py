@@ -12,7 +12,13 @@ from castplan.intake.drafting import columns_holding
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, column_called, table_from_records
 from castplan.intake.formats.systems.choices import is_ticks, with_cells
-from castplan.intake.formats.systems.repeats import INDEX_CLIENT, as_clients, as_repeats, people_in
+from castplan.intake.formats.systems.repeats import (
+    INDEX_CLIENT,
+    as_clients,
+    as_repeats,
+    people_in,
+    with_clients_sites,
+)
 from castplan.intake.mapping import Role, ask
 from castplan.intake.table import Column, Table, constant
 from castplan.text.cells import squeezed, words
@@ -52,6 +58,8 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
         for table, parent in ready:
             is_nested = column_called(parent, *_PARENT) is not None
             done[table], people[table] = _repeat(table, people[parent], is_nested, reading)
+            if not is_nested:
+                done[table] = with_clients_sites(done[table], done[parent], reading)
             repeats.remove(table)
     # A repeat that nobody filled in is still exported.
     for table in (group for group in groups if not len(done.get(group, group))):

@@ -13,10 +13,17 @@ import numpy as np
 
 from castplan.errors import InputError
 from castplan.intake.drafting import columns_holding
+from castplan.intake.drafting.headers import header_of
+from castplan.intake.drafting.words import Topic
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import column_called
 from castplan.intake.formats.systems.choices import as_one_column, is_ticks, with_cells
-from castplan.intake.formats.systems.repeats import as_clients, as_repeats, is_about_others
+from castplan.intake.formats.systems.repeats import (
+    as_clients,
+    as_repeats,
+    is_about_others,
+    with_clients_sites,
+)
 from castplan.intake.mapping import Role
 from castplan.intake.table import Column, Table, blanked, constant
 from castplan.text.cells import without_zero_decimals
@@ -99,13 +106,26 @@ def _forms(table: Table, others: list[Table], reading: Reading) -> list[Table]:
     clients = _client_ids(records, own, main, forms, answers, reading)
     ids = clients.take(forms.blank)
     rest = [column for column in _answered(main) if column.name != ids.name]
-    parts = [as_clients(replace(table, columns=[ids, *rest]), ids)]
+    parts = [_with_its_site(as_clients(replace(table, columns=[ids, *rest]), ids), reading)]
     for key, rows, columns, serials in repeats:
         form = replace(table, name=f"{table.name}, form {quoted(key)}", key=key, columns=columns)
         if answered := _answered(form.take(rows)):
             form = replace(form, columns=answered)
-            parts.append(as_repeats(form, clients.take(rows), serials.take(rows), reading))
+            form = as_repeats(form, clients.take(rows), serials.take(rows), reading)
+            parts.append(with_clients_sites(form, parts[0], reading))
     return parts
+
+
+def _with_its_site(main: Table, reading: Reading) -> Table:
+    """The main form with its data access group as the site. A group may hold several clinics."""
+    if (group := column_called(main, *_SITE)) is None:
+        return main
+    for site in columns_holding(main, reading.mapping, Role.SITE):
+        header = header_of(site.name)
+        is_a_clinic = header.has(Topic.FACILITY) or not header.has(Topic.DISTRICT, Topic.REGION)
+        if site.name != group.name and is_a_clinic:
+            return main
+    return replace(main, roles=main.roles | {group.name: Role.SITE})
 
 
 def _without_missing_codes(table: Table, records: Column, reading: Reading) -> Table:

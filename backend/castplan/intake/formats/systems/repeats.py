@@ -7,10 +7,11 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from castplan.intake.drafting import columns_holding, roles_named_by
+from castplan.intake.drafting import columns_holding, roles_in, roles_named_by
 from castplan.intake.drafting.headers import header_of, topics_of_a_title
 from castplan.intake.drafting.words import Topic
 from castplan.intake.formats.reading import Reading
+from castplan.intake.formats.records import column_called
 from castplan.intake.formats.systems.choices import with_cells
 from castplan.intake.mapping import ABOUT_A_CONTACT, DATES, FACTS, Role, ask
 from castplan.intake.table import Column, Table
@@ -56,6 +57,23 @@ def as_repeats(
     problem = f"{table.name} repeats, and may be about each client or about their contacts."
     example = f'{{{quoted(key)}: "id"}} if it is about the client, or "source" if it lists contacts'
     return replace(own, doubts=[ask(problem, "columns", example)])
+
+
+def with_clients_sites(form: Table, main: Table, reading: Reading) -> Table:
+    """A form of contacts with each client's site beside it, as a register's row would have it."""
+    if form.roles[form.columns[0].name] is not Role.SOURCE:
+        return form
+    roles = roles_in(main, reading.mapping)
+    site = next((column for column, role in roles.items() if role is Role.SITE), None)
+    if site is None or column_called(form, site.name) is not None:
+        return form
+    ids = next(column for column, role in roles.items() if role in (Role.ID, Role.SOURCE))
+    site_of = {one: cell for one, cell in zip(ids.tolist(), site.tolist(), strict=True) if cell}
+    sites = replace(form.columns[0].restated(lambda one: site_of.get(one, "")), name=site.name)
+    # A site that is only guessed is left to be guessed here too, so that a planner is shown it.
+    is_given = site.name in main.roles or reading.chosen(main.key, site.name)
+    given = {site.name: Role.SITE} if is_given else {}
+    return replace(form, columns=[*form.columns, sites], roles=form.roles | given)
 
 
 def _as_guessed(form: Table, about: str) -> Table:

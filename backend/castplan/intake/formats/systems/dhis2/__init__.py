@@ -53,7 +53,7 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
 
     headers = _Headers(reading)
     people = {
-        uid: {_ID: uid} | ({"orgUnit": item.org_unit} if item.org_unit else {})
+        uid: {_ID: uid} | ({"orgUnit": site} if (site := export.site_of(item)) else {})
         for uid, item in export.people.items()
         if uid not in export.deleted
     }
@@ -77,7 +77,7 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
     rows = [{k: v for k, v in row.items() if not ids or k != _ID} for row in people.values()]
     id_role = {} if ids else {_ID: Role.ID}
     tables = [
-        table_from_records(name, _PEOPLE, rows, id_role, also={"orgUnit": Role.ATTRIBUTE}),
+        table_from_records(name, _PEOPLE, rows, id_role, also={"orgUnit": Role.SITE}),
         table_from_records(name, _EVENTS, events, {_ID: Role.ID}, also={"occurredAt": Role.DATE}),
     ]
     return [

@@ -16,6 +16,7 @@ class Export:
     relationships: dict[object, Relationship] = field(default_factory=dict)
     owners: dict[str, str] = field(default_factory=dict)
     deleted: set[str] = field(default_factory=set)
+    unit_names: dict[str, str] = field(default_factory=dict)
 
     def add(self, item: Item, owner: str = "") -> None:
         uid = item.event or item.enrollment or item.tracked_entity or f"unnamed {len(self.owners)}"
@@ -23,6 +24,8 @@ class Export:
         self.owners[uid] = next((p for p in parents if p and p != uid), self.owners.get(uid, ""))
         if item.deleted:
             self.deleted.add(uid)
+        if item.org_unit and item.org_unit_name:
+            self.unit_names[item.org_unit] = item.org_unit_name
         if item.event or item.data_values:
             self.events[uid] = item
             if item.tracked_entity and item.enrollment:
@@ -51,6 +54,14 @@ class Export:
                 return uid if uid in self.people or uid not in self.owners else None
             uid = self.owners[uid]
         return None
+
+    def site_of(self, person: Item) -> str:
+        """The unit's name, or else its uid. A transfer changes the owner, and no other unit."""
+        owners = {owner.org_unit for owner in person.program_owners} - {""}
+        enrolled = {one.org_unit for one in person.enrollments if not one.deleted} - {""}
+        choices = (owners, {person.org_unit or person.org_unit_name} - {""}, enrolled)
+        unit = next((units.pop() for units in choices if len(units) == 1), "")
+        return self.unit_names.get(unit, unit)
 
     def person_at(self, end: End) -> str | None:
         if end.tracked_entity:

@@ -45,6 +45,10 @@ class Relationship(Part):
     deleted: bool = False
 
 
+class ProgramOwner(Part):
+    org_unit: str = _called("orgUnit", "ownerOrgUnit")
+
+
 class Item(Part):
     """A tracked entity, an enrollment or an event. Each names itself and what it belongs to."""
 
@@ -52,7 +56,9 @@ class Item(Part):
     enrollment: str = ""
     event: str = ""
     tracked_entity_type: str = ""
-    org_unit: str = _called("orgUnitName", "orgUnit")
+    org_unit: str = ""
+    org_unit_name: str = ""
+    program_owners: list[ProgramOwner] = Field([])
     occurred_at: str = _called("occurredAt", "eventDate")
     deleted: bool = False
     inactive: bool = False
