@@ -7,6 +7,7 @@ import pytest
 
 from castplan.errors import InputError
 from castplan.intake.drafting.profiles import built_in
+from tests.intake.formats.invented import needs, sites
 from tests.intake.reading import barred, files_in, with_report
 from tests.support.shortcuts import read, statuses
 
@@ -24,6 +25,8 @@ def test_an_export_is_read_with_no_question_and_no_guess(export):
         expected["contacts"],
         expected["do_not_contact"],
     )
+    assert needs(network) == expected["needs"]
+    assert sorted(set(network.sites.tolist())) == expected["sites"]
     table = next(table for table in report.tables if table.name == "export.csv")
     assert {column.origin for column in table.columns} == {"profile"}
     shown = report.model_dump_json() + str(report.mapping)
@@ -37,6 +40,57 @@ def test_each_profile_has_an_export_and_names_only_its_own_columns():
         ready = profile.mapping
         dates = {one.date for one in ready.details.values() if one.date}
         assert {*profile.recognised_by, *ready.values, *ready.details, *dates} <= set(ready.columns)
+
+
+def export_of(system, *replacements):
+    text = (EXPORTS[0].with_name(system) / "export.csv").read_text(encoding="utf-8")
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+def test_a_contact_in_kenyaemrs_two_lists_is_one_person_at_a_named_facility():
+    register = export_of(
+        "kenyaemr_index_testing",
+        ("Example Hill Dispensary,9999900051", "Example Bay Clinic,9999900051"),
+    )
+    patients = export_of(
+        "kenyaemr_active_patients", ("9999900005", "9999900051"), ("Sex,DOB", "Notes,DOB")
+    )
+
+    files = {"register.csv": register, "patients.csv": patients}
+    network = read(files, trust_ids=True, columns={"Notes": "ignore"})
+
+    assert network.shown_id("9999900002 contact 1") == "9999900051"
+    assert statuses(network)["9999900051"] == "suppressed"
+    assert sites(network)["9999900051"] == "Example Bay Clinic"
+    assert sites(network)["9999900001 contact 1"] == "Example Hill Dispensary"
+    assert sites(network)["9999900001"] == "Example Hill Dispensary"
+
+
+def test_a_contact_whom_kenyaemr_has_not_linked_needs_to_start():
+    register = export_of(
+        "kenyaemr_index_testing", ("Y,2026/02/20,Example Hill Dispensary,9999900051", "N,,,")
+    )
+
+    assert needs(read({"export.csv": register}))["not_started"] == ["9999900002 contact 1"]
+
+
+@pytest.mark.parametrize(
+    ("system", "person", "lost", "back"),
+    [
+        ("tier_net", "EX/0002", "Perdu de vue,2026-07-18", ","),
+        ("lamisplus_radet", "EXG-0002", "IIT,2026-08-08", "Active Restart,2026-10-01"),
+    ],
+)
+def test_the_next_export_ends_an_interruption(system, person, lost, back):
+    first = read(files_in(EXPORTS[0].with_name(system)))
+
+    later = read({"export.csv": export_of(system, (lost, back))}, first)
+
+    assert person in needs(first)["interrupted"]
+    assert person in needs(later)["high_load"]
 
 
 def with_a_column(header, cell):
