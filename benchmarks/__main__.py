@@ -35,6 +35,7 @@ ON_GENERATED_NETWORKS = {
     "scale": scale.scale,
     "prep-scale": prep.prep_scale,
     "reading": reading.reading,
+    "second-ids": reading.second_ids,
     "patterns": patterns.patterns,
     "load": load.load,
     "slow-line": slow_line.slow_line,

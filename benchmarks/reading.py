@@ -7,6 +7,7 @@ import sys
 import tarfile
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,8 @@ CONTACTS = (100_000, 1_000_000)
 REGISTER_ROWS = (20_000, 200_000)
 RELEASE = "d777ef2"
 TURNS = 3
+LOOSE_IDS = {"loose_ids": True}
+MOST_GROWTH = 12  # in time, for ten times the rows
 
 
 def write_lists(folder: Path, contacts: int) -> None:
@@ -67,6 +70,52 @@ def write_register(folder: Path, rows: int) -> None:
     write_results(folder, clients)
 
 
+def write_programme(folder: Path, rows: int) -> None:
+    """A register beside a line list, with treatment numbers, sites, stages and slips in typing.
+
+    A third of the contacts have a treatment number, and a fifth of those are index clients too.
+    """
+    rng = np.random.default_rng(0)
+    clients, who = rows // 2, np.arange(rows) // 2
+    is_positive = rng.random(rows) < 1 / 3
+    is_a_client = rng.random(rows) < 1 / 5
+    another = (who + rng.integers(1, clients, rows)) % clients
+    patient = np.where(is_a_client, another, clients + np.arange(rows))
+    numbers = np.char.add("ART/24/", np.arange(clients + rows).astype(str))
+    sites = np.char.add("Clinic ", rng.integers(40, size=len(numbers)).astype(str))
+    register = {
+        "Facility": misspelt(rng, sites[who]),
+        "Index ART number": misspelt(rng, numbers[who]),
+        "Index HIV status": np.full(rows, "Positive"),
+        "Contact ID": np.char.add("CT-", np.arange(rows).astype(str)),
+        "Contact HIV status": np.where(is_positive, "Positive", "Negative"),
+        "Contact test date": random_days(rng, rows, "2024-01-01"),
+        "Contact ART number": np.where(is_positive, misspelt(rng, numbers[patient]), ""),
+    }
+    listed = np.union1d(np.arange(clients), patient[is_positive])
+    stages = ["Active", "Interrupted", "Transferred out"]
+    line_list = {
+        "ART number": numbers[listed],
+        "Facility": sites[listed],
+        "ART status": rng.choice(stages, len(listed), p=[0.85, 0.12, 0.03]),
+        "ART status date": random_days(rng, len(listed), "2025-01-01"),
+        "Last viral load": random_loads(rng, len(listed)),
+        "VL date": random_days(rng, len(listed), "2024-01-01"),
+    }
+    write_table(folder / "first" / "register.csv", register)
+    write_table(folder / "first" / "line list.csv", line_list)
+    write_results(folder, misspelt(rng, numbers[listed]))
+    people = len(listed) + np.count_nonzero(~is_positive)
+    found = castplan.read_network(folder / "first", mapping=LOOSE_IDS).summary
+    assert (found.people, found.sites) == (people, 40), "A misreading is not worth timing."
+
+
+def misspelt(rng: np.random.Generator, cells: np.ndarray) -> np.ndarray:
+    """The cells, with one in twenty in lower case and with dashes."""
+    slips = np.char.replace(np.char.lower(cells), "/", "-")
+    return np.where(rng.random(len(cells)) < 0.05, slips, cells)
+
+
 def write_results(folder: Path, ids: np.ndarray) -> None:
     """A later viral load for each of these people."""
     rng = np.random.default_rng(1)
@@ -89,9 +138,9 @@ def write_table(path: Path, columns: dict[str, np.ndarray]) -> None:
         csv.writer(file).writerows([columns, *rows])
 
 
-def prepare_reading(folder: Path) -> Callable[[], object]:
+def prepare_reading(folder: Path, mapping: dict | None = None) -> Callable[[], object]:
     read = castplan.read_network
-    return lambda: read(folder / "first").summary
+    return lambda: read(folder / "first", mapping=mapping).summary
 
 
 def prepare_updating(folder: Path) -> Callable[[], object]:
@@ -169,3 +218,38 @@ def reading() -> None:
         [*headers, "Time / size below", "Memory / size below"],
         rows,
     )
+
+
+def second_ids(sizes: tuple[int, int] = REGISTER_ROWS) -> None:
+    """The release cannot read these files, so each size is set beside the other alone."""
+    with tempfile.TemporaryDirectory() as parent:
+        folders = [Path(parent, str(size)) for size in sizes]
+        for folder, size in zip(folders, sizes, strict=True):
+            folder.mkdir()
+            write_programme(folder, size)
+            first = castplan.read_network(folder / "first", mapping=LOOSE_IDS)
+            (folder / "stored").write_bytes(encode_network(first))
+        works = {"Read": partial(prepare_reading, mapping=LOOSE_IDS), "Update": prepare_updating}
+        measured = {}
+        for work, prepare in works.items():
+            # The sizes take turns, so a busy moment cannot favour one of them.
+            turns = [[cost_of(prepare, one, rounds=2) for one in folders] for _ in range(TURNS)]
+            measured[work] = [min(costs) for costs in zip(*turns, strict=True)]
+    print_table(
+        "Second ids and loose ids",
+        ["Work", "Contacts", "Seconds", "Added MB", "Time / size below", "Memory / size below"],
+        [
+            [
+                work,
+                f"{size:,}",
+                f"{cost.seconds:.2f}",
+                f"{cost.added_megabytes:,.0f}",
+                *growth(costs, index),
+            ]
+            for work, costs in measured.items()
+            for index, (size, cost) in enumerate(zip(sizes, costs, strict=True))
+        ],
+    )
+    worst = max(large.seconds / small.seconds for small, large in measured.values())
+    verdict = "within" if worst <= MOST_GROWTH else "OVER"
+    print(f"\nTime grew at most {worst:.1f} times, which is {verdict} the limit of {MOST_GROWTH}.")
