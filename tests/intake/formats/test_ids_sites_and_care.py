@@ -5,6 +5,7 @@ from itertools import product
 
 import pytest
 
+from castplan.intake.export import as_csv_zip
 from castplan.store.blobs import decode_network, encode_network
 from tests.intake.formats.invented import (
     WHO,
@@ -25,6 +26,8 @@ from tests.intake.formats.invented import (
     workbook,
 )
 from tests.intake.reading import with_report
+from tests.services.marked import erase, places_holding
+from tests.support.calling import as_files, ok, upload
 from tests.support.shortcuts import read, statuses, warned
 
 A = "Patient/a"
@@ -144,6 +147,27 @@ def test_a_patient_is_the_person_whom_a_stored_register_knows_by_that_number():
     later = read({"b.json": bundle(patient("a", identifier=number("T-17")), load(A, 20))}, first)
 
     assert statuses(later) == {"C1": "negative", "T-17": "suppressed"}
+
+
+def test_erasing_by_a_treatment_number_erases_the_patient(site, planner):
+    others = related("s", "Patient/zq-4471"), hiv_test("Patient/zq-4471")
+    files = fhir(patient("zq-4471", identifier=number("ZQT-17")), *others)
+    network_id = upload(planner, files, mapping='{"assume_status": "negative"}')
+    assert places_holding(site.database, "zq-4471")
+
+    erase(planner, network_id, "ZQT-17")
+    ok(planner.post(f"/api/v1/networks/{network_id}/versions", files=as_files(files)))
+
+    assert not places_holding(site.database, "zq-4471")
+    assert not places_holding(site.database, "ZQT-17")
+
+
+def test_an_export_keeps_a_patients_ids():
+    network = read(fhir(identifier=number("T-17")))
+
+    again = read({"export.zip": as_csv_zip(network)})
+
+    assert (again.ids, again.by_id.ids) == (network.ids, network.by_id.ids)
 
 
 def test_a_clash_is_counted_and_a_placeholder_joins_nobody():
