@@ -1,6 +1,7 @@
 """Ids without the differences that typing makes: letter case, spaces and separators."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 _BETWEEN_PARTS = re.compile(r"[\s/\\._\u2010-\u2015-]+")
@@ -25,9 +26,11 @@ def without_spelling(ids: Sequence[str]) -> list[str]:
     return [one if is_a_short_number(one) else twins.get(one) or one for one in plain]
 
 
-def may_nearly_match(ids: Sequence[str]) -> bool:
-    """False if `without_spelling` would join none of these. It is much the quicker."""
-    return len(set(with_separator(ids, ""))) < len(ids)
+def nearly_matching(ids: Sequence[str]) -> list[int]:
+    """The places of the only ids that `without_spelling` could join. This is much the quicker."""
+    bare = with_separator(ids, "")
+    counts = Counter(bare)
+    return [] if len(counts) == len(bare) else [n for n, one in enumerate(bare) if counts[one] > 1]
 
 
 class LooseIds:

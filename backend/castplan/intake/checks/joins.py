@@ -12,7 +12,7 @@ from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
 from castplan.network.model import Network
 from castplan.text.cells import spread_of
-from castplan.text.ids import may_nearly_match, without_spelling
+from castplan.text.ids import nearly_matching, without_spelling
 from castplan.text.wording import counted, quoted
 
 _SHARE_OF_UNNAMED_CONTACTS = 0.25
@@ -92,8 +92,10 @@ def ids_that_nearly_match(
     tables: list[ReadTable], network: Network, mapping: Mapping
 ) -> InputError | None:
     """A question, if different people's ids would be one but for their spelling."""
-    ids = network.by_id.ids
-    if mapping.loose_ids is not None or not may_nearly_match(ids):
+    if mapping.loose_ids is not None:
+        return None
+    every_id = network.by_id.ids
+    if not (ids := [every_id[place] for place in nearly_matching(every_id)]):
         return None
     spellings: dict[str, list[str]] = {}
     for person, spelling in zip(ids, without_spelling(ids), strict=True):

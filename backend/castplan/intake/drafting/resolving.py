@@ -120,7 +120,15 @@ class Resolver:
         is_a_list = not self._people.contacts
         for one in self._table.given(Role.SITE):
             owner = first if is_a_list else named.get(one) if one.end else None
-            self._decide(one, one.claims[0], owner)
+            claim = one.claims[0]
+            name = one.details.name or attribute_name(
+                ColumnEntry(one, claim.role, claim.basis, owner)
+            )
+            if claim.basis.origin is Origin.USER or self._elsewhere.sites.allow(one, name):
+                self._decide(one, claim, owner)
+            else:
+                reason = "the network takes its sites from another column"
+                self._decide(one, guess(Role.ATTRIBUTE, reason), owner or first)
         rivals = defaultdict[RowPerson, Claims](dict)
         for one, person in attributes.items():
             name = attribute_name(ColumnEntry(one, Role.ATTRIBUTE, BY_THE_USER, person))

@@ -37,17 +37,18 @@ class KnownSites:
         return cls(smallest, headers, names, set(map(squeezed, earlier.attributes)) - headers)
 
     def claim_of(self, one: Described, name: str) -> RoleClaim | None:
-        """A column's claim to hold sites, given the name that it would be kept under.
-
-        A network keeps the column that it has for sites, until a planner gives another that role.
-        """
+        """A column's claim to hold sites, given the name that it would be kept under."""
         if squeezed(name) in self.headers:
             return RoleClaim(Role.SITE, Certainty.SURE, _AS_BEFORE)
-        claim = one.claim(Role.SITE)
-        if not self.headers:
-            return claim if _size(one.header) <= self.smallest else None
+        is_small_enough = bool(self.headers) or _size(one.header) <= self.smallest
+        return one.claim(Role.SITE) if is_small_enough and self.allow(one, name) else None
+
+    def allow(self, one: Described, name: str) -> bool:
+        """Whether it fits any sites that the network has. Only a planner can give it others."""
+        if not self.headers or squeezed(name) in self.headers:
+            return True
         has_our_sites = one.cells.most(lambda cell: site_key(cell) in self.names)
-        return claim if has_our_sites and squeezed(name) not in self.other_attributes else None
+        return has_our_sites and squeezed(name) not in self.other_attributes
 
 
 def best_site(claims: dict[Described, RoleClaim]) -> Described | None:

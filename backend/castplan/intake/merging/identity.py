@@ -16,7 +16,7 @@ from castplan.network.labels import labels_of
 from castplan.network.model import Network
 from castplan.network.numbered import client_of, numbered_contact, ordinal_of
 from castplan.network.pairs import Pairs, clusters_of, distinct_pairs
-from castplan.text.ids import may_nearly_match, without_spelling
+from castplan.text.ids import nearly_matching, without_spelling
 from castplan.text.wording import counted
 
 _NO_LINKS = np.empty((2, 0), np.int32)
@@ -106,10 +106,12 @@ def _renumbered_contacts(by_id: PersonIndex, earlier: Network) -> People:
 
 def _first_of_each_spelling(ids: list[str], mapping: Mapping) -> Ints:
     """For each id, the first of those that are the same but for spelling, if ids are loose."""
-    if not (mapping.loose_ids and may_nearly_match(ids)):
-        return np.arange(len(ids))
-    codes = labels_of(without_spelling(ids)).codes
-    return np.unique(codes, return_index=True)[1][codes]
+    first = np.arange(len(ids))
+    if mapping.loose_ids:
+        near = np.array(nearly_matching(ids), np.intp)
+        codes = labels_of(without_spelling([ids[place] for place in near.tolist()])).codes
+        first[near] = near[np.unique(codes, return_index=True)[1][codes]]
+    return first
 
 
 def _ids_to_show(
