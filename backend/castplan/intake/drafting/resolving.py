@@ -87,8 +87,8 @@ class Resolver:
             self._decide(one, waiting[one], owner)
 
         self._decide_second_ids()
-        others = (one for one in self._undecided() if not one.is_given(Role.SITE))
-        rest = {one: self._kept_or_not(one, known, mapping) for one in others}
+        self._decide_given_sites()
+        rest = {one: self._kept_or_not(one, known, mapping) for one in self._undecided()}
         attributes = [one for one, claim in rest.items() if claim.role is Role.ATTRIBUTE]
         whose = owners.find(dict.fromkeys(attributes, Role.ATTRIBUTE)) if owners else {}
         self._decide_sites({one: whose.get(one, people.first) for one in attributes})
@@ -114,12 +114,10 @@ class Resolver:
             if one.given or (is_needed and one not in self._set_aside):
                 self._decide(one, claim, person)
 
-    def _decide_sites(self, attributes: dict[Described, RowPerson]) -> None:
-        """At most one column for a register's row, and one for each contact beside it."""
+    def _decide_given_sites(self) -> None:
         first, named = self._people.first, self._owners.named if self._owners else {}
-        is_a_list = not self._people.contacts
         for one in self._table.given(Role.SITE):
-            owner = first if is_a_list else named.get(one) if one.end else None
+            owner = (named.get(one) if one.end else None) if self._people.contacts else first
             claim = one.claims[0]
             name = one.details.name or attribute_name(
                 ColumnEntry(one, claim.role, claim.basis, owner)
@@ -129,6 +127,10 @@ class Resolver:
             else:
                 reason = "the network takes its sites from another column"
                 self._decide(one, guess(Role.ATTRIBUTE, reason), owner or first)
+
+    def _decide_sites(self, attributes: dict[Described, RowPerson]) -> None:
+        """At most one column for a register's row, and one for each contact beside it."""
+        first, named = self._people.first, self._owners.named if self._owners else {}
         rivals = defaultdict[RowPerson, Claims](dict)
         for one, person in attributes.items():
             name = attribute_name(ColumnEntry(one, Role.ATTRIBUTE, BY_THE_USER, person))
@@ -139,7 +141,7 @@ class Resolver:
         }
         for person, claims in rivals.items():
             if person not in taken and (best := best_site(claims)):
-                is_the_rows = person is first and not is_a_list and best not in named
+                is_the_rows = person is first and self._people.contacts and best not in named
                 self._decide(best, claims[best], None if is_the_rows else person)
 
     def _undecided(self) -> list[Described]:
