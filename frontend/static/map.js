@@ -9,7 +9,7 @@ const GROUPS = {
   negative: { name: "HIV-negative", symbol: "circle", color: "#9aa7b2", size: 7 },
   unknown: { name: "Unknown status", symbol: "x", color: "#7d8994", size: 7 },
   suppressed: { name: "Suppressed", symbol: "square", color: "#56b4e9", size: 7 },
-  unsuppressed: { name: "Unsuppressed", symbol: "triangle-up", color: "#e69f00", size: 10 },
+  unsuppressed: { name: "Not known to be suppressed", symbol: "triangle-up", color: "#e69f00", size: 10 },
   left: { name: "Left", symbol: "diamond-open", color: "#7d8994", size: 7 },
   died: { name: "Died", symbol: "square-open", color: "#7d8994", size: 7 },
   prep: { name: "Offered PrEP", symbol: "hexagon", color: "#0072b2", size: 13 },
@@ -29,6 +29,7 @@ const percent = (risk) => `${(100 * risk).toFixed(risk > 0 && risk < 0.1 ? 1 : 0
 
 function describe(person) {
   const facts = `${person.id}: ${GROUPS[groupOf(person)].name}, ${person.contacts} contact${person.contacts === 1 ? "" : "s"}.`;
+  if (person.need) return `${facts} Need: ${person.need.toLowerCase()}.`;
   if (!isAtRisk(person.status)) return facts;
   return `${facts} Risk of infection ${percent(person.risk_without)} without the plan, and ${percent(person.risk_with)} with it.`;
 }

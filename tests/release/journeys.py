@@ -25,6 +25,13 @@ FIRST_DAY, NEXT_QUARTER = date(2026, 1, 15), date(2026, 4, 15)
 RESEARCH, CLINIC = ("people.csv", "contacts.csv"), ("register.csv",)
 SAMPLED = {"samples": 512, "projection_samples": 512}
 PURSE = {"money_budget": 2000, "cost_per_person": 50, "prep": {"cost_per_person": 90}}
+# What the basis `evidence` has gained since, at the values that change nothing.
+NEUTRAL = {
+    "success_rate": 0.46,
+    "suppressed_anyway": 0.37,
+    "no_load_unsuppressed": 1,
+    "transmission": {"onward_factor": 1},
+}
 PLANS = {
     "evidence-clinic": (CLINIC, {"budget": 20}),
     "evidence-research": (RESEARCH, {"budget": 9, **SAMPLED}),
@@ -102,7 +109,7 @@ def roster(client):
 
 
 def _queue(client, network_id, settings):
-    body = {"network_id": network_id, "basis": "evidence", **settings}
+    body = {"network_id": network_id, "basis": "evidence", **NEUTRAL, **settings}
     return ok(client.post("/api/v1/scenarios", json=body))["id"]
 
 

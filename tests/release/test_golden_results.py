@@ -11,10 +11,13 @@ from tests.release import journeys
 from tests.support.shortcuts import example, read
 
 RELEASE = Path(__file__).parent / "aa500ca"
+NEW_PRACTICE = "contacts_among_high_loads"
 
 
 def differences(released, now, place="result"):
     """Where a released value is gone or has changed. New fields are no difference."""
+    if place.endswith(".usual_practice") and isinstance(now, list):
+        now = [one for one in now if one["practice"] != NEW_PRACTICE]
     if isinstance(released, dict) and isinstance(now, dict):
         for name, value in released.items():
             yield from differences(value, now.get(name, "absent"), f"{place}.{name}")

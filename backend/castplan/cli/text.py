@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import click
 
 from castplan.experiments.findings import Findings
+from castplan.network.needs import Need
 from castplan.network.summary import Summary
 from castplan.planning.progress import Watcher
 from castplan.planning.schemas.methods import PRACTICES
@@ -25,8 +26,16 @@ def table(rows: list[list[str]]) -> str:
 
 
 def summary_text(summary: Summary) -> str:
-    counts = summary.model_dump(exclude={"warnings", "guesses", "viral_loads"})
-    lines = [table([[name, f"{count:,}"] for name, count in counts.items()])]
+    counts = summary.model_dump(exclude={"warnings", "guesses", "viral_loads", "needs"})
+    rows = []
+    for name, count in counts.items():
+        if name == "unsuppressed":
+            rows.append(["not known to be suppressed", f"{count:,}"])
+            needs = summary.needs or ()
+            rows += [[f"  {Need(need).action.lower()}", f"{size:,}"] for need, size in needs]
+        elif count is not None:
+            rows.append([name, f"{count:,}"])
+    lines = [table(rows)]
     if loads := loads_in_words(summary.viral_loads, summary.unsuppressed):
         lines.append(loads)
     return "\n".join([*lines, *remarks_on(summary)])
@@ -41,10 +50,10 @@ def remarks_on(summary: Summary) -> Iterator[str]:
 
 def result_text(result: Result) -> str:
     people = [
-        [one.person, sentences.rounded(one.averted), f"{one.contacts_at_risk:,}"]
+        [one.person, one.action, sentences.rounded(one.averted), f"{one.contacts_at_risk:,}"]
         for one in result.priorities
     ]
-    people.insert(0, ["Prioritised for support", "Share of averted", "Contacts at risk"])
+    people.insert(0, ["Prioritised for support", "Need", "Share of averted", "Contacts at risk"])
     if sentences.ties(result):
         reasons = [one.tie_decided_by for one in result.priorities]
         cells = [sentences.TIE_BREAKS[reason] if reason else "" for reason in reasons]
@@ -68,6 +77,7 @@ def result_text(result: Result) -> str:
             [sentences.headline(result.headline), *sentences.findings(result), *result.notes]
         ),
         loads_in_words(result.viral_loads, result.unsuppressed),
+        sentences.needs_on_the_list(result),
         table(people),
         sentences.ties(result),
         *_prep_text(result),

@@ -1,6 +1,6 @@
 """Hide a network's small counts, and those from which they could be worked out."""
 
-from castplan.network.summary import LoadCounts, Summary
+from castplan.network.summary import LoadCounts, NeedCounts, Summary
 from castplan.text.wording import counted
 
 
@@ -38,6 +38,8 @@ def aggregate_summary(summary: Summary, least: int) -> PartialSummary:
     warnings = [f"A planner can see {counted(len(summary.warnings), 'warning')}."]
     return PartialSummary(
         **{name: None if name in hidden else getattr(summary, name) for name in _COUNTS},
+        needs=aggregate_needs(summary.needs, summary.viral_loads, least),
+        sites=summary.sites,
         viral_loads=aggregate_loads(
             summary.viral_loads, summary.unsuppressed, summary.suppressed, least
         ),
@@ -56,6 +58,18 @@ def aggregate_loads(
     if loads.old_suppressed:
         parts.append(suppressed - loads.old_suppressed)
     return None if any(0 < part < least for part in parts) else loads
+
+
+def aggregate_needs(
+    needs: NeedCounts | None, loads: LoadCounts | None, least: int
+) -> NeedCounts | None:
+    """The counts, or None if one is small, or differs by only a few from a count of loads."""
+    if needs is None:
+        return None
+    parts = [*needs.model_dump().values()]
+    if loads is not None:
+        parts += [abs(loads.high - needs.high_load), abs(loads.missing - needs.no_load)]
+    return None if any(0 < part < least for part in parts) else needs
 
 
 def part_of_whole(part: int | None, whole: int, least: int) -> int | None:

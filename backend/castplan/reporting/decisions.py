@@ -14,7 +14,7 @@ SHOWN = {
     "Result": """budget unsuppressed unknown viral_loads no_treatment recommended share_of_bound
         curve fine_curve money_curve unspent jumps years ranges no_treatment_stages averted_stages
         usual_practice is_exact breakdowns completion selection_worlds projection_worlds settings
-        version prep plans rule_prices notes assumptions""",
+        version prep plans rule_prices notes assumptions site_attribute by_need""",
     "Plan": """method new_infections averted size prep_size cost cost_per_infection_averted ignores
         breaks""",
     "PrepFindings": "support prep alternatives splits",
@@ -31,14 +31,17 @@ SHOWN = {
     "RulePrice": "rule averted_lost",
     "Breakdown": "attribute groups",
     "Subgroup": "value people unsuppressed selected new_infections averted averted_by_support",
+    "NeedGroup": "need people selected averted_by_support",
     "Unspent": "amount reason",
     "Completion": "predicted_contacts trained_on accuracy people_changed averted_without",
     "Accuracy": "held_out pairs contacts auc precision recall",
     "Settings": """name basis money_budget budget methods samples projection_samples epsilon delta
         seed transmission success_rate suppressed_anyway prep cost_per_person require_viral_load
-        use_roster equity caps complete_forest completion_threshold""",
+        use_roster equity caps complete_forest completion_threshold needs no_load_unsuppressed""",
+    "Needs": "interrupted not_started high_load no_load",
+    "NeedSettings": "success_rate suppressed_anyway",
     "Transmission": """model scale value low high sd kind_weights unknown rate kind_rates years
-        viral_load_factor unknown_positive outside_rate""",
+        viral_load_factor onward_factor unknown_positive outside_rate""",
     "Prep": "places cost_per_person protection",
     "Floor": "attribute value min_share",
     "Cap": "attribute value max_people",
@@ -53,6 +56,7 @@ WITHHELD = {
     "Result": "priorities tied_left_out",
     "Plan": "people prep_people",
     "Settings": "include exclude own_plans",
+    "NeedSettings": "cost_per_person",  # With a plan's cost, it would count those with each need.
     "Sensitivity": "frequencies",
     "RobustPlan": "people prep_people",
     "Profile": """clusters largest_cluster cluster_sizes mean_contacts contacts_per_person loads

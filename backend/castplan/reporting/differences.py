@@ -1,14 +1,21 @@
 """Settings in words, so that two scenarios can be told apart at a glance."""
 
-from castplan.planning.schemas.defaults import BASES, DEFAULTS
+from castplan.network.needs import Need
+from castplan.planning.schemas.defaults import (
+    BASES,
+    DEFAULTS,
+    NO_LOAD_TITLE,
+    SUPPORT_RATES,
+    WHO_HAS,
+)
 from castplan.planning.schemas.methods import METHODS, title_of
-from castplan.planning.schemas.settings import Settings, Transmission
+from castplan.planning.schemas.settings import NeedSettings, Settings, Transmission
 from castplan.text.wording import people
 
 _RATE = DEFAULTS["transmission.rate"]
 _PLAIN_FIGURES = [
     f"transmission.{name}"
-    for name in ("years", "viral_load_factor", "unknown_positive", "outside_rate")
+    for name in ("years", "viral_load_factor", "onward_factor", "unknown_positive", "outside_rate")
 ]
 
 
@@ -20,6 +27,7 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
     weights = [f"{kind} \u00d7 {weight:g}" for kind, weight in sorted(t.kind_weights.items())]
     rates = [f"{kind} {_RATE.shown(rate)}" for kind, rate in sorted(t.kind_rates.items())]
     rate, protection, prep_cost = s.success_rate, s.prep.protection, s.prep.cost_per_person
+    no_load = s.no_load_unsuppressed
     simulations = f"{s.samples:,}" if s.samples else "automatic"
     return {
         "Budget": people(s.budget) if isinstance(s.budget, int) else s.budget or "no head count",
@@ -27,6 +35,8 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
         "Cost per person": "not set" if s.cost_per_person is None else f"{s.cost_per_person:,.2f}",
         "Support works for": "set by person" if isinstance(rate, dict) else f"{100 * rate:g}%",
         "Suppressed without support": f"{100 * s.suppressed_anyway:g}%",
+        **{f"For {WHO_HAS[Need(need)]}": _of_a_need(own) for need, own in s.needs},
+        NO_LOAD_TITLE: "as in the network's loads" if no_load is None else f"{100 * no_load:g}%",
         "Basis": BASES[s.basis],
         "Probabilities": _probabilities(t),
         "Weights by kind": ", ".join(weights) or "none",
@@ -59,12 +69,21 @@ def same_assumptions(one: Settings, other: Settings) -> bool:
         threshold = s.completion_threshold if s.complete_forest else None
         # The basis gives the rate of anyone whom rates by person leave out.
         success = (s.success_rate, s.basis) if isinstance(s.success_rate, dict) else s.success_rate
-        support = success, s.suppressed_anyway
+        by_need = [s.needs.given(rate) for rate in SUPPORT_RATES]
+        support = success, s.suppressed_anyway, by_need, s.no_load_unsuppressed
         return s.transmission, support, threshold, s.seed if seed_matters else None
 
     # A result of format 1 kept no protection, and had the network's own.
     protections = {s.prep.protection for s in (one, other)} - {None}
     return footing(one) == footing(other) and len(protections) <= 1
+
+
+def _of_a_need(own: NeedSettings) -> str:
+    rates = {"with support": own.success_rate, "without support": own.suppressed_anyway}
+    parts = [f"{100 * rate:g}% {how}" for how, rate in rates.items() if rate is not None]
+    if own.cost_per_person is not None:
+        parts.append(f"cost {own.cost_per_person:,.2f}")
+    return ", ".join(parts) or "as for everyone"
 
 
 def _probabilities(t: Transmission) -> str:

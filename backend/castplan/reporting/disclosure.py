@@ -1,15 +1,17 @@
 """What may be shown to someone who is to see aggregates only: no person, and no small count."""
 
+from castplan.network.needs import Need
 from castplan.network.profile import Profile
+from castplan.network.summary import NeedCounts
 from castplan.planning.schemas.methods import METHODS
 from castplan.planning.schemas.result import Breakdown, Record, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.planning.schemas.settings import Settings
 from castplan.reporting.audience import Audience, figures_by_kind
-from castplan.reporting.counts import aggregate_loads, part_of_whole
+from castplan.reporting.counts import aggregate_loads, aggregate_needs, part_of_whole
 from castplan.reporting.decisions import only_what_is_decided
 from castplan.reporting.differences import in_words
-from castplan.reporting.pooling import aggregate_breakdown
+from castplan.reporting.pooling import aggregate_breakdown, aggregate_need_groups
 from castplan.reporting.results import result_of
 from castplan.reporting.vetting import Vetting
 
@@ -35,6 +37,7 @@ def aggregate_words(settings: Settings, audience: Audience) -> dict[str, str]:
         aggregate_settings(settings, audience).model_copy(update=named), audience.least
     )
     has_more = _without_small_groups(settings, audience).model_dump() != settings.model_dump()
+    has_more |= bool(settings.needs.given("cost_per_person"))
     return words | {"Rules that only a planner may see": "some" if has_more else "none"}
 
 
@@ -47,6 +50,12 @@ def aggregate_result(record: Record, audience: Audience) -> Result:
         shown.viral_loads, record.unsuppressed, audience.summary.suppressed, least
     )
     shown.breakdowns = _aggregate_breakdowns(shown.breakdowns, audience)
+    if all(one.attribute != shown.site_attribute for one in shown.breakdowns):
+        shown.site_attribute = None
+    people = {group.need: group.people for group in record.by_need}
+    counts = NeedCounts(**{need.value: people.get(need, 0) for need in Need})
+    may_count_needs = aggregate_needs(counts, record.viral_loads, least) is not None
+    shown.by_need = aggregate_need_groups(shown.by_need, least) if may_count_needs else []
     for group in (group for breakdown in shown.breakdowns for group in breakdown.groups):
         # These can be made to count a group's people at risk, and so its people with HIV.
         if group.unsuppressed is None or record.settings.transmission.outside_rate:

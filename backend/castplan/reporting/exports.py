@@ -26,7 +26,7 @@ def list_as_csv(result: Result) -> bytes:
 
 def list_as_xlsx(result: Result) -> bytes:
     by_name = {column.name: column for column in _columns(result)}
-    wanted = ["site", "viral_load", "viral_load_date", "reason", "share_of_averted"]
+    wanted = ["site", "need", "viral_load", "viral_load_date", "reason", "share_of_averted"]
     if len(set(by_name["stand_in"].cells)) > 1:
         wanted += ["stand_in", "loss_with_stand_in"]
     filled = [
@@ -38,6 +38,7 @@ def list_as_xlsx(result: Result) -> bytes:
         *sentences.findings(result),
         left_unspent(result.unspent),
         sentences.ties(result),
+        sentences.needs_on_the_list(result),
         loads_in_words(result.viral_loads, result.unsuppressed),
         sentences.NO_REASON_TO_WITHHOLD,
         *result.notes,
@@ -74,6 +75,7 @@ def _columns(result: Result) -> list[_Column]:
         column("viral_load", "Viral load, copies/mL", lambda one: one.viral_load_text),
         column("viral_load_date", "Date of load", lambda one: one.viral_load_date),
         column("reason", "Why", lambda one: why_listed(one, result.settings)),
+        column("need", "What they need", lambda one: one.action),
     ]
 
 

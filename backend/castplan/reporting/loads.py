@@ -7,12 +7,12 @@ from castplan.text.wording import people
 def loads_in_words(loads: LoadCounts | None, unsuppressed: int | None) -> str:
     """
     >>> print(loads_in_words(LoadCounts(high=6, missing=2, old=1, old_suppressed=0), 8))
-    Of the 8 people who are unsuppressed, 6 have a high viral load and 2 have no load at all. \
-Results over a year old: 1 among them, and 0 among the suppressed.
+    Of the 8 people not known to be suppressed, 6 have a high viral load and 2 have no load at \
+all. Results over a year old: 1 among them, and 0 among the suppressed.
     """
     if loads is None or not unsuppressed:
         return ""
-    who = f"the {people(unsuppressed)} who {'is' if unsuppressed == 1 else 'are'} unsuppressed"
+    who = f"the {people(unsuppressed)} not known to be suppressed"
     old = (
         f"Results over a year old: {loads.old:,} among them, and {loads.old_suppressed:,} among "
         "the suppressed."

@@ -9,6 +9,7 @@ from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having, spelling_aside
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.problem.support import needs_a_test_first
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience, figures_by_kind
@@ -38,6 +39,9 @@ def check_for_manager(
     if settings.plans_prep and (settings.equity or settings.caps):
         # The size of the PrEP list could then count a group's people at risk, however few.
         raise InputError("prep: only a planner may plan PrEP with floors or caps.", "prep")
+    if settings.needs.given("cost_per_person"):
+        # The plan's cost could then count those on the list who have each need, however few.
+        raise InputError("needs: only a planner may give a need a cost of its own.", "needs")
     if audience.must_hide_number_at_risk:
         # Each can give a figure that is a plain formula in that number.
         fields = ["epsilon", "transmission.outside_rate"]
@@ -73,7 +77,7 @@ def _check_groups(network: Network, settings: Settings, audience: Audience) -> N
     if rules and any(whole and is_telling(part, whole, audience.least) for part, whole in sizes):
         raise InputError(_TOO_SMALL)
     if settings.require_viral_load:
-        tested = parts[is_unsuppressed & network.evidence.has_load]
+        tested = parts[is_unsuppressed & ~needs_a_test_first(network)]
         with_load = np.bincount(tested, minlength=len(people))
         if any(0 < count < audience.least for count in (*with_load, *(unsuppressed - with_load))):
             raise InputError(_TOO_SMALL)

@@ -27,6 +27,7 @@ class MapPerson(BaseModel):
     x: float
     y: float
     status: str
+    need: str = ""  # in a nurse's words
     selected: bool
     offered_prep: bool
     contacts: int
@@ -83,6 +84,7 @@ def draw_map(
             x=x,
             y=y,
             status=Status(network.status[person]).label,
+            need=need.action if (need := network.need_of(person)) else "",
             selected=network.ids[person] in selected,
             offered_prep=network.ids[person] in offered_prep,
             contacts=network.degrees[person],

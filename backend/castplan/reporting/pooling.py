@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from castplan.network.subgroups import ALL_OTHERS, NOT_RECORDED
-from castplan.planning.schemas.result import Breakdown, Subgroup
+from castplan.planning.schemas.result import Breakdown, NeedGroup, Subgroup
 
 _MEASURES = [name for name in Subgroup.model_fields if name != "value"]
 
@@ -54,6 +54,17 @@ def aggregate_breakdown(breakdown: Breakdown, least: int) -> Breakdown | None:
                 groups[cell].averted_by_support = None  # It would show whether anyone is.
         wholes = counts
     return breakdown.model_copy(update={"groups": groups})
+
+
+def aggregate_need_groups(groups: list[NeedGroup], least: int) -> list[NeedGroup]:
+    """With no small count of those selected, or of those left. Nobody knows a person's need from
+    outside, so a zero tells nothing."""
+    selected = [group.selected or 0 for group in groups]
+    rests = [group.people - count for group, count in zip(groups, selected, strict=True)]
+    sensitive = [any(0 < n < least for n in pair) for pair in zip(selected, rests, strict=True)]
+    hidden = cells_to_hide(selected, sensitive, least) | cells_to_hide(rests, sensitive, least)
+    blank = {"selected": None, "averted_by_support": None}
+    return [g.model_copy(update=blank) if n in hidden else g for n, g in enumerate(groups)]
 
 
 def is_telling(part: int, whole: int, least: int) -> bool:

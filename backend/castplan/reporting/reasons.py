@@ -9,7 +9,7 @@ from castplan.reporting.sentences import TIE_BREAKS
 from castplan.text.wording import counted, people
 
 MOVES: dict[Reason, str] = {
-    "newly_unsuppressed": "Newly unsuppressed, or new to the network",
+    "newly_unsuppressed": "Newly in need, or new to the network",
     "included": "Always included, by a rule",
     "next_in_line": "Next in line for a place",
     "suppressed": "Now suppressed",
@@ -78,7 +78,7 @@ def budget_in_words(settings: Settings, places: int) -> str:
     if settings.money_budget is not None:
         limits.append(f"to spend up to {money(settings.money_budget)}")
     if isinstance(settings.budget, str):
-        limits.append(f"to support up to {people(places)}, {settings.budget} of the unsuppressed")
+        limits.append(f"to support up to {people(places)}, {settings.budget} of those in need")
     elif settings.budget is not None:
         limits.append(f"to support up to {people(settings.budget)}")
     if settings.prep.places:

@@ -6,8 +6,9 @@ from castplan.planning.schemas.statements import worded
 
 def result_of(record: Record, least: int = 0) -> Result:
     """Its sentences hide any count under `least`. `disclosure` hides the rest."""
+    as_used = record.settings.with_value("no_load_unsuppressed", record.no_load_unsuppressed)
     return Result(
-        **{name: getattr(record, name) for name in Figures.model_fields},
+        **{name: getattr(record, name) for name in Figures.model_fields} | {"settings": as_used},
         plans=[
             Plan(**dict(plan) | {"breaks": [worded(rule, least) for rule in plan.breaks]})
             for plan in record.plans

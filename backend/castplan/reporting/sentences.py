@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from castplan.planning.schemas.defaults import title_of_range
+from castplan.planning.schemas.defaults import WHO_HAS, title_of_range
 from castplan.planning.schemas.methods import ALTERNATIVES, PRACTICES, Alternative
 from castplan.planning.schemas.result import (
     Accuracy,
@@ -158,6 +158,35 @@ def stages(result: Result) -> str:
     return (
         f"Of the infections averted, about {rounded(averted.direct)} would have been direct, and "
         f"{rounded(averted.onward)} passed on by someone newly infected, perhaps later."
+    )
+
+
+def needs_on_the_list(result: Result) -> str:
+    """What those on the list need, the commonest first. Empty if any count is hidden."""
+    counts = {group.need.action.lower(): group.selected for group in result.by_need}
+    if None in counts.values() or not any(counts.values()):
+        return ""
+    commonest = sorted(counts.items(), key=lambda pair: -(pair[1] or 0))
+    parts = [f"{action} ({count:,})" for action, count in commonest if count]
+    return f"What those on the list need: {', '.join(parts)}."
+
+
+def rates_in_use(result: Result) -> str:
+    """The pair of rates that most moves the answer. Empty if support differs by person."""
+    settings = result.settings
+    if isinstance(settings.success_rate, dict):
+        return ""
+    said = (
+        f"This takes {100 * settings.success_rate:g} in 100 to be suppressed with support, and "
+        f"{100 * settings.suppressed_anyway:g} without it."
+    )
+    with_their_own = [
+        who
+        for need, who in WHO_HAS.items()
+        if any(one.setting.startswith(f"needs.{need}.") for one in result.ranges)
+    ]
+    return (
+        f"{said} Other rates apply to {' and '.join(with_their_own)}." if with_their_own else said
     )
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from castplan.planning.schemas.settings import Settings
-from castplan.planning.schemas.statements import RuleSays, from_format_1
+from castplan.planning.schemas.statements import Assumption, RuleSays, from_format_1
 from castplan.reporting.audience import Audience
 from castplan.text.facts import Count, Fact
 from castplan.text.wording import quoted
@@ -38,6 +38,8 @@ class Vetting:
         texts = {name: text for name, text in values.items() if isinstance(text, str | list)}
         if "sentence" in texts:
             return self._vetted_sentence(str(texts["sentence"]))
+        if fact.kind == Assumption.NO_LOAD_AS_MEASURED.name and self._has_a_small_count(fact):
+            return Assumption.NO_LOAD_AS_MEASURED_IN_FEW.fact()
         if "name" in texts:
             values["name"] = self.plan_names.get(str(texts.pop("name")), "Own list")
         if "attribute" in texts:
@@ -49,6 +51,10 @@ class Vetting:
         if not is_safe or self._leaves_a_few(fact):
             return None
         return fact.model_copy(update={"values": values})
+
+    def _has_a_small_count(self, fact: Fact) -> bool:
+        counts = (value.count for value in fact.values.values() if isinstance(value, Count))
+        return any(0 < count < self.audience.least for count in counts)
 
     def _leaves_a_few(self, fact: Fact) -> bool:
         """The unsuppressed are counted in every result, so those with a load follow from this."""

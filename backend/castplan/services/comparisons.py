@@ -6,11 +6,13 @@ from pydantic import BaseModel, Field
 from sqlalchemy.exc import IntegrityError
 
 from castplan.errors import InputError
+from castplan.network.needs import Need
 from castplan.planning.schemas.comparison import Scores
 from castplan.planning.schemas.result import (
     Breakdown,
     CurvePoint,
     Estimate,
+    NeedGroup,
     Record,
     Subgroup,
 )
@@ -41,6 +43,7 @@ class Compared(BaseModel):
     cost_per_infection_averted: float | None
     curve: list[CurvePoint]
     breakdowns: list[Breakdown]
+    by_need: list[NeedGroup] = []
     only_here: int | None = Field(description="People in this plan and no other; null if hidden")
     people_only_here: list[str]
 
@@ -67,6 +70,13 @@ class Comparison(JobState):
             return f"The difference between {best} and {second} is too small to tell."
         more = about(score.difference)
         return f"{best} averts the most: about {more} more infections than {second}."
+
+    @property
+    def reach_by_need(self) -> dict[Need, list[NeedGroup | None]]:
+        """For each need that anyone has: that group in each scenario, where it is shown."""
+        columns = [{group.need: group for group in one.by_need} for one in self.scenarios]
+        rows = {need: [column.get(need) for column in columns] for need in Need}
+        return {need: row for need, row in rows.items() if any(row)}
 
     @property
     def reach_by_subgroup(self) -> dict[str, dict[str, list[Subgroup | None]]]:
@@ -158,6 +168,7 @@ def _compared(context: Context, row: Scenario, record: Record, only_here: list[s
         no_treatment=result.no_treatment,
         curve=result.curve,
         breakdowns=result.breakdowns,
+        by_need=result.by_need,
         only_here=len(only_here),
         people_only_here=only_here,
     )

@@ -23,7 +23,7 @@ from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import JobState
 from castplan.services.job_states import shown_state
 from castplan.services.paging import Page, Window, page_of
-from castplan.store.records import decode_headline, decode_record
+from castplan.store.records import decode_headline, decode_record, decode_settings
 from castplan.store.subjects import ScenarioSubject
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.jobs import Job, JobStatus, Scenario
@@ -210,7 +210,7 @@ def remove(context: Context, scenario_id: str) -> None:
 
 
 def stored_settings(scenario: Scenario) -> Settings:
-    return Settings.model_validate_json(scenario.settings)
+    return decode_settings(scenario.settings)
 
 
 def stored_record(context: Context, scenario: Scenario) -> Record:
@@ -279,6 +279,7 @@ def _changes(
     before = set(stored_record(context, earlier).recommended_plan.people)
     after = set(record.recommended_plan.people)
     if moves:
+        before = {moves.renamed.get(person, person) for person in before}
         for person in before - after:
             reasons.setdefault(person, "not_in_network")
     return Changes(entered=sorted(after - before), left=sorted(before - after)), reasons

@@ -15,9 +15,13 @@ def test_a_basis_fills_in_only_what_is_left_out():
 
     for setting, default in DEFAULTS.items():
         assert evidence.value_of(setting) == default.evidence
-        assert paper.value_of(setting) == (None if setting == "prep.protection" else default.paper)
+        is_left_open = setting.startswith(("prep.", "needs."))
+        assert paper.value_of(setting) == (None if is_left_open else default.paper)
     assert (paper.transmission.model, evidence.transmission.model) == ("file", "rates")
-    assert own == evidence.with_value("success_rate", 1).with_value("transmission.years", 2)
+    for_all = evidence.with_value("success_rate", 1).with_value(
+        "needs.not_started.success_rate", None
+    )
+    assert own == for_all.with_value("transmission.years", 2)
     assert Settings.model_validate_json(own.model_dump_json()) == own
 
 
@@ -35,6 +39,12 @@ def test_rates_by_person_fall_back_to_the_basis_when_people_are_taken_out():
         ({"basis": "evidence", "success_rate": 0.3}, "suppressed_anyway"),
         ({"basis": "evidence", "success_rate": 0}, "suppressed_anyway"),
         ({"basis": "evidence", "transmission": 3}, "transmission"),
+        ({"needs": {"no_load": {"success_rate": 2}}}, "needs.no_load.success_rate"),
+        ({"needs": {"hungry": {}}}, "needs.hungry"),
+        ({"basis": "evidence", "needs": 3}, "needs"),
+        ({"basis": "evidence", "needs": {"not_started": {"success_rate": 0.3}}}, "needs"),
+        ({"no_load_unsuppressed": 1.1}, "no_load_unsuppressed"),
+        ({"transmission": {"onward_factor": -1}}, "transmission.onward_factor"),
         ({"transmission": {"years": 0}}, "transmission.years"),
         ({"transmission": {"rate": -1}}, "transmission.rate"),
         ({"prep": {"protection": 1.1}}, "prep.protection"),

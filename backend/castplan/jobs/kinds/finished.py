@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.store.blobs import decode_detail, decode_network
-from castplan.store.records import decode_record
+from castplan.store.records import decode_record, decode_settings
 from castplan.store.tables.jobs import Scenario
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class FinishedScenario:
         record = decode_record(scenario.job.output or "")
         return cls(
             network=scenario.network.content,
-            settings=Settings.model_validate_json(scenario.settings),
+            settings=decode_settings(scenario.settings),
             people=record.recommended_plan.people,
             prep_people=record.recommended_plan.prep_people,
             standing=record.standing,

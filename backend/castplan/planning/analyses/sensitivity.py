@@ -13,6 +13,7 @@ from castplan.core.methods.cast_plus_constrained import cast_plus_within
 from castplan.core.methods.cast_plus_with_prep import best_with_prep, in_turn
 from castplan.core.prep.search import Search
 from castplan.core.search.equals import settle
+from castplan.network.needs import Need
 from castplan.planning.analyses.cases import Case, cases_for
 from castplan.planning.prep.searching import draw_ground, search_on
 from castplan.planning.problem.prepared import Problem
@@ -90,10 +91,12 @@ def summarise(
     times = Counter(person for ids in supported for person in ids)
     recommended = set(problem.ids(np.flatnonzero(plan & ~is_prep)))
     ranked = sorted({*times, *recommended}, key=lambda person: (-times[person], person))
+    needs = {p: need for need in Need for p in problem.ids(np.flatnonzero(problem.having(need)))}
     return Sensitivity(
         cases=results,
         frequencies=[
-            Frequency(person=p, times=times[p], recommended=p in recommended) for p in ranked
+            Frequency(person=p, need=needs[p], times=times[p], recommended=p in recommended)
+            for p in ranked
         ],
         robust=RobustPlan(
             people=problem.ids(np.flatnonzero(robust & ~is_prep)),

@@ -17,8 +17,10 @@ from castplan.core.simulation.projection import PROJECTION_WORLDS, Infections, p
 from castplan.core.simulation.streams import Purpose, stream
 from castplan.errors import InputError
 from castplan.network.model import Network
+from castplan.network.needs import Need
 from castplan.network.pairs import Pairs
 from castplan.planning.problem.giving_way import before_their_prep
+from castplan.planning.problem.named import settings_by_shown_id, standing_by_shown_id
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.problem.terms import Terms
 from castplan.planning.problem.transmission import (
@@ -60,11 +62,12 @@ class Projected(Generic[Name]):
 @dataclass(frozen=True)
 class Problem:
     network: Network
-    settings: Settings  # with nothing left for the network to fill in
+    settings: Settings  # with the protection of PrEP filled in, and each person's shown id
     terms: Terms
     arcs: Arcs
     threads: int
     holding: Collection[str] = ()  # the ids of those who already hold a place
+    standing: Standing | None = None
     layout: Graph | None = None  # of a problem that differs from this one only in its chances
 
     @classmethod
@@ -79,6 +82,8 @@ class Problem:
         if threads is not None and threads < 1:
             raise InputError("threads must be at least 1.", "threads")
         settings = settings.with_value("prep.protection", prep_protection(network, settings))
+        settings = settings_by_shown_id(network, settings)
+        standing = standing and standing_by_shown_id(network, standing)
         if standing and settings.plans_prep:
             network = before_their_prep(network, standing.holding_prep)
         arcs = assumed_arcs(network, settings.transmission, settings.seed)
@@ -90,6 +95,7 @@ class Problem:
             arcs,
             threads or all_cores(),
             [*standing.holding, *standing.holding_prep] if standing else (),
+            standing,
         )
 
     def with_arcs(self, arcs: Arcs) -> "Problem":
@@ -105,9 +111,9 @@ class Problem:
     @cached_property
     def graph(self) -> Graph:
         if self.layout is not None:
-            coins = coins_for(self.network, self.settings, self.terms.success)
+            coins = coins_for(self.network, self.settings, self.terms)
             return self.layout.with_chances(self.arcs.probabilities.ravel(), coins)
-        graph = transmission_graph(self.network, self.arcs, self.settings, self.terms.success)
+        graph = transmission_graph(self.network, self.arcs, self.settings, self.terms)
         if self.settings.samples_everything:
             return graph
         graph = with_small_parts_exact(graph)
@@ -140,6 +146,10 @@ class Problem:
         exposed = at_risk(self.network, self.settings.transmission)
         ends = np.concatenate([first[exposed[second]], second[exposed[first]]])
         return np.bincount(ends, minlength=len(self.network.ids))[self.terms.candidates]
+
+    def having(self, need: Need) -> Mask:
+        """The candidates with this need."""
+        return self.network.needs[need][self.terms.candidates]
 
     @property
     def loads(self) -> Floats:

@@ -9,17 +9,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from castplan.arrays import Floats, Ints, Mask, mask_of
+from castplan.arrays import Ints, Mask, mask_of
 from castplan.core.search.constraints import Constraints
 from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.sites import with_sites_from_contacts
-from castplan.network.subgroups import attribute_named, having, per_person_figures
+from castplan.network.subgroups import attribute_named, having
 from castplan.planning.problem.giving_way import eased, still_applying
+from castplan.planning.problem.named import people_named
+from castplan.planning.problem.support import (
+    by_need,
+    needs_a_test_first,
+    support_costs,
+    suppressed_with_support,
+)
 from castplan.planning.problem.terms import PrepTerms, Rule, Terms
 from castplan.planning.problem.transmission import at_risk, may_be_offered_prep, unprotected
-from castplan.planning.schemas.defaults import DEFAULTS
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.planning.schemas.statements import Note, RuleSays, worded
@@ -44,7 +50,7 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
     asked = settings.places(len(candidates))
     places = max(min(asked, len(candidates)), int(kept[~is_prep].sum()))
     notes += _budget_notes(asked, len(candidates), settings)
-    costs = _costs(network, candidates, settings, notes if standing else None)
+    costs = support_costs(network, candidates, settings, notes if standing else None)
 
     head_count = Rule(
         "budget", RuleSays.HEAD_COUNT.fact(places=places), Constraints.row(~is_prep, places)
@@ -82,7 +88,7 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
 
     own_plans = {}
     for name, ids in settings.own_plans.items():
-        named = _people_named(network, ids, "own_plans")
+        named = people_named(network, ids, "own_plans")
         own_plans[name] = named[candidates]
         if others := int(named.sum() - own_plans[name].sum()):
             notes.append(Note.OWN_PLAN_TRIMMED.fact(name=name, people=Count(count=others)))
@@ -90,7 +96,10 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
     return Terms(
         candidates=candidates,
         places=places,
-        success=_success(network, candidates, settings),
+        success=suppressed_with_support(network, candidates, settings),
+        anyway=by_need(network, settings, "suppressed_anyway", settings.suppressed_anyway)[
+            candidates
+        ],
         costs=costs,
         head_count=head_count,
         money=money,
@@ -107,6 +116,9 @@ def _eligible_for_prep(network: Network, settings: Settings, notes: list[Fact]) 
         exposed = unprotected(network, settings.transmission)
         if kept_off := int(np.sum(exposed & network.evidence.must_not_contact)):
             notes.append(Note.NOT_OFFERED_PREP.fact(people=Count(count=kept_off)))
+        may_be_contacted = exposed & ~network.evidence.must_not_contact
+        if declined := int(np.sum(may_be_contacted & network.evidence.declined_prep)):
+            notes.append(Note.DECLINED_PREP.fact(people=Count(count=declined)))
     return np.flatnonzero(may_be_offered_prep(network, settings))
 
 
@@ -118,13 +130,6 @@ def _prep_terms(settings: Settings, eligible: Ints, is_prep: Mask, kept: Mask) -
     return PrepTerms(eligible, eligible[:0], places, head_count, settings.prep.cost_per_person)
 
 
-def _people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
-    numbers = {person: network.number_of(person) for person in ids}
-    if strangers := [person for person, number in numbers.items() if number is None]:
-        raise InputError(f"{field}: the network has nobody with the id {listed(strangers)}.", field)
-    return mask_of(np.array(list(numbers.values()), np.intp), len(network.ids))
-
-
 def _on_the_roster(
     network: Network, recipients: Ints, is_prep: Mask, settings: Settings, standing: Standing
 ) -> tuple[Mask, Mask]:
@@ -132,7 +137,7 @@ def _on_the_roster(
 
     def among(ids: Iterable[str]) -> Mask:
         here = [person for person in ids if network.number_of(person) is not None]
-        return _people_named(network, here, "use_roster")[recipients]
+        return people_named(network, here, "use_roster")[recipients]
 
     holding = np.where(is_prep, among(standing.holding_prep), among(standing.holding))
     left_out = among(standing.left_out) | is_prep & among(standing.declined_prep)
@@ -156,46 +161,11 @@ def _budget_notes(asked: int, unsuppressed: int, settings: Settings) -> Iterator
         yield Note.BUDGET_ROUNDS_TO_NOBODY.fact(budget=settings.budget, candidates=candidates)
 
 
-def _costs(
-    network: Network, candidates: Ints, settings: Settings, notes: list[Fact] | None
-) -> Floats | None:
-    """Given `notes`, a missing cost is filled in and noted where it would have been refused."""
-    try:
-        costs = per_person_figures(network, "cost", candidates, highest=1e12)
-    except InputError:
-        if settings.money_budget is None and settings.cost_per_person is None:
-            # Nothing depends on them, so a column of other things called "cost" is fine.
-            return None
-        raise
-    if settings.cost_per_person is not None:
-        costs[np.isnan(costs)] = settings.cost_per_person
-    lacking = int(np.isnan(costs).sum())
-    if lacking and settings.money_budget is not None:
-        if notes is not None and lacking < len(costs):
-            notes.append(Note.AVERAGE_COST_ASSUMED.fact(people=Count(count=lacking)))
-            return np.nan_to_num(costs, nan=round(float(np.nanmean(costs)), 2))
-        raise InputError(
-            "A money budget needs a cost for everyone who is unsuppressed, and the network gives "
-            "none for some or all of them. Set cost_per_person.",
-            "cost_per_person",
-        )
-    return None if lacking or not len(costs) else costs
-
-
-def _success(network: Network, candidates: Ints, settings: Settings) -> Floats:
-    rate, success = settings.success_rate, np.full(len(network.ids), np.nan)
-    success[candidates] = per_person_figures(network, "success_rate", candidates, highest=1)
-    if isinstance(rate, dict):
-        success[_people_named(network, rate, "success_rate")] = [rate[p] for p in sorted(rate)]
-        rate = DEFAULTS["success_rate"].on(settings.basis)
-    return np.nan_to_num(success[candidates], nan=rate)
-
-
 def _lists(
     network: Network, recipients: Ints, settings: Settings, needs_no_load: Mask
 ) -> Iterator[Rule]:
-    included = _people_named(network, settings.include, "include")
-    excluded = _people_named(network, settings.exclude, "exclude")
+    included = people_named(network, settings.include, "include")
+    excluded = people_named(network, settings.exclude, "exclude")
     able = "unsuppressed or eligible for PrEP" if settings.plans_prep else "unsuppressed"
     for wrong, fault in (
         (included & excluded, "both included and excluded, which is a conflict"),
@@ -215,7 +185,7 @@ def _lists(
             RuleSays.EXCLUDE.fact(people=Count(count=count)),
             Constraints.row(excluded[recipients], 0),
         )
-    untested = ~network.evidence.has_load[recipients] & ~needs_no_load
+    untested = needs_a_test_first(network)[recipients] & ~needs_no_load
     if settings.require_viral_load and untested.any():
         says = RuleSays.NEEDS_A_LOAD.fact(people=Count(count=int(untested.sum())))
         yield Rule("require_viral_load", says, Constraints.row(untested, 0))

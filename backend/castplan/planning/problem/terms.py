@@ -39,7 +39,8 @@ class Terms:
 
     candidates: Ints  # their numbers in the network
     places: int
-    success: Floats
+    success: Floats  # each candidate's chance of suppression with support
+    anyway: Floats  # and without it
     costs: Floats | None
     head_count: Rule
     money: Rule | None

@@ -11,7 +11,10 @@ from castplan.core.simulation.streams import Purpose, stream
 from castplan.network.evidence import Status
 from castplan.network.kinds import is_family_tie
 from castplan.network.model import Network
+from castplan.network.needs import Need
 from castplan.planning.problem.risk_per_act import probabilities_from_acts
+from castplan.planning.problem.support import no_load_unsuppressed
+from castplan.planning.problem.terms import Terms
 from castplan.planning.schemas.defaults import CENTRAL_LOG_LOAD, DEFAULTS, HIGHEST_LOAD
 from castplan.planning.schemas.settings import Settings, Transmission
 
@@ -29,8 +32,8 @@ def unprotected(network: Network, transmission: Transmission) -> Mask:
 
 def may_be_offered_prep(network: Network, settings: Settings) -> Mask:
     """Nobody, unless the scenario plans PrEP."""
-    may_be_contacted = ~network.evidence.must_not_contact
-    return unprotected(network, settings.transmission) & may_be_contacted & settings.plans_prep
+    may_be_asked = ~network.evidence.must_not_contact & ~network.evidence.declined_prep
+    return unprotected(network, settings.transmission) & may_be_asked & settings.plans_prep
 
 
 class Arcs(NamedTuple):
@@ -56,26 +59,30 @@ class Sources(NamedTuple):
     stand_in: Mask
 
 
-def transmission_graph(network: Network, arcs: Arcs, settings: Settings, success: Floats) -> Graph:
+def transmission_graph(network: Network, arcs: Arcs, settings: Settings, terms: Terms) -> Graph:
     return build_graph(
         unsuppressed=network.status == Status.UNSUPPRESSED,
         at_risk=at_risk(network, settings.transmission),
         tails=np.concatenate([arcs.first, arcs.second]),
         heads=np.concatenate([arcs.second, arcs.first]),
         probabilities=arcs.probabilities.ravel(),
-        coins=coins_for(network, settings, success),
+        coins=coins_for(network, settings, terms),
     )
 
 
-def coins_for(network: Network, settings: Settings, success: Floats) -> Coins:
+def coins_for(network: Network, settings: Settings, terms: Terms) -> Coins:
     """One draw decides who is suppressed with and without support, so support can only add."""
-    transmission, anyway = settings.transmission, settings.suppressed_anyway
+    transmission, anyway = settings.transmission, terms.anyway
     has_hiv = transmission.unknown_positive * (network.status == Status.UNKNOWN)
     protected = prep_protection(network, settings) * network.evidence.on_prep
-    cannot_acquire = 1 - (1 - has_hiv) * (1 - protected)
+    absence = 1 - (1 - has_hiv) * (1 - protected)
+    has_no_load = network.needs[Need.NO_LOAD][terms.candidates]
+    suppressed_already = has_no_load * (1 - no_load_unsuppressed(network, settings))
+    absence[terms.candidates] = anyway + (1 - anyway) * suppressed_already
+    gain = np.maximum(0, terms.success - anyway)
     return Coins(
-        success=np.maximum(0, success - anyway) / (1 - anyway) if anyway < 1 else 0 * success,
-        absence=np.where(network.status == Status.UNSUPPRESSED, anyway, cannot_acquire),
+        success=np.divide(gain, 1 - anyway, out=np.zeros_like(gain), where=anyway < 1),
+        absence=absence,
         outside=-math.expm1(-transmission.outside_rate * transmission.years),
         protection=prep_protection(network, settings),
     )
@@ -94,6 +101,9 @@ def viral_loads(network: Network) -> Floats:
     evidence = network.evidence
     loads = np.where(np.isinf(evidence.load_most), evidence.load_least, evidence.load_most)
     is_known = evidence.has_load & (loads > 0) & (network.status == Status.UNSUPPRESSED)
+    # A low load from before someone interrupted says nothing of them now.
+    is_high = evidence.has_high_load(network.choices.viral_load_threshold)
+    is_known &= is_high | ~network.needs[Need.INTERRUPTED]
     return np.where(is_known, loads.round(3), np.nan)
 
 
@@ -140,6 +150,13 @@ def sources_of_probabilities(network: Network, transmission: Transmission) -> So
     )
 
 
+def has_onward_hazards(network: Network, transmission: Transmission, sources: Sources) -> bool:
+    """Whether any contact between two people at risk has its probability from rates or acts."""
+    exposed, contacts = at_risk(network, transmission), network.contacts
+    is_onward = exposed[contacts.first] & exposed[contacts.second]
+    return bool(np.any(is_onward & (sources.acts | sources.rates)))
+
+
 def _by_kind(network: Network, figures: dict[str, float], *, otherwise: float) -> Floats:
     """A figure for each contact."""
     kinds, known = network.contacts.kind, {kind.lower(): one for kind, one in figures.items()}
@@ -147,18 +164,20 @@ def _by_kind(network: Network, figures: dict[str, float], *, otherwise: float) -
 
 
 def _infectiousness(network: Network, transmission: Transmission) -> Floats:
-    """What the viral load at the start of each way multiplies its hazard by."""
+    """What each way's hazard is multiplied by, for the load or new infection at its start."""
     above_centre = np.log10(viral_loads(network).clip(1, HIGHEST_LOAD)) - CENTRAL_LOG_LOAD
     by_person = transmission.viral_load_factor ** np.nan_to_num(above_centre)
+    by_person[at_risk(network, transmission)] = transmission.onward_factor
     return by_person[np.stack([network.contacts.first, network.contacts.second])]
 
 
 def _probabilities(network: Network, transmission: Transmission, seed: int) -> Floats:
     """A row for each direction, and a column for each contact."""
-    given = recorded_probabilities(network)
-    if transmission.viral_load_factor != 1:
-        with_loads = 1 - (1 - given) ** _infectiousness(network, transmission)
-        given = np.where(np.isnan(network.contacts.probabilities), with_loads, given)
+    given = recorded = recorded_probabilities(network)
+    if transmission.viral_load_factor != 1 or transmission.onward_factor != 1:
+        is_from_acts = np.isnan(network.contacts.probabilities) & ~np.isnan(given)
+        multiplied = 1 - (1 - given) ** _infectiousness(network, transmission)
+        given = np.where(is_from_acts, multiplied, given)
     generator = np.random.default_rng(stream(seed, Purpose.PROBABILITIES))
     match transmission.model:
         case "file":
@@ -174,4 +193,4 @@ def _probabilities(network: Network, transmission: Transmission, seed: int) -> F
         case "normal":
             assumed = generator.normal(transmission.value, transmission.sd, given.shape).clip(0, 1)
     # A way that the file closes, as a directed file does, stays closed under any assumption.
-    return np.where(given == 0, 0, assumed)
+    return np.where(recorded == 0, 0, assumed)

@@ -6,17 +6,23 @@ import numpy as np
 
 from castplan.arrays import Floats
 from castplan.network.model import Network
+from castplan.network.needs import Need
 from castplan.planning.problem.prepared import Problem
+from castplan.planning.problem.support import MeasuredLoads, no_load_unsuppressed
 from castplan.planning.problem.transmission import (
     Sources,
     at_risk,
     contacts_taking_part,
+    has_onward_hazards,
     prep_protection,
 )
 from castplan.planning.schemas.defaults import (
     CENTRAL_LOG_LOAD,
+    DEFAULTS,
+    FEWEST_LOADS_FOR_A_SHARE,
     HIGHEST_LOAD,
     STAND_IN_PROBABILITY,
+    SUPPORT_RATES,
     fitting_rate,
 )
 from castplan.planning.schemas.settings import Settings, Transmission
@@ -35,7 +41,8 @@ def assumptions(problem: Problem, sources: Sources) -> list[Fact]:
         _of_the_unknown(network, transmission),
         *_of_what_was_observed(network, settings, sources),
         *map(from_format_1, network.format_1_assumptions),
-        *_of_success(problem.terms.success, settings.suppressed_anyway),
+        *_of_support(problem),
+        *_of_who_is_unsuppressed(problem),
         *_of_planned_prep(problem),
         Assumption.CASCADE_WITH_A_PERIOD.fact(years=years) if years else Assumption.CASCADE.fact(),
     ]
@@ -99,6 +106,10 @@ def _of_rates(problem: Problem, sources: Sources) -> Iterator[Fact]:
         yield Assumption.VIRAL_LOAD_FACTOR.fact(
             factor=transmission.viral_load_factor, cap=HIGHEST_LOAD, centre=10**CENTRAL_LOG_LOAD
         )
+    if transmission.onward_factor != 1 and has_onward_hazards(
+        problem.network, transmission, sources
+    ):
+        yield Assumption.ONWARD_FACTOR.fact(factor=transmission.onward_factor)
     if transmission.outside_rate:
         yield Assumption.FROM_OUTSIDE.fact(
             per_100=100 * transmission.outside_rate, years=_years(transmission)
@@ -146,6 +157,42 @@ def _of_what_was_observed(network: Network, settings: Settings, sources: Sources
         yield Assumption.DIED_OR_LEFT.fact(people=Count(count=count))
     if count := int(np.sum(~contacts_taking_part(network, transmission))):
         yield Assumption.CONTACTS_TAKING_NO_PART.fact(contacts=Count(count=count))
+
+
+def _of_support(problem: Problem) -> Iterator[Fact]:
+    """The rates of everyone, and then of each need that has its own."""
+    settings, success = problem.settings, problem.terms.success
+    with_it, without = (settings.needs.given(rate) for rate in SUPPORT_RATES)
+    usual = settings.success_rate
+    if isinstance(usual, dict):
+        usual = DEFAULTS["success_rate"].on(settings.basis)
+    others, own_rates = np.full(len(success), True), []
+    for need in Need:
+        if need in with_it | without and (people := problem.having(need)).any():
+            rate = with_it.get(need, usual)
+            anyway = without.get(need, settings.suppressed_anyway)
+            others &= ~people | (success != rate)
+            says = Assumption[f"RATES_IF_{need.name}"]
+            own_rates.append(says.fact(anyway=100 * anyway, percent=100 * max(rate, anyway)))
+    if others.any() or not own_rates:
+        yield from _of_success(success[others], settings.suppressed_anyway)
+    yield from own_rates
+
+
+def _of_who_is_unsuppressed(problem: Problem) -> Iterator[Fact]:
+    network, given = problem.network, problem.settings.no_load_unsuppressed
+    if problem.having(Need.INTERRUPTED).any():
+        yield Assumption.INTERRUPTED_ARE_UNSUPPRESSED.fact()
+    if given == 1 or not problem.having(Need.NO_LOAD).any():
+        return
+    percent = 100 * no_load_unsuppressed(network, problem.settings)
+    if given is not None:
+        yield Assumption.NO_LOAD_AS_GIVEN.fact(percent=percent)
+    elif (loads := MeasuredLoads.of(network)).are_enough:
+        high, low = Count(count=loads.high), Count(count=loads.low)
+        yield Assumption.NO_LOAD_AS_MEASURED.fact(percent=round(percent), high=high, low=low)
+    else:
+        yield Assumption.NO_LOAD_NOT_MEASURED.fact(fewest=FEWEST_LOADS_FOR_A_SHARE)
 
 
 def _of_success(success: Floats, anyway: float) -> Iterator[Fact]:

@@ -10,12 +10,13 @@ from castplan.core.search.explanation import explain
 from castplan.core.simulation.batches import Tick
 from castplan.core.simulation.projection import Infections
 from castplan.network.evidence import Status
+from castplan.network.needs import Need
 from castplan.network.people import People
 from castplan.network.subgroups import groupings
 from castplan.planning.scenario.estimates import estimate
 from castplan.planning.scenario.selection import Sample
 from castplan.planning.schemas.methods import METHODS
-from castplan.planning.schemas.result import Breakdown, Priority, RecordedPlan, Subgroup
+from castplan.planning.schemas.result import Breakdown, NeedGroup, Priority, RecordedPlan, Subgroup
 from castplan.planning.schemas.statements import RuleSays
 
 _MUST_BE_IN = (RuleSays.INCLUDE.name, RuleSays.KEEP.name)
@@ -76,6 +77,7 @@ def priorities(sample: Sample, settled: Settled, averted: float, tick: Tick) -> 
     listed = [
         Priority(
             person=network.ids[person],
+            need=about[member].need,
             averted=averted * shares[member],
             contacts=network.degrees[person],
             contacts_at_risk=problem.contacts_at_risk[member],
@@ -113,6 +115,21 @@ def waiting_list(sample: Sample, plan: Mask) -> list[str]:
     gains = sample.exposures.margins(plan).astype(np.float64)
     in_order = ranked(np.flatnonzero(may_wait), gains, problem.claims.turns)
     return problem.ids(in_order[:_LONGEST_WAITING_LIST])
+
+
+def need_groups(sample: Sample, plan: Mask, averted: float) -> list[NeedGroup]:
+    """A group for each need that anyone has."""
+    shares = sample.exposures.shares(plan)
+    return [
+        NeedGroup(
+            need=need,
+            people=people.sum(),
+            selected=plan[people].sum(),
+            averted_by_support=averted * shares[people].sum(),
+        )
+        for need in Need
+        if (people := sample.problem.having(need)).any()
+    ]
 
 
 def breakdowns(sample: Sample, plan: Mask, risks: Floats, averted: float) -> list[Breakdown]:

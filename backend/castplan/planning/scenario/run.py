@@ -13,6 +13,7 @@ from castplan.planning.prep.findings import plans_to_project, prep_findings
 from castplan.planning.prep.joint import plan_jointly
 from castplan.planning.problem.prepared import Helped, Problem, Projected
 from castplan.planning.problem.sample_size import requested_worlds
+from castplan.planning.problem.support import no_load_unsuppressed
 from castplan.planning.problem.transmission import Arcs, sources_of_probabilities
 from castplan.planning.progress import Watcher, stage, unwatched, within
 from castplan.planning.scenario.assumptions import assumptions, period, warnings
@@ -20,6 +21,7 @@ from castplan.planning.scenario.describe import (
     breakdowns,
     by_share,
     describe_plan,
+    need_groups,
     priorities,
     waiting_list,
 )
@@ -69,6 +71,7 @@ def run_scenario(
     requested_worlds(network.summary, settings)
     watcher(0, "Preparing the network")
     recorded = Problem.of(network, settings, threads, standing=standing)
+    settings, standing = recorded.settings, recorded.standing
     completed = complete(recorded, training or {}, within(watcher, 0, 0.05))
     problem = recorded.with_arcs(recorded.arcs | completed.arcs)
 
@@ -120,6 +123,8 @@ def run_scenario(
         prep=prep,
         rule_prices=_rule_prices(options, projected),
         breakdowns=breakdowns(sample, chosen, projected.risks, by_support),
+        site_attribute=network.site_attribute,
+        by_need=need_groups(sample, chosen, by_support),
         completion=_completion(completed, problem.helped(chosen), uncompleted, projected),
         notes=[
             *problem.terms.notes,
@@ -132,6 +137,7 @@ def run_scenario(
         selection_worlds=sample.worlds,
         projection_worlds=len(projected.untreated.by_world),
         settings=problem.settings,
+        no_load_unsuppressed=no_load_unsuppressed(network, settings),
         version=__version__,
         standing=standing and standing.only(lambda person: network.number_of(person) is not None),
         waiting=waiting_list(sample, chosen),

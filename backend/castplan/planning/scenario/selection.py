@@ -85,7 +85,7 @@ def _sampler(problem: Problem, purpose: Purpose) -> Sampler:
 def _weigh(problem: Problem, sampler: Sampler, worlds: int, tick: Tick) -> Weighed:
     sampled = Weighed(sampler.sample(worlds, threads=problem.threads, tick=tick), max(1, worlds))
     whole = with_exact_parts(problem.graph_for_support, sampled, problem.sampled.candidates)
-    coins = coins_for(problem.network, problem.settings, problem.terms.success)
+    coins = coins_for(problem.network, problem.settings, problem.terms)
     return whole.discounted(np.asarray(coins.success))
 
 

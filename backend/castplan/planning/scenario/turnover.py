@@ -3,8 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
+
 from castplan.network.evidence import Status
 from castplan.network.model import Network
+from castplan.planning.problem.support import needs_a_test_first
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Move, Reason, Standing, Turnover
 
@@ -27,7 +30,12 @@ class Before:
 def turnover(
     before: Before, people: list[str], network: Network, settings: Settings, standing: Standing
 ) -> Turnover:
-    included, has_load = set(settings.include), network.evidence.has_load
+    """The moves, by shown id. `settings` and `standing` must name people by those already."""
+    included, needs_a_test = set(settings.include), needs_a_test_first(network)
+    were_candidates = None
+    if old := before.network:
+        numbers = np.flatnonzero(old.status == Status.UNSUPPRESSED).tolist()
+        were_candidates = {network.shown_id(old.ids[number]) for number in numbers}
     on_a_list: dict[Reason, set[str]] = {
         "declined": set(standing.declined),
         "not_found": set(standing.not_found),
@@ -36,7 +44,7 @@ def turnover(
     }
 
     def why_entered(person: str) -> Reason:
-        if before.network and _status(before.network, person) is not Status.UNSUPPRESSED:
+        if were_candidates is not None and person not in were_candidates:
             return "newly_unsuppressed"
         return "included" if person in included else "next_in_line"
 
@@ -47,19 +55,16 @@ def turnover(
             if person in ids:
                 return reason
         return (
-            "needs_a_test" if settings.require_viral_load and not has_load[number] else "outranked"
+            "needs_a_test" if settings.require_viral_load and needs_a_test[number] else "outranked"
         )
 
-    earlier, now = set(before.people), set(people)
+    shown = {person: network.shown_id(person) for person in before.people}
+    earlier, now = set(shown.values()), set(people)
     # Someone who is not in this network is not named, or erasing them would have to look here.
     gone = [(p, n) for p in sorted(earlier - now) if (n := network.number_of(p)) is not None]
     return Turnover(
         entered=[Move(person=p, reason=why_entered(p)) for p in sorted(now - earlier)],
         left=[Move(person=p, reason=why_left(p, number)) for p, number in gone],
         is_since_the_roster=before.is_the_roster,
+        renamed={was: person for was, person in shown.items() if was != person},
     )
-
-
-def _status(network: Network, person: str) -> Status | None:
-    number = network.number_of(person)
-    return None if number is None else Status(network.status[number])

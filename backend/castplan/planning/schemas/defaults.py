@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from castplan.network.choices import Risks
 from castplan.network.kinds import Act
+from castplan.network.needs import Need
 
 Basis = Literal["paper", "evidence"]
 
@@ -18,6 +19,15 @@ STAND_IN_PROBABILITY = 0.2
 CENTRAL_LOG_LOAD = 4.5
 HIGHEST_LOAD = 100_000
 ACTS_A_YEAR = 60
+FEWEST_LOADS_FOR_A_SHARE = 50
+
+SUPPORT_RATES = ("success_rate", "suppressed_anyway")
+WHO_HAS: dict[Need, str] = {
+    Need.INTERRUPTED: "people who interrupted treatment",
+    Need.NOT_STARTED: "people who have not started treatment",
+    Need.HIGH_LOAD: "people with a high load",
+    Need.NO_LOAD: "people with no load",
+}
 
 _PER_100 = " per 100 years"
 
@@ -94,6 +104,27 @@ DEFAULTS = {
         source="Our assumption: 46% less the gain of 9 points (0 to 18) in a separate review of 12 "
         "African studies (Discover Public Health, 2025).",
     ),
+    "needs.not_started.success_rate": Default(
+        title=f"Suppressed with support: {WHO_HAS[Need.NOT_STARTED]}",
+        unit="share",
+        paper=1,
+        evidence=0.54,
+        low=0.513,
+        high=0.576,
+        source="Our assumption: nine tenths of the 64% and 57% who were in care after a year with "
+        "help, in the trials Link4Health (doi 10.1371/journal.pmed.1002420) and Engage4Health. "
+        "Both came before treatment for all.",
+    ),
+    "needs.not_started.suppressed_anyway": Default(
+        title=f"Suppressed without support: {WHO_HAS[Need.NOT_STARTED]}",
+        unit="share",
+        paper=0,
+        evidence=0.35,
+        low=0.315,
+        high=0.387,
+        source="Our assumption: nine tenths of the 43% and 35% who were in care without help, in "
+        "the same two trials.",
+    ),
     "transmission.rate": Default(
         title="Infections in one contact",
         unit="rate",
@@ -123,6 +154,15 @@ DEFAULTS = {
         source="Heterosexual couples in Rakai (Quinn and others 2000, "
         f"doi 10.1056/NEJM200003303421303). The centre, {10**CENTRAL_LOG_LOAD:,.0f} copies/mL, and "
         f"the cap, {HIGHEST_LOAD:,}, are our assumptions.",
+    ),
+    "transmission.onward_factor": Default(
+        title="Risk from someone newly infected",
+        unit="factor",
+        paper=1,
+        evidence=0.5,
+        low=0.25,
+        high=0.75,
+        source="Our assumption: on average they have half of the period left.",
     ),
     "transmission.unknown_positive": Default(
         title="Untested people who have HIV already",
@@ -163,6 +203,18 @@ LONG_ACTING_SOURCE = (
 
 # The range of this rate is applied, as a multiple, to every contact whatever its source.
 RISK = "transmission.rate"
+ONWARD = "transmission.onward_factor"
+
+# This one's default comes from the network, so its range is a pair of multiples too.
+NO_LOAD = "no_load_unsuppressed"
+NO_LOAD_MULTIPLES = (0.5, 2)
+NO_LOAD_TITLE = "People with no load who are unsuppressed"
+NO_LOAD_SOURCE = (
+    "Our assumption: they are like the network's own people who have a load and have not "
+    f"interrupted treatment. With fewer than {FEWEST_LOADS_FOR_A_SHARE} of those, all count as "
+    "unsuppressed."
+)
+_MULTIPLES = {RISK: "Risk of every contact", NO_LOAD: NO_LOAD_TITLE}
 
 FITTING_RATES_SOURCE = (
     f"Our assumption: {ACTS_A_YEAR} acts a year, at the risks per act of Patel and others 2014 "
@@ -171,12 +223,24 @@ FITTING_RATES_SOURCE = (
 )
 
 
+def default_for(setting: str) -> Default:
+    """The setting's row of the table. A need with no row of its own has that of everyone.
+
+    >>> default_for("needs.no_load.success_rate").title
+    'Suppressed with support: people with no load'
+    """
+    if setting in DEFAULTS:
+        return DEFAULTS[setting]
+    _, need, rate = setting.split(".")
+    return DEFAULTS[rate]._replace(title=f"{DEFAULTS[rate].title}: {WHO_HAS[Need(need)]}")
+
+
 def title_of_range(setting: str) -> str:
-    return "Risk of every contact" if setting == RISK else DEFAULTS[setting].title
+    return _MULTIPLES.get(setting) or default_for(setting).title
 
 
 def end_in_words(setting: str, value: float) -> str:
-    return f"\u00d7{value:.2g}" if setting == RISK else DEFAULTS[setting].shown(value)
+    return f"\u00d7{value:.2g}" if setting in _MULTIPLES else default_for(setting).shown(value)
 
 
 def fitting_rate(act: Act) -> float | None:

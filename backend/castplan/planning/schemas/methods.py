@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 Method = Literal["cast-plus", "cast", "greedy", "sandimin", "im", "degree", "random"]
-Practice = Literal["viral_load", "contacts_at_risk"]
+Practice = Literal["viral_load", "contacts_at_risk", "contacts_among_high_loads"]
 Alternative = Literal["support_alone", "prep_by_risk", "prep_by_contacts", "greedy"]
 
 
@@ -27,6 +27,7 @@ METHODS: dict[Method, Description] = {
 PRACTICES: dict[Practice, str] = {
     "viral_load": "Highest viral load first",
     "contacts_at_risk": "Most contacts at risk first",
+    "contacts_among_high_loads": "Most contacts at risk among those with a high load",
 }
 
 ALTERNATIVES: dict[Alternative, str] = {

@@ -4,18 +4,21 @@ from abc import abstractmethod
 from datetime import date
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, computed_field
 
+from castplan.network.needs import Need
 from castplan.network.summary import LoadCounts
 from castplan.planning.schemas.methods import Alternative, Practice
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Standing, Turnover
 from castplan.text.facts import Fact
 
-RECORD_FORMAT = 2
+RECORD_FORMAT = 3
 _ROUNDING = 1e-8
 
 TieBreak = Literal["holds_place", "viral_load", "lottery"]
+# As a Literal, so that erasure knows these for castplan's own words.
+NeedName = Literal[Need.INTERRUPTED, Need.NOT_STARTED, Need.HIGH_LOAD, Need.NO_LOAD]
 
 
 class Estimate(BaseModel):
@@ -49,10 +52,19 @@ class Plan(PlanFigures):
     breaks: list[str] = Field([], description="The rules that this plan does not meet")
 
 
-class Priority(BaseModel):
+class WithNeed(BaseModel):
+    person: str
+    need: NeedName | None = Field(None, description="Null in a result from before needs were kept")
+
+    @computed_field(description="What they need, in a nurse's words")  # type: ignore[prop-decorator]
+    @property
+    def action(self) -> str:
+        return self.need.action if self.need else ""
+
+
+class Priority(WithNeed):
     """One person in the recommended plan."""
 
-    person: str
     averted: float = Field(description="Their share of what the plan averts; the shares add up")
     contacts: int
     contacts_at_risk: int
@@ -126,7 +138,10 @@ class AssumptionRange(BaseModel):
     setting: str
     low: float
     used: float
-    high: float = Field(description="For `transmission.rate`, multiples of every contact's hazard")
+    high: float = Field(
+        description="For `transmission.rate`, multiples of every contact's hazard. For "
+        "`no_load_unsuppressed`, multiples of the share that was used"
+    )
     averted_at_low: float
     averted_at_high: float
 
@@ -158,6 +173,15 @@ class Subgroup(BaseModel):
 class Breakdown(BaseModel):
     attribute: str
     groups: list[Subgroup]
+
+
+class NeedGroup(BaseModel):
+    """The people who have one need. A figure is null where it is hidden."""
+
+    need: NeedName
+    people: int
+    selected: int | None
+    averted_by_support: float | None = Field(description="By supporting these people")
 
 
 class Accuracy(BaseModel):
@@ -248,6 +272,8 @@ class Figures(BaseModel):
     )
     is_exact: bool = Field(False, description="Whether every mean is free of simulation error")
     breakdowns: list[Breakdown]
+    site_attribute: str | None = Field(None, description="That of the breakdown by site")
+    by_need: list[NeedGroup] = Field([], description="Empty if hidden, or if it was not kept")
     completion: Completion | None
     selection_worlds: int
     projection_worlds: int
@@ -291,6 +317,7 @@ class Figures(BaseModel):
 
 class Record(Figures):
     format: int = RECORD_FORMAT
+    no_load_unsuppressed: float = 1  # as it was used; `settings` has None if it was measured
     standing: Standing | None = None
     waiting: list[str] = []  # who should have a place that falls free, in order
     turnover: Turnover | None = None

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from castplan.planning.schemas.result import Estimate
+from castplan.planning.schemas.result import Estimate, WithNeed
 
 # A check is shared among this many jobs, one for each of the cases that every network has.
 PARTS = 9
@@ -34,8 +34,7 @@ class Swing(NamedTuple):
     most: float
 
 
-class Frequency(BaseModel):
-    person: str
+class Frequency(WithNeed):
     times: int = Field(description="The number of cases whose plan holds this person")
     recommended: bool
 

@@ -18,7 +18,14 @@ from pydantic import (
 )
 
 from castplan.errors import InputError
-from castplan.planning.schemas.defaults import DEFAULTS, MODELS, STAND_IN_PROBABILITY, Basis
+from castplan.network.needs import Need
+from castplan.planning.schemas.defaults import (
+    DEFAULTS,
+    MODELS,
+    NO_LOAD,
+    STAND_IN_PROBABILITY,
+    Basis,
+)
 from castplan.planning.schemas.methods import METHODS, Method
 
 MOST_WORLDS = 100_000_000
@@ -48,6 +55,13 @@ SharesById = Annotated[dict[Value, Share], Field(max_length=_MOST_PEOPLE)]
 
 class _Choices(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def with_value(self, setting: str, value: object) -> Self:
+        """A copy that differs in one setting, which is not checked."""
+        name, _, within = setting.partition(".")
+        if within:
+            value = getattr(self, name).with_value(within, value)
+        return self.model_copy(update={name: value})
 
 
 class Transmission(_Choices):
@@ -87,6 +101,12 @@ class Transmission(_Choices):
         le=100,
         description="Multiplies a hazard from rates or acts, for each tenfold rise in viral load",
     )
+    onward_factor: float = Field(
+        DEFAULTS["transmission.onward_factor"].paper,
+        ge=0,
+        le=100,
+        description="Multiplies a hazard from rates or acts, if it is from someone newly infected",
+    )
     unknown_positive: Share = Field(
         DEFAULTS["transmission.unknown_positive"].paper,
         description="The chance that an untested person has HIV already, and so takes no part",
@@ -117,6 +137,29 @@ class Prep(_Choices):
     )
 
 
+class NeedSettings(_Choices):
+    """For the people with one need. What is null is as for everyone."""
+
+    success_rate: Share | None = None
+    suppressed_anyway: Share | None = None
+    cost_per_person: Money | None = None
+
+
+class Needs(_Choices):
+    """On the basis `evidence`, `not_started` has published rates of its own. Each gives way to a
+    `success_rate` or `suppressed_anyway` that is given for everyone."""
+
+    interrupted: NeedSettings = NeedSettings()
+    not_started: NeedSettings = NeedSettings()
+    high_load: NeedSettings = NeedSettings()
+    no_load: NeedSettings = NeedSettings()
+
+    def given(self, name: str) -> dict[Need, float]:
+        """The needs that have their own value of a setting, each with that value."""
+        values = {Need(need): getattr(own, name) for need, own in self}
+        return {need: value for need, value in values.items() if value is not None}
+
+
 class Floor(_Choices):
     """At least this share of the places goes to people with this value of an attribute."""
 
@@ -131,6 +174,25 @@ class Cap(_Choices):
     attribute: Text
     value: Value | None = None
     max_people: HeadCount
+
+
+def _with_default(fields: Any, setting: str, value: object) -> Any:
+    """The fields with this setting, unless they give it. Any of a wrong type stay to be refused."""
+    if isinstance(fields, BaseModel):
+        fields = fields.model_dump(exclude_unset=True)
+    if not isinstance(fields, dict):
+        return fields
+    name, _, within = setting.partition(".")
+    if within:
+        return fields | {name: _with_default(fields.get(name, {}), within, value)}
+    return {name: value} | fields
+
+
+def _support_would_harm(anyway: float, success: float) -> str:
+    return (
+        f"{100 * anyway:g}% suppressed without support is more than the {100 * success:g}% "
+        "suppressed with it (success_rate). Lower the first, or raise the second"
+    )
 
 
 class Settings(_Choices):
@@ -174,12 +236,20 @@ class Settings(_Choices):
         DEFAULTS["suppressed_anyway"].paper,
         description="The chance of suppression without support; at most `success_rate`",
     )
+    needs: Needs = Needs()
+    no_load_unsuppressed: Share | None = Field(
+        1,
+        description="The chance that someone with no viral load is unsuppressed. Null, which is "
+        "the default on the basis `evidence`, takes it from the network's own loads",
+    )
     prep: Prep = Prep()
     cost_per_person: Money | None = Field(None, description="For all whose file gives no cost")
     include: Ids = []
     exclude: Ids = []
     require_viral_load: bool = Field(
-        False, description="Leave out the unsuppressed who have no load, and need a test first"
+        False,
+        description="Leave out the unsuppressed who have no load, and need a test first. Those who "
+        "interrupted treatment or have not started it need none first",
     )
     use_roster: bool = Field(
         True, description="Keep those who hold a place, and leave out those who declined"
@@ -195,18 +265,13 @@ class Settings(_Choices):
     def _fill_in_from_the_evidence(cls, given: Any) -> Any:
         if not isinstance(given, dict) or given.get("basis") != "evidence":
             return given
-        fields = dict(given)
+        fields = given
         values = {setting: default.evidence for setting, default in DEFAULTS.items()}
-        for setting, value in {**values, "transmission.model": MODELS["evidence"]}.items():
-            group, _, name = setting.rpartition(".")
-            if not group:
-                fields.setdefault(name, value)
-                continue
-            part = fields.get(group, {})
-            if isinstance(part, BaseModel):
-                part = part.model_dump(exclude_unset=True)
-            if isinstance(part, dict):
-                fields[group] = {name: value} | part
+        others = {"transmission.model": MODELS["evidence"], NO_LOAD: None}
+        for setting, value in {**values, **others}.items():
+            for_everyone = given.get(setting.rpartition(".")[2], {})  # Rates by id are not that.
+            if not setting.startswith("needs.") or isinstance(for_everyone, dict):
+                fields = _with_default(fields, setting, value)
         return fields
 
     @field_validator("suppressed_anyway")
@@ -214,11 +279,19 @@ class Settings(_Choices):
     def _support_never_harms(cls, anyway: float, info: ValidationInfo) -> float:
         success = info.data.get("success_rate")
         if isinstance(success, float) and anyway > success:
-            raise ValueError(
-                f"{100 * anyway:g}% suppressed without support is more than the {100 * success:g}% "
-                "suppressed with it (success_rate). Lower the first, or raise the second"
-            )
+            raise ValueError(_support_would_harm(anyway, success))
         return anyway
+
+    @field_validator("needs")
+    @classmethod
+    def _support_harms_no_need(cls, needs: Needs, info: ValidationInfo) -> Needs:
+        success, anyway = info.data.get("success_rate"), info.data.get("suppressed_anyway", 0)
+        for need in Need if isinstance(success, float) else ():
+            with_it = needs.given("success_rate").get(need, success)
+            without = needs.given("suppressed_anyway").get(need, anyway)
+            if with_it is not None and without > with_it:
+                raise ValueError(f"for {need}, {_support_would_harm(without, with_it)}")
+        return needs
 
     @field_validator("budget", mode="wrap")
     @classmethod
@@ -294,13 +367,6 @@ class Settings(_Choices):
         0.25
         """
         return attrgetter(setting)(self)
-
-    def with_value(self, setting: str, value: object) -> Self:
-        """A copy that differs in one setting, which is not checked."""
-        group, _, name = setting.rpartition(".")
-        if group:
-            name, value = group, getattr(self, group).model_copy(update={name: value})
-        return self.model_copy(update={name: value})
 
     def places(self, unsuppressed: int) -> int:
         """The head count asked for, which may be more people than there are.

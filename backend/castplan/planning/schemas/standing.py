@@ -50,3 +50,4 @@ class Turnover(BaseModel):
     entered: list[Move]
     left: list[Move]
     is_since_the_roster: bool  # or else since the list of a scenario that was run again
+    renamed: dict[str, str] = {}  # an id on the earlier list, and the one now shown for it

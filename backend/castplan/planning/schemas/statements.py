@@ -2,7 +2,11 @@
 
 import re
 
+from castplan.network.needs import Need
+from castplan.planning.schemas.defaults import WHO_HAS
 from castplan.text.facts import Fact, Wording
+
+_RATES = "{anyway:g} become suppressed without support, and {percent:g} with it."
 
 
 class RuleSays(Wording):
@@ -68,6 +72,7 @@ class Note(Wording):
         "Kept off the PrEP list, for a refusal of contact or a risk of partner violence: "
         "{people:person/people}."
     )
+    DECLINED_PREP = "Kept off the PrEP list, having declined it: {people:person/people}."
     PREP_UNFILLED = (
         "PrEP leaves {places:place/places} unfilled: nobody else whom the rules allow would gain."
     )
@@ -92,6 +97,10 @@ class Assumption(Wording):
     VIRAL_LOAD_FACTOR = (
         "Each tenfold rise in viral load, up to {cap:,} copies/mL, multiplies the risk from rates "
         "or acts by {factor:g}. Someone with no load counts as having {centre:,.0f}."
+    )
+    ONWARD_FACTOR = (
+        "Someone newly infected has only part of the period left, so their risk of passing on HIV, "
+        "from rates or acts, is multiplied by {factor:g}."
     )
     CONSTANT_PROBABILITY = "Every contact has a probability of {value:g} of passing on HIV."
     UNIFORM_PROBABILITIES = "Probabilities are drawn once, evenly between {low:g} and {high:g}."
@@ -151,6 +160,28 @@ class Assumption(Wording):
     SUPPRESSED_ANYWAY = (
         "Of 100 unsuppressed people, {anyway:g} become suppressed without support. Nobody does "
         "worse with it."
+    )
+    RATES_IF_INTERRUPTED = f"Of 100 {WHO_HAS[Need.INTERRUPTED]}, {_RATES}"
+    RATES_IF_NOT_STARTED = f"Of 100 {WHO_HAS[Need.NOT_STARTED]}, {_RATES}"
+    RATES_IF_HIGH_LOAD = f"Of 100 {WHO_HAS[Need.HIGH_LOAD]}, {_RATES}"
+    RATES_IF_NO_LOAD = f"Of 100 unsuppressed {WHO_HAS[Need.NO_LOAD]}, {_RATES}"
+    INTERRUPTED_ARE_UNSUPPRESSED = (
+        "Someone who interrupted treatment counts as unsuppressed, whatever an earlier load showed."
+    )
+    NO_LOAD_AS_GIVEN = "Of 100 people with no viral load, {percent:g} are taken to be unsuppressed."
+    # It also keeps the counts `high` and `low`, by which it is vetted for a manager.
+    NO_LOAD_AS_MEASURED = (
+        "Of 100 people with no viral load, about {percent:g} are taken to be unsuppressed. That "
+        "is the share of high loads among those here who have a load and have not interrupted "
+        "treatment."
+    )
+    NO_LOAD_AS_MEASURED_IN_FEW = (
+        "People with no viral load are taken to be unsuppressed as often as those here who have a "
+        "load and have not interrupted treatment. A planner can see the share."
+    )
+    NO_LOAD_NOT_MEASURED = (
+        "Everyone with no viral load is taken to be unsuppressed. It takes {fewest} loads, of "
+        "people who have not interrupted treatment, to tell what share of them is."
     )
     CASCADE_WITH_A_PERIOD = (
         "Each contact has one chance to pass on HIV, and a new infection can be passed on in turn. "

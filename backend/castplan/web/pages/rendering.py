@@ -11,7 +11,7 @@ from castplan import __version__
 from castplan.intake.example_clinic import CLINIC_NAME
 from castplan.network.kinds import is_family_tie
 from castplan.network.loads import is_old
-from castplan.network.sites import site_attribute
+from castplan.network.needs import Need
 from castplan.planning.schemas.methods import METHODS, PRACTICES, title_of
 from castplan.planning.schemas.result import Breakdown, Result
 from castplan.planning.schemas.statements import is_about_other_methods
@@ -36,8 +36,7 @@ def _share(part: float | None, whole: float | None) -> str:
 
 
 def _site_breakdown(result: Result) -> Breakdown | None:
-    by_attribute = {breakdown.attribute: breakdown for breakdown in result.breakdowns}
-    return by_attribute.get(site_attribute(by_attribute) or "")
+    return next((one for one in result.breakdowns if one.attribute == result.site_attribute), None)
 
 
 def _day(value: date | None) -> str:
@@ -63,6 +62,7 @@ _environment.globals |= {
     "is_family_tie": is_family_tie,
     "loads_in_words": loads_in_words,
     "methods": METHODS,
+    "needs": list(Need),
     "plotly_style_ids": plotly_style_ids,
     "practices": PRACTICES,
     "root": local,

@@ -16,7 +16,9 @@ from castplan.web.pages.rendering import PageNumber, go_to, render
 
 router = APIRouter(prefix="/scenarios/{scenario_id}", include_in_schema=False)
 
-Order = Literal["averted", "person", "site", "viral_load", "contacts_at_risk", "loss_with_stand_in"]
+Order = Literal[
+    "averted", "person", "site", "action", "viral_load", "contacts_at_risk", "loss_with_stand_in"
+]
 
 
 @router.get("")
@@ -131,7 +133,7 @@ def adopt_robust_plan(caller: PageCaller, scenario_id: str) -> Response:
 def _in_order(priorities: list[Priority], sort: Order) -> list[tuple[int, Priority]]:
     """Each person with their rank, which stays the same however the list is sorted."""
     ranked = list(enumerate(priorities, start=1))
-    if sort in ("person", "site"):
+    if sort in ("person", "site", "action"):
         return sorted(ranked, key=lambda row: getattr(row[1], sort))
     return (
         sorted(ranked, key=lambda row: -(getattr(row[1], sort) or 0))

@@ -9,7 +9,8 @@ from starlette.datastructures import FormData
 
 from castplan.errors import InputError
 from castplan.network.kinds import act_of, is_family_tie
-from castplan.planning.schemas.defaults import BASES, DEFAULTS, fitting_rate
+from castplan.network.needs import Need
+from castplan.planning.schemas.defaults import BASES, DEFAULTS, NO_LOAD, SUPPORT_RATES, fitting_rate
 from castplan.planning.schemas.settings import Settings
 from castplan.web.bounds import refuse_early
 
@@ -24,9 +25,15 @@ ASSUMPTIONS = {
     "rate": "transmission.rate",
     "years": "transmission.years",
     "viral_load_factor": "transmission.viral_load_factor",
+    "onward_factor": "transmission.onward_factor",
     "unknown_percent": "transmission.unknown_positive",
     "outside_rate": "transmission.outside_rate",
     "prep_percent": "prep.protection",
+}
+_PAIR_IN_VIEW = ("success_percent", "anyway_percent")
+# An empty box of a need leaves its value to the pair in view, or to the evidence.
+NEED_BOXES = {
+    f"{need}_{name}": (need, name) for need in Need for name in (*SUPPORT_RATES, "cost_per_person")
 }
 _OF_PREP = {"prep_places": "places", "prep_cost": "cost_per_person"}
 _HIDDEN_BY_LIMIT = {"people": "money_budget", "money": "budget"}
@@ -59,6 +66,8 @@ class ScenarioForm:
         rate = settings.success_rate
         boxes["success_by_person"] = json.dumps(rate) if isinstance(rate, dict) else ""
         boxes |= {box: _assumption_text(settings, name) for box, name in ASSUMPTIONS.items()}
+        boxes |= {box: _need_text(settings, *setting) for box, setting in NEED_BOXES.items()}
+        boxes["no_load_percent"] = _percent_text(settings.no_load_unsuppressed)
         kind_rates = settings.transmission.kind_rates
         rows = {
             "equity": [
@@ -92,6 +101,11 @@ class ScenarioForm:
     def add_own_plan(self, name: str, ids: list[str]) -> None:
         self.rows["own_plans"].append((name, _lines(ids)))
 
+    def take_rates_of(self, settings: Settings) -> None:
+        """Fill the pair in view, as if it had been typed."""
+        other = self.showing(settings).boxes
+        self.boxes |= {box: other[box] for box in (*_PAIR_IN_VIEW, "success_by_person")}
+
     def suggest_rates(self, kinds: list[str]) -> None:
         """Give each kind that is anal or injecting its fitting rate."""
         rates = {kind: fitting_rate(act_of(kind)) for kind in kinds}
@@ -123,13 +137,20 @@ class ScenarioForm:
                 _json(g) | {"max_people": _most_people(most)} for g, most in self.rows["caps"]
             ],
             "own_plans": _own_plans(self.rows["own_plans"]),
+            "needs": _needs(given),
         }
+        if "no_load_percent" in given:
+            fields[NO_LOAD] = _share(given["no_load_percent"], NO_LOAD)
         if "success_by_person" in given:
             fields["success_rate"] = _json(given["success_by_person"])
         for box, setting in ASSUMPTIONS.items():
             if box in given:
                 part, _, name = setting.rpartition(".")
                 (fields[part] if part else fields)[name] = _assumption(given[box], setting)
+        for rate in SUPPORT_RATES:
+            # The form fills these in, so one that is left as it was filled was not given.
+            if given.get("basis") == "evidence" and fields.get(rate) == DEFAULTS[rate].evidence:
+                del fields[rate]
         refuse_early(Settings, fields)
         return Settings.from_fields(fields)
 
@@ -152,7 +173,7 @@ def boxes_by_basis() -> dict[str, dict[str, str]]:
     """What choosing a basis puts into each box that depends on it."""
     forms = {basis: ScenarioForm.showing(Settings(budget=0, basis=basis)) for basis in BASES}
     return {
-        basis: {box: form.boxes[box] for box in ("model", *ASSUMPTIONS)}
+        basis: {box: form.boxes[box] for box in ("model", "no_load_percent", *ASSUMPTIONS)}
         for basis, form in forms.items()
     }
 
@@ -197,6 +218,35 @@ def _assumption_text(settings: Settings, setting: str) -> str:
     if value is None or isinstance(value, dict):
         return ""
     return _text(value * (100.0 if DEFAULTS[setting].unit in ("share", "rate") else 1.0))
+
+
+def _percent_text(share: float | None) -> str:
+    return "" if share is None else _text(100.0 * share)
+
+
+def _need_text(settings: Settings, need: Need, name: str) -> str:
+    """The text that gives a need this value again, which is none if it would be filled in."""
+    setting = f"needs.{need}.{name}"
+    own = settings.value_of(setting)
+    if name not in SUPPORT_RATES:
+        return _text(own)
+    everyones, usual = settings.value_of(name), DEFAULTS[name].evidence
+    is_left_out = isinstance(everyones, dict) or everyones == usual
+    if settings.basis == "evidence" and setting in DEFAULTS and is_left_out:
+        if own == DEFAULTS[setting].evidence:
+            return ""
+        return _percent_text(usual if own is None else own)
+    return _percent_text(own)
+
+
+def _needs(given: dict[str, str]) -> dict[str, dict[str, float | str]]:
+    needs: dict[str, dict[str, float | str]] = {need: {} for need in Need}
+    for box, (need, name) in NEED_BOXES.items():
+        if text := given.get(box):
+            needs[need][name] = (
+                _share(text, f"needs.{need}.{name}") if name in SUPPORT_RATES else text
+            )
+    return needs
 
 
 def _assumption(text: str, setting: str) -> float | str:

@@ -14,7 +14,13 @@ from castplan.roster.progress import with_own_rates
 from castplan.services import networks, roster, scenarios
 from castplan.web.authentication import Caller, PageCaller
 from castplan.web.pages.rendering import PageNumber, go_to, render
-from castplan.web.pages.scenario_form import ASSUMPTIONS, ScenarioForm, boxes_by_basis, group
+from castplan.web.pages.scenario_form import (
+    ASSUMPTIONS,
+    NEED_BOXES,
+    ScenarioForm,
+    boxes_by_basis,
+    group,
+)
 from castplan.web.uploads import files_in, receive_form
 
 router = APIRouter(include_in_schema=False)
@@ -38,9 +44,9 @@ def form_page(
     if copy:
         network_id = caller.do(networks.latest_version, network_id).id
     settings = caller.do(scenarios.settings_to_copy, copy) if copy else _USUAL
-    if own_rate:
-        settings = with_own_rates(settings, caller.do(roster.progress, network_id))
     form = ScenarioForm.showing(settings.model_copy(update={"name": ""}))
+    if own_rate:
+        form.take_rates_of(with_own_rates(settings, caller.do(roster.progress, network_id)))
     if not copy or settings.transmission.model != "rates":
         form.suggest_rates(caller.do(networks.profile, network_id).kinds)
     return _form(request, caller, network_id, form, is_copy=bool(copy))
@@ -119,6 +125,7 @@ def _form(
         boxes_by_basis=boxes_by_basis(),
         defaults=defaults,
         assumptions=ASSUMPTIONS,
+        need_boxes=list(NEED_BOXES),
         riskier_kinds=[kind for kind in profile.kinds if defaults.fitting_rate(act_of(kind))],
         group=group,
         problem=problem,
