@@ -15,7 +15,7 @@ class Model:
 
     arcs: dict  # {(tail, head): probability}
     success: list  # each candidate's chance of suppression with support
-    anyway: float  # and without
+    anyway: float | list  # and without: for all, or for each
     immune: dict  # for each person at risk: the chance that they cannot be infected
     outside: float
 
@@ -61,8 +61,9 @@ class Model:
     def expect(self, plan):
         """Infections left; and of those, how many are direct with nobody supported."""
         left = direct = 0
+        anyway = np.broadcast_to(self.anyway, len(self.success))
         # One draw decides both whether someone is suppressed anyway, and whether support works.
-        draws = [[self.anyway, s - self.anyway, 1 - s] for s in self.success]
+        draws = [[a, s - a, 1 - s] for a, s in zip(anyway, self.success, strict=True)]
         for levels in product(range(3), repeat=len(draws)):
             chance = prod(draw[level] for draw, level in zip(draws, levels, strict=True))
             unaided = {c for c, level in enumerate(levels) if level > 0}
