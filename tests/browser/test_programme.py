@@ -37,7 +37,7 @@ def loads_after_the_next_quarter():
 def test_two_quarters_from_the_register_to_the_next_plan(page, embedded):
     client = embedded.client()
     choose_files(page, [clinic.REGISTER])
-    expect(tile(page, "Unsuppressed")).to_have_text("872")
+    expect(tile(page, "Not known to be suppressed")).to_have_text("872")
     save_network(page, "Invented clinics")
     click(page, "Plan support", "link")
     page.get_by_label("How many people").fill("200")
@@ -79,7 +79,7 @@ def test_two_quarters_from_the_register_to_the_next_plan(page, embedded):
     for label, count in (changes | {"Older results, not used": "7"}).items():
         expect(tile(page, label)).to_have_text(count)
     save_network(page, "Invented clinics")
-    expect(tile(page, "Unsuppressed")).to_have_text("835")
+    expect(tile(page, "Not known to be suppressed")).to_have_text("835")
     click(page, "Programme", "link")
     expect(page.get_by_text("This is no trial")).to_be_visible()
     click(page, "Make the next plan")

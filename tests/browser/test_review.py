@@ -29,7 +29,7 @@ def test_questions_are_answered_where_they_are_asked(page):
     questions.get_by_label("Meaning of 999999").select_option(label="no result")
 
     expect(tile(page, "Suppressed")).to_have_text("1")
-    expect(tile(page, "Unsuppressed")).to_have_text("2")
+    expect(tile(page, "Not known to be suppressed")).to_have_text("2")
     expect(questions).to_have_count(0)
     understood = page.get_by_role("region", name="A few people").get_by_role("row", name="A3")
     expect(understood).to_contain_text("unsuppressed")

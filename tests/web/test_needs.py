@@ -36,9 +36,7 @@ def test_every_list_says_what_each_person_needs(site, planner):
     assert set(listed.values()) == {"Start treatment", "Adherence support"}
     assert {row["id"]: row["need"] for row in rows} == listed
     assert all(f"{person} {action}" in page for person, action in listed.items())
-    assert "Take a viral load (people with no load) 20 0 0" in words_of(
-        reader.get(f"/scenarios/{scenario_id}/brief")
-    )
+    assert "Take a viral load 20 0 0" in words_of(reader.get(f"/scenarios/{scenario_id}/brief"))
     assert "Bring back to care 12" in words_of(reader.get(f"/networks/{network_id}"))
 
 

@@ -7,8 +7,8 @@ from castplan.text.wording import people
 def loads_in_words(loads: LoadCounts | None, unsuppressed: int | None) -> str:
     """
     >>> print(loads_in_words(LoadCounts(high=6, missing=2, old=1, old_suppressed=0), 8))
-    Of the 8 people not known to be suppressed, 6 have a high viral load and 2 have no load at \
-all. Results over a year old: 1 among them, and 0 among the suppressed.
+    Of the 8 people not known to be suppressed, on treatment or not, 6 have a high viral load and \
+2 have no load at all. Results over a year old: 1 among them, and 0 among the suppressed.
     """
     if loads is None or not unsuppressed:
         return ""
@@ -21,8 +21,8 @@ all. Results over a year old: 1 among them, and 0 among the suppressed.
         said = f"No viral load is on record for {who}."
         return f"{said} {old}" if loads.old_suppressed else said
     return (
-        f"Of {who}, {_have(loads.high)} a high viral load and {_have(loads.missing)} no load at "
-        f"all. {old}"
+        f"Of {who}, on treatment or not, {_have(loads.high)} a high viral load and "
+        f"{_have(loads.missing)} no load at all. {old}"
     )
 
 

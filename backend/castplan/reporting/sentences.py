@@ -114,7 +114,7 @@ def nearness(result: Result) -> str:
 
 
 def over_usual_practice(result: Result) -> str:
-    """What the plan gains over the better of the simple rules."""
+    """What the plan gains over the best of the simple rules."""
     if result.prep:
         return _over_simpler_mixes(result.prep)
     if not result.usual_practice or not result.recommended_plan.size:

@@ -134,6 +134,7 @@ def with_every_setting(seed):
             continue
         graph.add_edge(tail, head, type=str(kind))
         factor = 2.45 ** (np.log10(min(load, 1e5)) - 4.5) if load else 1
+        factor *= 0.5 if tail >= 4 else 1  # Someone newly infected has half the period left.
         model.arcs[tail, head] = 1 - exp(-(0.5 if kind == "anal" else 0.2) * 1.5 * factor)
     model.immune, model.outside = {4: 1 - 0.75 * 0.4, 5: 0.25, 6: 0.6}, 1 - exp(-0.05 * 1.5)
     has_anal = "anal" in nx.get_edge_attributes(graph, "type").values()

@@ -20,14 +20,18 @@ def usual(result):
     return {one.practice: (one.averted.mean, one.gain.mean) for one in result.usual_practice}
 
 
-def test_the_gain_is_over_the_better_of_the_two_simple_rules():
+def test_the_gain_is_over_the_best_of_the_simple_rules():
     graph = with_loads(stars(3, 1, 2), 2_000, 3_000, 90_000)
     nx.add_path(graph, ["n1-0", *"wxyz"], probability=1)
     graph.add_nodes_from("wxyz", status="negative")
 
     result = castplan.plan(graph, 1)
 
-    assert usual(result) == {"viral_load": (2, 3), "contacts_at_risk": (3, 2)}
+    assert usual(result) == {
+        "viral_load": (2, 3),
+        "contacts_at_risk": (3, 2),
+        "contacts_among_high_loads": (3, 2),
+    }
     assert "2 more (67%)" in sentences.over_usual_practice(result)
     assert len(result.plans) == 7
 
@@ -45,7 +49,11 @@ def test_usual_practice_keeps_to_the_same_money_and_rules():
 
     result = castplan.plan(graph, money_budget=5, exclude=["s0"])
 
-    assert usual(result) == {"viral_load": (6, 22), "contacts_at_risk": (28, 0)}
+    assert usual(result) == {
+        "viral_load": (6, 22),
+        "contacts_at_risk": (28, 0),
+        "contacts_among_high_loads": (28, 0),
+    }
 
 
 @pytest.mark.parametrize(("network", "tolerance"), [(register(40), 1e-6), (EXAMPLE, 0.1)])

@@ -105,7 +105,7 @@ DEFAULTS = {
         "African studies (Discover Public Health, 2025).",
     ),
     "needs.not_started.success_rate": Default(
-        title=f"Suppressed with support: {WHO_HAS[Need.NOT_STARTED]}",
+        title="Suppressed with support (not started)",
         unit="share",
         paper=1,
         evidence=0.54,
@@ -116,7 +116,7 @@ DEFAULTS = {
         "Both came before treatment for all.",
     ),
     "needs.not_started.suppressed_anyway": Default(
-        title=f"Suppressed without support: {WHO_HAS[Need.NOT_STARTED]}",
+        title="Suppressed without support (not started)",
         unit="share",
         paper=0,
         evidence=0.35,
@@ -227,12 +227,12 @@ def default_for(setting: str) -> Default:
     """The setting's row of the table. A need with no row of its own has that of everyone.
 
     >>> default_for("needs.no_load.success_rate").title
-    'Suppressed with support: people with no load'
+    'Suppressed with support (no load)'
     """
     if setting in DEFAULTS:
         return DEFAULTS[setting]
     _, need, rate = setting.split(".")
-    return DEFAULTS[rate]._replace(title=f"{DEFAULTS[rate].title}: {WHO_HAS[Need(need)]}")
+    return DEFAULTS[rate]._replace(title=f"{DEFAULTS[rate].title} ({need.replace('_', ' ')})")
 
 
 def title_of_range(setting: str) -> str:
