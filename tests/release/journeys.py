@@ -32,6 +32,8 @@ NEUTRAL = {
     "no_load_unsuppressed": 1,
     "transmission": {"onward_factor": 1},
 }
+# The release gave the facility to the index client alone. Today a contact takes it too.
+AS_RELEASED = json.dumps({"columns": {"Facility": "source_attribute"}})
 PLANS = {
     "evidence-clinic": (CLINIC, {"budget": 20}),
     "evidence-research": (RESEARCH, {"budget": 9, **SAMPLED}),
@@ -58,10 +60,10 @@ def examples(*names):
         return {name: archive.read(name) for name in names}
 
 
-def plan(client, name):
+def plan(client, name, mapping=AS_RELEASED):
     files, settings = PLANS[name]
     with today_is(FIRST_DAY):
-        scenario = _queue(client, upload(client, examples(*files)), settings)
+        scenario = _queue(client, _upload(client, files, mapping), settings)
         return _outcome(client, scenario)["result"]
 
 
@@ -69,7 +71,7 @@ def roster(client):
     """{step: its reply}, from adopting a plan to the next quarter's worklists."""
     seen = {}
     with today_is(FIRST_DAY):
-        network_id = upload(client, examples(*CLINIC))
+        network_id = _upload(client, CLINIC, AS_RELEASED)
         network = f"/api/v1/networks/{network_id}"
         settings = {"budget": 12, "prep": {"places": 6}, "methods": ["cast-plus"]}
         scenario = _queue(client, network_id, settings)
@@ -108,6 +110,10 @@ def roster(client):
     return json.loads(_ROW_ID.sub("an id", json.dumps(seen, default=str)))
 
 
+def _upload(client, files, mapping):
+    return upload(client, examples(*files), mapping=mapping if files == CLINIC else "")
+
+
 def _queue(client, network_id, settings):
     body = {"network_id": network_id, "basis": "evidence", **NEUTRAL, **settings}
     return ok(client.post("/api/v1/scenarios", json=body))["id"]
@@ -125,10 +131,16 @@ def _workbooks(client, network):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+def _without_needs(rows):
+    """The rows without the one column that has been added since."""
+    kept = [place for place, header in enumerate(rows[0]) if header != "Needs"]
+    return [[row[place] for place in kept] for row in rows]
+
+
 def _contents(workbooks):
     """A list, so that a workbook or a sheet that is added counts as a difference."""
     return [
-        {"file": name, "sheet": sheet.title, "rows": list(sheet.values)}
+        {"file": name, "sheet": sheet.title, "rows": _without_needs(list(sheet.values))}
         for name, content in workbooks.items()
         for sheet in openpyxl.load_workbook(io.BytesIO(content))
     ]

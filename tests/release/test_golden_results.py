@@ -78,6 +78,14 @@ def test_a_result_on_the_evidence_or_with_prep_is_unchanged(planner, name):
     assert list(differences(golden(f"result-{name}"), journeys.plan(planner, name))) == []
 
 
+def test_that_contacts_now_have_a_site_changes_only_the_breakdown_by_site(planner):
+    found = differences(
+        golden("result-evidence-clinic"), journeys.plan(planner, "evidence-clinic", mapping="")
+    )
+
+    assert [one.partition(":")[0] for one in found] == ["result.breakdowns[0].groups"]
+
+
 def test_a_quarter_with_a_roster_is_unchanged(planner):
     assert list(differences(golden("roster"), journeys.roster(planner), "roster")) == []
 

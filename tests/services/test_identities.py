@@ -76,6 +76,21 @@ def test_a_place_follows_someone_who_gains_a_treatment_number(planner, network_i
     assert roster(planner, network_id)["T/110"]["kind"] == "support"
 
 
+def test_a_comparison_knows_someone_whose_shown_id_has_changed(planner, network_id):
+    newer = post(
+        planner,
+        network_id,
+        "versions",
+        people=[{"id": "T/101", "ART no": "T/900"}],
+        mapping={"columns": {"ART no": "other_id"}},
+    )
+    both = [queue(planner, one, **QUICK, budget=4) for one in (network_id, newer["id"])]
+
+    compared = ok(planner.get("/api/v1/comparisons", params={"scenario": both}))
+
+    assert sorted(compared["people_in_all"]) == ["T/102", "T/103", "T/109", "T/900"]
+
+
 def test_joined_people_hold_one_place_and_get_their_own_back_when_parted(planner, network_id):
     adopt(planner, network_id)
     record(planner, network_id, "T/102", "enrolled")

@@ -1,6 +1,7 @@
 """Clear a network of what others' cells say about someone, and find what went with them."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from castplan.network.contacts import Contacts
 from castplan.network.labels import Labels
 from castplan.network.mentions import Mentions
 from castplan.network.model import Network
-from castplan.network.subgroups import holds_figures
+from castplan.network.subgroups import SITE, holds_figures
 
 _OF_IDS = {"same_people", "different_people"}
 
@@ -25,13 +26,15 @@ class Traces:
 
     @classmethod
     def between(cls, before: Network, after: Network) -> "Traces":
+        values = {
+            (name, value)
+            for name, cells in after.attributes.items()
+            for value in set(before.attributes[name].values) - {"", *cells.values}
+        }
+        sites = [value for name, value in values if name == after.site_attribute]
         return cls(
             attributes=set(before.attributes) - set(after.attributes),
-            values={
-                (name, value)
-                for name, cells in after.attributes.items()
-                for value in set(before.attributes[name].values) - {"", *cells.values}
-            },
+            values=values.union(product([SITE, *after.site_headers], sites)),
             kinds=set(before.contacts.kind.values) - {"", *after.contacts.kind.values},
         )
 

@@ -1,7 +1,7 @@
 """A network: people, what was observed of them, and the contacts between them."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -92,6 +92,10 @@ class Network:
         """The id that lists show for someone with this one, or itself if nobody has it."""
         number = self.number_of(person)
         return person if number is None else self.ids[number]
+
+    def shown_ids(self, ids: Iterable[str]) -> list[str]:
+        """Each of these people once, by the id that lists show."""
+        return list(dict.fromkeys(map(self.shown_id, ids)))
 
     def only(self, people: Mask) -> "Network":
         """The network of these people, with all their ids and the contacts among them."""

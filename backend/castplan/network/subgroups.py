@@ -14,6 +14,7 @@ from castplan.network.sites import site_key
 from castplan.text.cells import folded, is_missing, number, squeezed, without_zero_decimals
 from castplan.text.wording import listed, quoted
 
+SITE = "site"  # what a rule may always call it
 NOT_RECORDED = "not recorded"
 ALL_OTHERS = "all others"
 
@@ -38,7 +39,7 @@ def attribute_called(
     name: str, attributes: Collection[str], site: str | None, site_headers: Iterable[str]
 ) -> str:
     """The attribute as the network spells it. Its site goes by each header that it had, too."""
-    by_spelling = dict.fromkeys(map(squeezed, ["site", *site_headers]), site) if site else {}
+    by_spelling = dict.fromkeys(map(squeezed, [SITE, *site_headers]), site) if site else {}
     by_spelling |= {squeezed(known): known for known in attributes}
     return name if name in attributes else by_spelling.get(squeezed(name), name)
 

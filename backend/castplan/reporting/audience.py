@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from castplan.network.profile import Census
-from castplan.network.subgroups import ALL_OTHERS, spelling_aside
+from castplan.network.subgroups import ALL_OTHERS, attribute_called, spelling_aside
 from castplan.network.summary import Summary
 from castplan.planning.schemas.result import Breakdown, Subgroup
 from castplan.planning.schemas.settings import Transmission
 from castplan.reporting.counts import hidden_counts
 from castplan.reporting.pooling import aggregate_breakdown
-from castplan.text.cells import squeezed
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,10 @@ class Audience:
 
     def attribute_called(self, attribute: str) -> str:
         """As the network spells it."""
-        by_spelling = {squeezed(name): name for name in self.census.groups}
-        if attribute in self.census.groups:
-            return attribute
-        return by_spelling.get(squeezed(attribute), attribute)
+        census = self.census
+        return attribute_called(
+            attribute, census.groups, census.site_attribute, census.site_headers
+        )
 
 
 def figures_by_kind(transmission: Transmission) -> dict[str, dict[str, float]]:

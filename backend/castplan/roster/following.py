@@ -4,7 +4,7 @@ import datetime
 from collections import defaultdict
 
 from castplan.network.model import Network
-from castplan.roster.model import HOLDS_A_PLACE, Adoption, Ending, Event, Help, Place, Roster, State
+from castplan.roster.model import HOLDS_A_PLACE, Ending, Event, Help, Place, Roster, State
 
 
 def follow_ids(roster: Roster, network: Network) -> None:
@@ -31,11 +31,7 @@ def follow_ids(roster: Roster, network: Network) -> None:
 
     first_seen = sorted(roster.first_seen.items(), key=lambda seen: seen[1] or datetime.date.min)
     roster.first_seen = {network.shown_id(person): day for person, day in reversed(first_seen)}
-    roster.adoption = roster.adoption and with_shown_ids(roster.adoption, network)
-
-
-def with_shown_ids(plan: Adoption, network: Network) -> Adoption:
-    return plan.with_lists(lambda people: dict.fromkeys(map(network.shown_id, people)))
+    roster.adoption = roster.adoption and roster.adoption.with_lists(network.shown_ids)
 
 
 def _as_one(histories: list[list[Place]]) -> list[Place]:

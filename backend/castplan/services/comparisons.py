@@ -1,6 +1,7 @@
 """Set two to six finished scenarios side by side."""
 
 from collections import Counter
+from functools import partial
 
 from pydantic import BaseModel, Field
 from sqlalchemy.exc import IntegrityError
@@ -21,7 +22,7 @@ from castplan.reporting.decisions import only_what_is_decided
 from castplan.reporting.differences import in_words, same_assumptions
 from castplan.reporting.disclosure import aggregate_words
 from castplan.reporting.sentences import about
-from castplan.services import job_queue, networks, scenarios
+from castplan.services import job_queue, network_tasks, networks, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
 from castplan.services.job_states import shown_state
@@ -125,7 +126,7 @@ def compare(context: Context, scenario_ids: list[str]) -> Comparison:
     job = _scoring_job(context, scenario_ids)
     rows = [scenarios.find(context, scenario_id) for scenario_id in scenario_ids]
     records = [scenarios.stored_record(context, row) for row in rows]
-    plans = [record.recommended_plan.people for record in records]
+    plans = _in_the_same_ids(context, rows, [record.recommended_plan.people for record in records])
     times = Counter(person for plan in plans for person in plan)
     in_all = [person for person in plans[0] if times[person] == len(plans)]
     comparison = Comparison(
@@ -154,6 +155,17 @@ def compare(context: Context, scenario_ids: list[str]) -> Comparison:
         # The failure has now been told, so whoever asks next gets a new attempt.
         context.session.delete(job)
     return comparison
+
+
+def _in_the_same_ids(
+    context: Context, rows: list[Scenario], plans: list[list[str]]
+) -> list[list[str]]:
+    """The plans in the ids of the newest version among them, since someone may have gained one."""
+    versions = {row.network_id: row.network for row in rows}.values()
+    if len(versions) == 1 or len({version.series for version in versions}) > 1:
+        return plans
+    newest = max(versions, key=lambda version: version.version)
+    return context.children.call(partial(network_tasks.in_shown_ids, newest.content, plans))
 
 
 def _compared(context: Context, row: Scenario, record: Record, only_here: list[str]) -> Compared:

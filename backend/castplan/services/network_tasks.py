@@ -137,6 +137,10 @@ def summary(content: bytes) -> Summary:
     return decode_network(content).summary
 
 
+def in_shown_ids(content: bytes, lists: list[list[str]]) -> list[list[str]]:
+    return list(map(decode_network(content).shown_ids, lists))
+
+
 def options_in(body: bytes) -> dict[str, str]:
     """The name and mapping that a JSON network carries beside its people, each as a form has it."""
     keys = [key for key in ("name", "mapping") if key.encode() in body]

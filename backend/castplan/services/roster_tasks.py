@@ -16,7 +16,7 @@ def adopt(
     plan: Adoption, honours_roster: bool, roster: Roster, content: bytes
 ) -> tuple[Roster, adoption.Adopted]:
     network = _network_for(roster, content)
-    plan = following.with_shown_ids(plan, network)
+    plan = plan.with_lists(network.shown_ids)
     return roster, adoption.adopt(roster, plan, network, honours_roster=honours_roster)
 
 

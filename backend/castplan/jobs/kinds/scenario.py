@@ -12,7 +12,7 @@ from castplan.processes import report_progress
 from castplan.roster.following import follow_ids
 from castplan.roster.model import Roster
 from castplan.store.blobs import Detail, decode_network, encode_detail
-from castplan.store.records import decode_record
+from castplan.store.records import decode_record, decode_settings
 from castplan.store.rosters import load_roster
 from castplan.store.tables.jobs import Job, Scenario
 from castplan.store.tables.networks import StoredNetwork
@@ -38,7 +38,7 @@ class ScenarioPayload:
     @classmethod
     def load(cls, session: Session, job: Job) -> Self:
         scenario = session.get_one(Scenario, job.scenario_id)
-        settings = Settings.model_validate_json(scenario.settings)
+        settings = decode_settings(scenario.settings)
         training = _training(session, scenario.network) if settings.complete_forest else {}
         roster = (
             load_roster(session, scenario.network.series).roster

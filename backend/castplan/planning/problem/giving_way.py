@@ -11,7 +11,6 @@ from castplan.errors import InputError
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_named, having
-from castplan.planning.problem.named import shown_ids
 from castplan.planning.problem.transmission import may_be_offered_prep
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
@@ -41,7 +40,7 @@ def still_applying(
 
     left_out = {*standing.left_out, *filter(has_declined_prep, only(settings.include, is_here))}
     # An id that was included and one that was excluded may have turned out to be one person.
-    excluded = set(shown_ids(network, settings.exclude))
+    excluded = set(network.shown_ids(settings.exclude))
     left_out |= {person for person in settings.include if network.shown_id(person) in excluded}
     kinds, rate = network.contacts.kind.values, settings.success_rate
     by_kind = {

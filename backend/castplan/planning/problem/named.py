@@ -24,11 +24,6 @@ def people_named(network: Network, ids: Iterable[str], field: str) -> Mask:
     return mask_of(numbers_of(network, ids, field), len(network.ids))
 
 
-def shown_ids(network: Network, ids: Iterable[str]) -> list[str]:
-    """Each of these people once, by the id that lists show."""
-    return list(dict.fromkeys(map(network.shown_id, ids)))
-
-
 def settings_by_shown_id(network: Network, settings: Settings) -> Settings:
     """The settings with each person under one id. Of two rates for a person, the lower stands."""
     rate = settings.success_rate
@@ -37,11 +32,11 @@ def settings_by_shown_id(network: Network, settings: Settings) -> Settings:
         for person, own in given.items():
             shown = network.shown_id(person)
             rate[shown] = min(own, rate.get(shown, own))
-    own_plans = {name: shown_ids(network, ids) for name, ids in settings.own_plans.items()}
+    own_plans = {name: network.shown_ids(ids) for name, ids in settings.own_plans.items()}
     return settings.model_copy(
         update={
-            "include": shown_ids(network, settings.include),
-            "exclude": shown_ids(network, settings.exclude),
+            "include": network.shown_ids(settings.include),
+            "exclude": network.shown_ids(settings.exclude),
             "own_plans": own_plans,
             "success_rate": rate,
         }
@@ -49,4 +44,4 @@ def settings_by_shown_id(network: Network, settings: Settings) -> Settings:
 
 
 def standing_by_shown_id(network: Network, standing: Standing) -> Standing:
-    return Standing(**{name: shown_ids(network, ids) for name, ids in standing})
+    return Standing(**{name: network.shown_ids(ids) for name, ids in standing})
