@@ -133,7 +133,7 @@ def _workbooks(client, network):
 
 def _without_needs(rows):
     """The rows without the one column that has been added since."""
-    kept = [place for place, header in enumerate(rows[0]) if header != "Needs"]
+    kept = [place for place, header in enumerate(rows[0]) if header != "Need"]
     return [[row[place] for place in kept] for row in rows]
 
 

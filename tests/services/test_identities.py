@@ -148,7 +148,7 @@ def test_a_worklist_says_what_each_person_needs(planner, network_id):
     sheet = openpyxl.load_workbook(io.BytesIO(archive.read("Worklist Lake.xlsx")))["Worklist"]
 
     assert {row[0]: row[1] for row in sheet.values} == {
-        "Id": "Needs",
+        "Id": "Need",
         "T/101": "Bring back to care",
         "C-202": "Start treatment",
         "T/102": "Adherence support",

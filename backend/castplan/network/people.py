@@ -23,6 +23,7 @@ class Person(NamedTuple):
     site: str
     viral_load: str  # such as "54,000" or "<50"; empty if there is none
     viral_load_date: date | None
+    has_low_load: bool
     must_not_contact: bool
     declined_prep: bool
 
@@ -32,6 +33,7 @@ class People:
         """`by` names the attribute to take for the site, if not the usual one."""
         self._network, self._by = network, by or network.site_attribute
         self._sites, self._has_load = self._sites_in(network), network.evidence.has_load
+        self._has_low_load = network.evidence.has_low_load(network.choices.viral_load_threshold)
 
     def get(self, person: str) -> Person | None:
         number = self._network.number_of(person)
@@ -48,6 +50,7 @@ class People:
             site="" if self._sites is None else self._sites[number],
             viral_load=load,
             viral_load_date=None if math.isnan(day) else date.fromordinal(int(day)),
+            has_low_load=bool(self._has_low_load[number]),
             must_not_contact=bool(evidence.must_not_contact[number]),
             declined_prep=bool(evidence.declined_prep[number]),
         )

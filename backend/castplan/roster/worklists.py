@@ -22,7 +22,7 @@ NO_SITE = "No site recorded"
 
 _FEWEST_WAITING = 10
 _LONGEST_FILE_NAME = 80
-_OF_THE_PERSON = [ID, "Needs", "Viral load, copies/mL", "Date of load", "To note"]
+_OF_THE_PERSON = [ID, "Need", "Viral load, copies/mL", "Date of load", "To note"]
 _TO_FILL_IN = [OUTCOME, OUTCOME_DATE]
 _CHOICES = {OUTCOME: [word for said, word in WORDS.items() if said != "offered"]}
 _SEND_IT_BACK = "Send this file back to your planner as it is. Do not add names or phone numbers."
@@ -102,8 +102,8 @@ def note_on(known: Person, kind: Help) -> str:
             return "No longer recorded as living with HIV"
     if known.must_not_contact:
         return "Refused contact, or at risk of violence: ask their counsellor first"
-    if known.need is Need.INTERRUPTED:
-        return "Stopped treatment, so this load may no longer hold" if known.viral_load else ""
+    if known.need is Need.INTERRUPTED and known.has_low_load:
+        return "They stopped treatment, so this low load no longer holds"
     if known.need is Need.NO_LOAD and not known.viral_load:
         return "No viral load: test first"
     return "Over a year old: test again" if is_old(known.viral_load_date) else ""
