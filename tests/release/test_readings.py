@@ -19,7 +19,7 @@ READINGS = list(map(json.loads, FROZEN.read_text(encoding="utf-8").splitlines())
 NO_LONGER_KEPT = {
     *("id", "ID", "S/N"),  # keys of rows
     *("Escort", "entry point", "Outcome"),  # text of which most people have their own
-    *("Tested (Y/N)", "Year", "Month", "On ART"),  # these now have a role
+    *("Tested (Y/N)", "Year", "Month"),  # these now have a role
 }
 
 

@@ -243,3 +243,79 @@ def test_a_numbered_contact_with_a_treatment_number_outlives_their_index_client(
     assert not places_holding(site.database, "ZQ-1")
     assert (updated["summary"]["people"], updated["summary"]["needs"]["high_load"]) == (2, 1)
     assert states(planner, network_id) == {"T/109": "offered"}
+
+
+@pytest.mark.parametrize("dead", ["T/101", "T/103"])
+def test_a_death_that_was_reported_while_two_were_joined_stays_with_its_id(
+    planner, network_id, dead
+):
+    adopt(planner, network_id)
+    post(planner, network_id, "joins", people=["T/101", "T/103"])
+    record(planner, network_id, dead, "died")
+
+    post(planner, network_id, "partings", people=["T/101", "T/103"])
+
+    entries = roster(planner, network_id)
+    (living,) = {"T/101", "T/103"} - {dead}
+    assert (entries[dead]["status"], entries[living]["status"]) == ("died", "unsuppressed")
+    assert entries[living]["state"] == "offered"
+
+
+def test_someone_who_has_since_declined_prep_is_on_no_worklist(planner, network_id):
+    adopt(planner, network_id, budget=1, prep={"places": 4})
+
+    post(planner, network_id, "versions", people=[{"id": "C-202", "prep": "declined"}])
+
+    assert roster(planner, network_id)["C-202"]["note"].startswith("On no worklist")
+
+
+def test_erasing_a_number_that_was_a_slip_spares_whoever_it_was_given_to(planner, network_id):
+    corrected = REGISTER.replace("positive,T/109", "positive,T/190").replace(
+        "Hill,T/109", "Hill,T/104"
+    )
+    address = f"/api/v1/networks/{network_id}/versions?replace=true"
+    newest = ok(planner.post(address, files=as_files({"r.csv": corrected})))
+
+    assert erase(planner, network_id, "T/109") == {"versions": 1}
+
+    assert ok(planner.get(f"/api/v1/networks/{newest['id']}"))["summary"] == newest["summary"]
+
+
+def test_erasure_finds_a_loose_id_as_a_planner_typed_it(site, planner):
+    network_id = upload(planner, {"r.csv": REGISTER}, mapping='{"loose_ids": true}')
+    queue(planner, network_id, **QUICK, exclude=["T-102"], name="Without t 102")
+    post(planner, network_id, "joins", people=["T.102", "T103"])
+    post(planner, network_id, "partings", 422, people=["T.102", "T/103"])
+    post(planner, network_id, "joins", 422, people=["T\0", "T/103"])
+
+    erase(planner, network_id, "T/102")
+
+    for spelling in ("T-102", "t 102", "T.102", "T103", "T/103"):
+        assert not places_holding(site.database, spelling)
+
+
+def test_erasure_keeps_the_rest_of_a_join_and_knows_an_id_that_is_yet_to_come(planner):
+    same = {"same_people": [["C-202", "C-203", "C-204"], ["C-205", "T/555"]]}
+    network_id = upload(planner, {"r.csv": REGISTER}, mapping=json.dumps(same))
+    post(planner, network_id, "partings", people=["C-202", "C-204"])
+
+    for person in ("C-204", "C-205"):
+        erase(planner, network_id, person)
+    rows = [{"id": "T/555", "viral load": "40"}, {"id": "T/101", "viral load": "40"}]
+    changes = post(planner, network_id, "versions", people=rows)["changes"]
+
+    assert (changes["parted"], changes["new_people"], changes["erased_left_out"]) == (0, 0, 1)
+
+
+def test_a_manager_cannot_count_a_hidden_need_by_giving_it_a_rate(site, planner):
+    network_id = upload(planner)
+    rows = [{"id": "X279", "care": "interrupted"}]
+    newest = post(planner, network_id, "versions", people=rows)["id"]
+    body = {"network_id": newest, "budget": 9, "basis": "evidence", **QUICK}
+    manager = site.client("manager")
+
+    for own in ({"needs": {"interrupted": {"success_rate": 1}}}, {"no_load_unsuppressed": 0}):
+        assert (
+            "hidden count" in ok(manager.post("/api/v1/scenarios", json=body | own), 422)["detail"]
+        )
+    ok(manager.post("/api/v1/scenarios", json=body), 202)

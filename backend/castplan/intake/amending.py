@@ -9,6 +9,7 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.reading.records import Records
 from castplan.intake.remembering import with_choices
 from castplan.intake.report import Report
+from castplan.network.labels import place_in
 from castplan.network.model import Network
 from castplan.network.subgroups import attribute_called, attribute_named
 from castplan.text.wording import listed, quoted
@@ -17,12 +18,20 @@ from castplan.text.wording import listed, quoted
 def joined(one: str, other: str, network: Network) -> Network:
     if _are_one_person(one, other, network):
         raise InputError(f"{listed([one, other])} are one person already.", "people")
-    return _amended(network, Mapping(same_people=[[one, other]]))
+    ids = [
+        person if _is_held(person, network) else network.shown_id(person) for person in (one, other)
+    ]
+    return _amended(network, Mapping(same_people=[ids]))
 
 
 def parted(one: str, other: str, network: Network) -> Network:
     if not _are_one_person(one, other, network):
         raise InputError(f"{listed([one, other])} are two people already.", "people")
+    if respelt := [person for person in (one, other) if not _is_held(person, network)]:
+        theirs = network.ids_of(network.number_of(one) or 0)
+        raise InputError(
+            f"Write {listed(respelt)} as it was sent. They have {listed(theirs)}.", "people"
+        )
     return _amended(network, Mapping(different_people=[(one, other)]))
 
 
@@ -42,6 +51,11 @@ def with_sites_from(attribute: str, network: Network) -> Network:
     return _amended(
         replace(network, site_attribute=name, site_headers=(), choices=choices), Mapping()
     )
+
+
+def _is_held(person: str, network: Network) -> bool:
+    """Whether some file gave the id in just this spelling."""
+    return place_in(network.by_id.ids, person) is not None
 
 
 def _are_one_person(one: str, other: str, network: Network) -> bool:

@@ -76,6 +76,12 @@ class Sieve:
         theirs = DisjointSet(erased.union(*links))
         for pair in (pair for pair in links if strangers.issuperset(pair)):
             theirs.merge(*pair)
+        beside = {one for pair in links if erased.intersection(pair) for one in pair} - strangers
+        if beside:
+            self._report.warn(
+                f"Given an id that was erased, but still in the network: {people(len(beside))}. If "
+                "that is no slip, erase them by their other id too."
+            )
         left_out = {theirs[person] for person in erased}
         erased = erased.union(*map(theirs.subset, left_out))
         clients = ((one, client_of(one)) for one in strangers - erased)

@@ -17,7 +17,7 @@ from castplan.intake.mapping import Mapping
 from castplan.intake.reading import dates, viral_loads
 from castplan.intake.remembering import CHOICES_COLUMN, NEED_COLUMN, exported
 from castplan.intake.table import Column, Table
-from castplan.network.evidence import NO, YES, Care, Status
+from castplan.network.evidence import NO, TREATED, YES, Care, Status
 from castplan.network.labels import labels_of
 from castplan.network.model import Network
 from castplan.network.needs import Need, needs_of
@@ -122,7 +122,7 @@ def _evidence(network: Network, is_inferred: Mask) -> Columns:
     ranges = zip(evidence.load_least.tolist(), evidence.load_most.tolist(), strict=True)
     said = np.where(has_hiv & ~is_inferred, 0, evidence.said_suppressed)  # Or the status says it.
     # To be treated would be read back as having HIV, and a stage's date as a day of being here.
-    care = np.where(has_hiv | (evidence.care < Care.STARTED), evidence.care, 0)
+    care = np.where(has_hiv | ~np.isin(evidence.care, TREATED), evidence.care, 0)
     is_implied = (evidence.departure == 0) & (evidence.departure_day == evidence.care_day)
     outcome = np.where(is_implied, 0, whereabouts_in(evidence).stage)
     columns = {

@@ -169,13 +169,15 @@ class Details(BaseModel, extra="forbid", frozen=True):
         None, description="For a second id, whether lists show it in place of the first"
     )
     percentages: bool | None = Field(None, description="Whether it runs from 0 to 100")
-    otherwise: Literal["died", "left", "present", "unknown"] | None = Field(
+    otherwise: Literal["died", "left", "interrupted", "present", "unknown"] | None = Field(
         None, description='For an outcome that "values" lacks'
     )
     loads: dict[str, str] | None = Field(
         None, description='For the result of a test, its "values" in the rows of viral loads'
     )
-    name: str | None = Field(None, description="For an attribute or a site, its name in rules")
+    name: str | None = Field(
+        None, description="Its name in rules. A stage with one is an attribute too"
+    )
     holds: Literal["sex", "age", "site", "id", "visit"] | None = Field(
         None, description="What the checks may take it for"
     )

@@ -207,6 +207,14 @@ def ask_about(column: Column, problem: str, *roles: Role) -> UnclearColumnError:
 
 def ask_which(rivals: list[Column], role: Role) -> UnclearColumnError:
     names = [column.name for column in rivals]
+    if role is Role.TARGET:
+        return ask_of(
+            rivals,
+            f"{rivals[0].table}: columns {listed(names)} could each hold the contact's id. If one "
+            "is a treatment number, it is their second id.",
+            f'{{"{names[0]}": "{role}", "{names[1]}": "{Role.TARGET_OTHER_ID}"}}, or "ignore"',
+            [role, Role.TARGET_OTHER_ID, Role.IGNORE],
+        )
     return ask_of(
         rivals,
         f"{rivals[0].table}: columns {listed(names)} could each hold the {role.replace('_', ' ')}.",

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from castplan.network.mentions import Mentions, caseless
 from castplan.text.cells import without_zero_decimals
-from castplan.text.ids import is_a_short_number, with_separator
+from castplan.text.ids import loose_spellings, with_separator
 
 _LOOSE = "loose:"
 
@@ -22,8 +22,7 @@ def digest_of_id(key: str, person: str) -> str:
 def digests_of_ids(key: str, ids: Iterable[str], *, are_loose: bool) -> set[str]:
     """Those by which to know any of these ids again: if they are loose, however it is spelt."""
     ids = list(ids)
-    run_together = (one for one in with_separator(ids, "") if not is_a_short_number(one))
-    spellings = [*with_separator(ids, "/"), *run_together] if are_loose else []
+    spellings = loose_spellings(ids) if are_loose else ()
     return {digest_of_id(key, one) for one in ids} | {_loose_digest(key, one) for one in spellings}
 
 

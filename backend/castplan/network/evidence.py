@@ -38,11 +38,15 @@ class Care(IntEnum):
     NOT_STARTED = 1
     STARTED = 2  # once, at least
     ON_TREATMENT = 3
-    INTERRUPTED = 4
+    NOT_ON_TREATMENT = 4  # now, whether or not they ever were
+    INTERRUPTED = 5
 
     @property
     def label(self) -> str:
         return self.name.lower()
+
+
+TREATED = Care.STARTED, Care.ON_TREATMENT, Care.INTERRUPTED
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,9 +119,8 @@ class Evidence:
     @property
     def has_load(self) -> Mask:
         """A test that found no virus before someone acquired HIV says nothing of them now."""
-        seroconverted = self.negative_day < self.positive_day
-        from_before = seroconverted & (self.load_least == 0) & (self.load_day < self.positive_day)
-        return ~np.isnan(self.load_least) & ~from_before
+        from_before = self.has_seroconverted & (self.load_day < self.positive_day)
+        return ~np.isnan(self.load_least) & ~(from_before & (self.load_least == 0))
 
     def has_low_load(self, threshold: float) -> Mask:
         return self.has_load & (self.load_most <= threshold)
@@ -134,10 +137,20 @@ class Evidence:
         """The last day on which each person was suppressed, whatever came after."""
         return np.fmax(self.suppressed_day(threshold), self.earlier_suppressed_day)
 
-    def has_interrupted(self, threshold: float) -> Mask:
-        """Those who stopped treatment, and have not been suppressed since."""
+    @property
+    def has_seroconverted(self) -> Mask:
+        return self.negative_day < self.positive_day
+
+    @property
+    def current_care(self) -> Stages:
+        """Each stage, unless it is from before they acquired HIV, and so was about other care."""
+        is_from_before = self.has_seroconverted & (self.care_day < self.positive_day)
+        return np.where(is_from_before, 0, self.care).astype(np.uint8)
+
+    def is_off_treatment(self, threshold: float) -> Mask:
+        """Those who are not on treatment, and have not been suppressed since that was said."""
         has_ended = self.last_suppressed_day(threshold) > self.care_day
-        return (self.care == Care.INTERRUPTED) & ~has_ended
+        return (self.current_care >= Care.NOT_ON_TREATMENT) & ~has_ended
 
     def without_repeats(self, threshold: float) -> Self:
         """The evidence without what only repeats the latest load, and would outlast a threshold."""
@@ -157,7 +170,7 @@ class Evidence:
 
     def hiv_status(self, threshold: float) -> Statuses:
         """Whether or not they have died or left. With nothing to show it, nobody is suppressed."""
-        suppressed = self.is_shown_suppressed(threshold) & ~self.has_interrupted(threshold)
+        suppressed = self.is_shown_suppressed(threshold) & ~self.is_off_treatment(threshold)
         return np.select(
             [self.has_hiv == NO, self.has_hiv == SILENT, suppressed],
             [Status.NEGATIVE, Status.UNKNOWN, Status.SUPPRESSED],

@@ -72,7 +72,11 @@ def options_without(options: dict[str, Any], mentions: Mentions) -> dict[str, An
     if "acts" in options:
         cleared["acts"] = {mentions.removed_from(k): act for k, act in options["acts"].items()}
     for name in options.keys() & _OF_IDS:
-        cleared[name] = [ids for ids in options[name] if not any(map(mentions.is_an_id, ids))]
+        lists = (
+            [one for one in ids if not (mentions.is_one_of_them(one) or mentions.found_in(one))]
+            for ids in options[name]
+        )
+        cleared[name] = [ids for ids in lists if len(ids) > 1]
     return cleared | {name: options[name] for name in ("risks",) if name in options}
 
 

@@ -5,6 +5,8 @@ from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from castplan.text.ids import loose_spellings, with_separator
+
 ERASED = "[erased]"
 
 _WORD_START = re.compile(r"(?<![^\W_])\S")
@@ -29,6 +31,14 @@ def is_distinctive(person: str) -> bool:
 
 
 @dataclass(frozen=True)
+class _AnySpelling:
+    spellings: set[str]
+
+    def __contains__(self, person: object) -> bool:
+        return with_separator([str(person)], "/")[0] in self.spellings
+
+
+@dataclass(frozen=True)
 class Mentions:
     ids: Container[str]  # caseless
     lengths: Collection[int]
@@ -39,6 +49,15 @@ class Mentions:
         known = set(map(caseless, ids))
         return cls(known, set(map(len, known)), spared)
 
+    @classmethod
+    def of_any_spelling(cls, ids: Collection[str], spared: Collection[str] = ()) -> "Mentions":
+        """
+        >>> Mentions.of_any_spelling(["T/102"]).removed_from("t-102, T102 and T/1/02")
+        '[erased], [erased] and T/1/02'
+        """
+        spellings = loose_spellings(list(ids))
+        return cls(_AnySpelling(spellings), set(map(len, [*ids, *spellings])), spared)
+
     def found_in(self, text: str) -> bool:
         """
         >>> [Mentions.of(["P-19"]).found_in(text) for text in ("wife of p-19", "P-19_b", "P-190")]
@@ -48,12 +67,11 @@ class Mentions:
 
     def found_in_cell(self, cell: str) -> bool:
         """A cell that holds nothing else is an id even if it is a short one."""
-        is_short_id = len(cell) > 2 and cell not in self.spared and caseless(cell) in self.ids
-        return is_short_id or self.found_in(cell)
+        return (len(cell) > 2 and self.is_one_of_them(cell)) or self.found_in(cell)
 
-    def is_an_id(self, person: str) -> bool:
-        """Whether what is known to be an id is one of these, however short, or is made from one."""
-        return (person not in self.spared and caseless(person) in self.ids) or self.found_in(person)
+    def is_one_of_them(self, person: str) -> bool:
+        """Whether a text is one of the ids and no more, however short."""
+        return person not in self.spared and caseless(person) in self.ids
 
     def removed_from(self, text: str) -> str:
         """

@@ -30,9 +30,12 @@ _ACTIONS = {
 
 def needs_of(evidence: Evidence, unsuppressed: Mask, threshold: float) -> dict[Need, Mask]:
     """Who has each need. Each of the unsuppressed has exactly one, and nobody else has any."""
+    care, is_off_treatment = evidence.current_care, evidence.is_off_treatment(threshold)
+    # Loads are taken to follow treatment, so someone who has one has been on it.
+    was_treated = (care == Care.INTERRUPTED) | evidence.has_load
     fits = {
-        Need.INTERRUPTED: evidence.has_interrupted(threshold),
-        Need.NOT_STARTED: evidence.care == Care.NOT_STARTED,
+        Need.INTERRUPTED: is_off_treatment & was_treated,
+        Need.NOT_STARTED: is_off_treatment | (care == Care.NOT_STARTED),
         Need.HIGH_LOAD: evidence.has_high_load(threshold) | (evidence.said_suppressed == NO),
         Need.NO_LOAD: unsuppressed,
     }

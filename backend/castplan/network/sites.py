@@ -34,7 +34,7 @@ def site_key(name: str) -> str:
 
 
 def site_attribute(names: Iterable[str]) -> str | None:
-    """The attribute that formats 1 and 2 took for the site, having no record of which it was.
+    """The name that is most like a clinic's. It is the site in formats 1 and 2, which kept none.
 
     >>> site_attribute(["age", "District", "Facility name"]), site_attribute(["age", "website"])
     ('Facility name', None)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from castplan.arrays import Floats, Ints, best_rows
-from castplan.network.evidence import Evidence, Stages, Status
+from castplan.network.evidence import Evidence, Stages
 
 # Beside Status.LEFT and Status.DIED: someone was said to be here, which is more than silence.
 HERE = 1
@@ -18,13 +18,13 @@ class DatedStages(NamedTuple):
     day: Floats
 
 
-def standing_stages(said: DatedStages, who: Ints, people: int) -> DatedStages:
-    """For each person, their latest stage, unless a higher one has no date. A death is final."""
+def prevailing_stages(said: DatedStages, who: Ints, people: int, final: int = 0) -> DatedStages:
+    """For each person, their latest stage, unless a higher one has no date or one is `final`."""
     is_undated = np.isnan(said.day)
     found = DatedStages(np.zeros(people, np.uint8), np.full(people, np.nan))
     dated = np.flatnonzero((said.stage > 0) & ~is_undated)
     stage, day = said.stage[dated], said.day[dated]
-    latest = dated[best_rows(who[dated], stage == Status.DIED, day, stage)]
+    latest = dated[best_rows(who[dated], stage == final, day, stage)]
     found.stage[who[latest]], found.day[who[latest]] = said.stage[latest], said.day[latest]
 
     undated = np.zeros(people, np.uint8)

@@ -1,14 +1,18 @@
 """Someone who has withdrawn consent: which ids are theirs, and a network without them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
 
 from castplan.arrays import Ints, Mask, mask_of
-from castplan.network.mentions import caseless
+from castplan.network.choices import Choices
+from castplan.network.labels import place_in
+from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
 from castplan.network.numbered import client_of
 from castplan.text.ids import LooseIds
@@ -27,7 +31,15 @@ class Withdrawal(BaseModel, frozen=True):
         return self.is_theirs(person) or self.is_theirs(client_of(person))
 
     def is_theirs(self, person: str) -> bool:
-        return person not in self.namesakes and caseless(person) in map(caseless, self.ids)
+        return person not in self.namesakes and caseless(person) in self._spellings
+
+    @cached_property
+    def _spellings(self) -> Container[str]:
+        return self.mentions().ids
+
+    def mentions(self, spared: Collection[str] = ()) -> Mentions:
+        of = Mentions.of_any_spelling if self.are_loose else Mentions.of
+        return of(self.ids, self.namesakes.union(spared))
 
 
 class IdsInVersion(NamedTuple):
@@ -35,28 +47,34 @@ class IdsInVersion(NamedTuple):
 
     ids: Sequence[str]
     person_of: Ints
-    are_loose: bool
+    choices: Choices
 
     def people_with(self, wanted: Collection[str]) -> IdsByPerson:
         """Everyone who has one of these ids, in any letter case or, if ids are loose, spelling."""
         plain = set(map(caseless, wanted))
         places = [place for place, person in enumerate(self.ids) if caseless(person) in plain]
-        if self.are_loose and not places:
+        if self.choices.loose_ids and not places:
             loose = LooseIds(self.ids)
             places = [place for person in wanted for place in loose.matching(person)]
-        return [
+        people = [
             {self.ids[place] for place in np.flatnonzero(self.person_of == number).tolist()}
             for number in np.unique(self.person_of[places])
         ]
+        # A planner may have given them an id that no file has brought yet.
+        for ids, said in product(people, self.choices.same_people):
+            if not ids.isdisjoint(said):
+                ids.update(person for person in said if place_in(self.ids, person) is None)
+        return people
 
 
 def withdrawal_of(person: str, versions: Iterable[IdsByPerson], *, is_gone: bool) -> Withdrawal:
     """Which ids are this person's, given the people with like ids in each version, newest first.
 
     Whoever a version holds beside them is someone else, even if an older one joined the two.
+    So is someone whom a newer version, without them, gives an id that they never had.
     With `is_gone` they were erased before, so an id in another letter case is someone else's.
     """
-    theirs, namesakes = {person}, set[str]()
+    theirs, namesakes, newer = {person}, set[str](), IdsByPerson()
     for people in versions:
         found = [ids for ids in people if ids & theirs]
         if not found and not is_gone:
@@ -65,7 +83,11 @@ def withdrawal_of(person: str, versions: Iterable[IdsByPerson], *, is_gone: bool
             namesakes.update(*(ids for ids in alike if ids not in found))
         if found or is_gone:
             namesakes.update(*(ids for ids in people if ids not in found))
-        theirs.update(*(ids - namesakes for ids in found))
+        else:
+            newer += people
+        here = theirs.union(*found)
+        namesakes.update(*(ids for ids in newer if found and ids & here and not ids <= here))
+        theirs |= here - namesakes
     return Withdrawal(ids=frozenset(theirs), namesakes=frozenset(namesakes - theirs))
 
 

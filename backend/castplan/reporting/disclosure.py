@@ -3,6 +3,7 @@
 from castplan.network.needs import Need
 from castplan.network.profile import Profile
 from castplan.network.summary import NeedCounts
+from castplan.planning.schemas.defaults import NO_LOAD
 from castplan.planning.schemas.methods import METHODS
 from castplan.planning.schemas.result import Breakdown, Record, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
@@ -56,6 +57,8 @@ def aggregate_result(record: Record, audience: Audience) -> Result:
     counts = NeedCounts(**{need.value: people.get(need, 0) for need in Need})
     may_count_needs = aggregate_needs(counts, record.viral_loads, least) is not None
     shown.by_need = aggregate_need_groups(shown.by_need, least) if may_count_needs else []
+    if not may_count_needs:  # Each of these is there only if someone has that need.
+        shown.ranges = [r for r in shown.ranges if not r.setting.startswith(("needs.", NO_LOAD))]
     for group in (group for breakdown in shown.breakdowns for group in breakdown.groups):
         # These can be made to count a group's people at risk, and so its people with HIV.
         if group.unsuppressed is None or record.settings.transmission.outside_rate:

@@ -10,9 +10,11 @@ from castplan.network.subgroups import attribute_named, having, spelling_aside
 from castplan.planning.problem.rules import terms_for
 from castplan.planning.problem.sample_size import requested_worlds
 from castplan.planning.problem.support import needs_a_test_first
+from castplan.planning.schemas.defaults import NO_LOAD, SUPPORT_RATES
 from castplan.planning.schemas.settings import Cap, Floor, Settings
 from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience, figures_by_kind
+from castplan.reporting.counts import aggregate_needs
 from castplan.reporting.pooling import is_harmless_zero, is_telling
 
 _CONFLICT = "These rules are in conflict, as no plan can meet them all. Relax one."
@@ -24,6 +26,9 @@ _REFUSALS = {
     "epsilon": f"{_TOO_MANY} Raise epsilon, or leave out epsilon and delta.",
     "cost_per_person": "A money budget needs a cost for everyone. Set cost_per_person.",
 }
+_GIVES_A_COUNT_AWAY = (
+    "on this network only a planner may set this, as the result would give away a hidden count."
+)
 _ANY_OTHER = "These settings cannot be used with this network. A planner can see why."
 # The same whether a group is small or absent, and whatever its members' statuses are.
 _TOO_SMALL = (
@@ -42,6 +47,8 @@ def check_for_manager(
     if settings.needs.given("cost_per_person"):
         # The plan's cost could then count those on the list who have each need, however few.
         raise InputError("needs: only a planner may give a need a cost of its own.", "needs")
+    if aggregate_needs(network.summary.needs, network.summary.viral_loads, audience.least) is None:
+        _refuse_rates_for_one_need(settings)
     if audience.must_hide_number_at_risk:
         # Each can give a figure that is a plain formula in that number.
         fields = ["epsilon", "transmission.outside_rate"]
@@ -49,16 +56,25 @@ def check_for_manager(
             fields.append("prep")
         for field in fields:
             if settings.value_of(field):
-                raise InputError(
-                    f"{field}: on this network only a planner may set this, as the result would "
-                    "give away a hidden count.",
-                    field,
-                )
+                raise InputError(f"{field}: {_GIVES_A_COUNT_AWAY}", field)
     try:
         requested_worlds(network.summary, settings)
         terms_for(network, settings, standing)
     except InputError as error:
         raise InputError(_REFUSALS.get(error.field or "", _ANY_OTHER), error.field) from None
+
+
+def _refuse_rates_for_one_need(settings: Settings) -> None:
+    """A rate that only one need has would count its people, in the curve and at each site."""
+    usual = Settings(basis=settings.basis, budget=0)
+    has_own_rates = any(
+        rate != usual.needs.given(name).get(need)
+        for name in SUPPORT_RATES
+        for need, rate in settings.needs.given(name).items()
+    )
+    if has_own_rates or settings.no_load_unsuppressed not in (1, usual.no_load_unsuppressed):
+        field = "needs" if has_own_rates else NO_LOAD
+        raise InputError(f"{field}: {_GIVES_A_COUNT_AWAY}", field)
 
 
 def _check_groups(network: Network, settings: Settings, audience: Audience) -> None:

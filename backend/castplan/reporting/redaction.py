@@ -38,6 +38,7 @@ class Redaction:
     mentions: Mentions
     traces: Traces = field(default_factory=Traces)
     was_in_the_network: bool = False
+    are_ids_loose: bool = False  # so that settings may name them in any spelling
     _plan_names: dict[str, str] = field(default_factory=dict)
 
     def typed(self, text: str) -> str:
@@ -169,7 +170,9 @@ class Redaction:
 
     def _is_them(self, part: Any) -> bool:
         person = getattr(part, "person", part)
-        return isinstance(person, str) and person in self.ids
+        if not isinstance(person, str):
+            return False
+        return person in self.ids or (self.are_ids_loose and self.mentions.is_one_of_them(person))
 
 
 def with_names(settings: Settings, cleared: Callable[[str], str]) -> Settings:

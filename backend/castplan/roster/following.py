@@ -24,9 +24,9 @@ def follow_ids(roster: Roster, network: Network) -> None:
         for listed_as, places in lists.items()
         if len(places) < len(roster.places[listed_as])
     }
-    for lists in histories.values():
+    for person, lists in histories.items():
         for listed_as in were_parted.intersection(lists):
-            _reopen(lists[listed_as][-1])
+            _reopen(lists[listed_as][-1], network.number_of(person), network)
     roster.places = {person: _as_one(list(lists.values())) for person, lists in histories.items()}
 
     first_seen = sorted(roster.first_seen.items(), key=lambda seen: seen[1] or datetime.date.min)
@@ -52,7 +52,10 @@ def _claim_to_stand(place: Place) -> tuple[bool, bool, bool, bool, datetime.date
     return now.ending is Ending.DIED, is_held, is_support, now.state is State.ENROLLED, now.date
 
 
-def _reopen(place: Place) -> None:
-    """Undo the closing of a place that was only closed for being a second one."""
-    if place.now.ending is Ending.JOINED:
+def _reopen(place: Place, number: int | None, network: Network) -> None:
+    """Undo the closing of a place for being a second one, or for the other's death or move."""
+    is_here = number is not None and not network.evidence.departure[number]
+    if place.now.ending is Ending.JOINED or (
+        is_here and place.now.ending in (Ending.DIED, Ending.LEFT)
+    ):
         place.events.pop()

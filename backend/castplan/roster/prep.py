@@ -25,6 +25,8 @@ def why_on_no_worklist(person: str, people: People) -> str:
     known = people.get(person)
     if known and known.must_not_contact:
         return "On no worklist: they must not be contacted"
+    if known and known.declined_prep:
+        return "On no worklist: the register says that they declined PrEP"
     contacts = people.contacts_of(person)
     if any(_names(person, other) for other, about in contacts.items() if not may_need_prep(about)):
         return "On no worklist: their id names a partner. Ask the counsellor who recorded them"

@@ -39,7 +39,7 @@ def erase_person(
     context.actor.require(AccessRole.PLANNER)
     series, person = networks.find(context, network_id).series, _checked_id(person)
     withdrawal = _withdrawal(context, series, person, even_if_absent=even_if_absent)
-    roster.follow_ids(context, network_id)  # while the network still says whose each place is
+    roster.bring_up_to_date(context, network_id)  # while the network still says whose each place is
     erased_people.remember(context, series, withdrawal)
     context.audit("erased a person", network_id)
     context.session.commit()
@@ -49,7 +49,7 @@ def erase_person(
     while waiting := [one for one in _versions(context, series) if one not in held_them]:
         for version in waiting:
             held_them[version] = erase_from_version(context, version, withdrawal)
-    _erase_from_what_learned(context, series, Mentions.of(withdrawal.ids))
+    _erase_from_what_learned(context, series, withdrawal.mentions())
     _finish(context, series, withdrawal)
     return sum(held_them.values())
 
@@ -93,7 +93,7 @@ def apply_retention(session: Session) -> None:
 
 def _finish(context: Context, series: str, withdrawal: Withdrawal) -> None:
     """The last transaction. Whatever else holds ids, apart from the versions, is cleared here."""
-    mappings.erase_mentions(context, Mentions.of(withdrawal.ids, spared=withdrawal.namesakes))
+    mappings.erase_mentions(context, withdrawal.mentions())
     erase_from_roster(context.session, series, withdrawal.covers)
     remove_upgrade_copies(context.session)
     for row in erased_people.rows_for(context, series, *withdrawal.ids):

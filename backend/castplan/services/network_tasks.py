@@ -22,7 +22,6 @@ from castplan.intake.remembering import FOR_ONE_UPLOAD, with_choices
 from castplan.intake.report import Report
 from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import Traces, options_without, without_mentions
-from castplan.network.mentions import Mentions, caseless
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs
 from castplan.network.profile import Census, census_of, profile_of
@@ -44,6 +43,7 @@ from castplan.store.blobs import (
     encode_network,
 )
 from castplan.store.tables.networks import StoredNetwork
+from castplan.text.ids import with_separator
 
 NetworkFormat = Literal["zip", "graphml"]
 
@@ -190,25 +190,26 @@ def map_of(content: bytes, detail: bytes, plan: PlanFigures, centre: str | None)
 def people_with(content: bytes, ids: set[str]) -> tuple[IdsByPerson, bool]:
     """The people with ids like these, and whether the version's ids are loose."""
     version = decode_ids(content)
-    return version.people_with(ids), version.are_loose
+    return version.people_with(ids), version.choices.loose_ids
 
 
 def erase(content: bytes, withdrawal: Withdrawal) -> ErasedVersion:
-    network, plain = decode_network(content), set(map(caseless, withdrawal.ids))
-    within = re.compile("|".join(map(re.escape, plain))).search
-    alike = {n: one for n, one in enumerate(network.by_id.ids) if within(caseless(one))}
+    network, bare = decode_network(content), with_separator(list(withdrawal.ids), "")
+    within, every_id = re.compile("|".join(map(re.escape, bare))).search, network.by_id.ids
+    alike = {n: every_id[n] for n, one in enumerate(with_separator(every_id, "")) if within(one)}
     gone = {place: one for place, one in alike.items() if withdrawal.covers(one)}
-    ids = withdrawal.ids | set(gone.values())
-    lookalikes = set(filter(Mentions.of(ids).found_in_cell, alike.values())) - ids
-    mentions = Mentions.of(ids, spared=lookalikes | withdrawal.namesakes)
+    everyone = Withdrawal(**dict(withdrawal) | {"ids": withdrawal.ids.union(gone.values())})
+    lookalikes = set(filter(everyone.mentions().found_in_cell, alike.values())) - everyone.ids
+    mentions = everyone.mentions(spared=lookalikes)
 
     rest, numbers = without_ids(network, np.array(list(gone), np.intp)) if gone else (network, [])
     cleared = without_mentions(rest, mentions)
     redaction = Redaction(
-        ids | {network.ids[number] for number in numbers},
+        everyone.ids | {network.ids[number] for number in numbers},
         mentions,
         Traces.between(network, cleared),
         was_in_the_network=any(map(withdrawal.is_theirs, gone.values())),
+        are_ids_loose=withdrawal.are_loose,
     )
     return ErasedVersion(None if cleared is network else Packed.of(cleared), numbers, redaction)
 

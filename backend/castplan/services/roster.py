@@ -91,10 +91,10 @@ def record_worklists(context: Context, network_id: str, uploads: list[Upload]) -
     return recorded
 
 
-def follow_ids(context: Context, network_id: str) -> None:
+def bring_up_to_date(context: Context, network_id: str) -> None:
     """Store any roster under the ids that the newest version shows."""
     if load_roster(context.session, networks.find(context, network_id).series).revision is not None:
-        _change(context, network_id, roster_tasks.follow_ids)
+        _change(context, network_id, roster_tasks.under_shown_ids)
 
 
 def worklists(context: Context, network_id: str, *, by: str | None) -> bytes:

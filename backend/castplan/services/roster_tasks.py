@@ -1,5 +1,7 @@
 """The roster's tasks that need a whole network in memory. They run in a child process."""
 
+from dataclasses import replace
+
 from castplan.network.loads import today
 from castplan.network.model import Network
 from castplan.network.people import People
@@ -24,20 +26,21 @@ def record(
     said: list[outcomes.Outcome], roster: Roster, content: bytes
 ) -> tuple[Roster, outcomes.Effects]:
     network = _network_for(roster, content)
-    return roster, outcomes.record(roster, _under_shown_ids(said, network), People(network))
+    effects = outcomes.record(roster, _by_shown_id(said, network), People(network))
+    return roster, _under_the_ids_given(effects, said, network)
 
 
 def record_returned(
     said: list[outcomes.Outcome], roster: Roster, content: bytes
 ) -> tuple[Roster, outcomes.Effects]:
     network = _network_for(roster, content)
-    news = news_in(_under_shown_ids(said, network), roster)
+    news = news_in(_by_shown_id(said, network), roster)
     effects = outcomes.record(roster, news, People(network))
     effects.counts.unchanged += len(said) - len(news)
-    return roster, effects
+    return roster, _under_the_ids_given(effects, said, network)
 
 
-def follow_ids(roster: Roster, content: bytes) -> tuple[Roster, None]:
+def under_shown_ids(roster: Roster, content: bytes) -> tuple[Roster, None]:
     _network_for(roster, content)
     return roster, None
 
@@ -59,5 +62,13 @@ def _network_for(roster: Roster, content: bytes) -> Network:
     return network
 
 
-def _under_shown_ids(said: list[outcomes.Outcome], network: Network) -> list[outcomes.Outcome]:
+def _by_shown_id(said: list[outcomes.Outcome], network: Network) -> list[outcomes.Outcome]:
     return [one.model_copy(update={"person": network.shown_id(one.person)}) for one in said]
+
+
+def _under_the_ids_given(
+    effects: outcomes.Effects, said: list[outcomes.Outcome], network: Network
+) -> outcomes.Effects:
+    """The effects, with each death or move under the id that it came by, in case of a parting."""
+    given = {network.shown_id(one.person): one.person for one in said}
+    return replace(effects, departures={given[p]: one for p, one in effects.departures.items()})

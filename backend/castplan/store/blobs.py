@@ -129,7 +129,7 @@ def decode_ids(blob: bytes) -> IdsInVersion:
         texts = json.loads(archive["header"].tobytes())
         ids = texts.get("by_id", texts)["ids"]
         person_of = archive["person_of"] if "by_id" in texts else np.arange(len(ids))
-    return IdsInVersion(ids, person_of, Choices.model_validate(texts.get("choices", {})).loose_ids)
+    return IdsInVersion(ids, person_of, Choices.model_validate(texts.get("choices", {})))
 
 
 def encode_detail(detail: Detail) -> bytes:

@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from string import ascii_lowercase, ascii_uppercase, digits
 
+_STYLES = str.maketrans(ascii_uppercase + ascii_lowercase + digits, "A" * 26 + "a" * 26 + "9" * 10)
 _BETWEEN_PARTS = re.compile(r"[\s/\\._\u2010-\u2015-]+")
 
 
@@ -23,7 +25,7 @@ def without_spelling(ids: Sequence[str]) -> list[str]:
         for one in (one for one in plain if "/" in one):
             bare = one.replace("/", "")
             twins[bare] = one if twins.get(bare, one) == one else None
-    return [one if is_a_short_number(one) else twins.get(one) or one for one in plain]
+    return [one if _is_a_short_number(one) else twins.get(one) or one for one in plain]
 
 
 def nearly_matching(ids: Sequence[str]) -> list[int]:
@@ -52,11 +54,29 @@ class LooseIds:
         return [place for place, plain in zip(near, theirs, strict=True) if plain == own]
 
 
+def loose_spellings(ids: Sequence[str]) -> set[str]:
+    """What `with_separator(..., "/")` makes of any way to write these ids."""
+    run_together = (one for one in with_separator(ids, "") if not _is_a_short_number(one))
+    return {*with_separator(ids, "/"), *run_together}
+
+
 def with_separator(ids: Sequence[str], separator: str) -> list[str]:
     """The ids in lower case with this separator, in one pass, since there may be a million."""
-    return _BETWEEN_PARTS.sub(separator, "\0".join(ids).casefold()).split("\0") if ids else []
+    plain = _BETWEEN_PARTS.sub(separator, "\0".join(ids).casefold()).split("\0") if ids else []
+    if len(plain) == len(ids):
+        return plain
+    return [_BETWEEN_PARTS.sub(separator, one.casefold()) for one in ids]  # One holds a NUL.
 
 
-def is_a_short_number(person: str) -> bool:
+def styles_of(ids: Sequence[str]) -> list[str]:
+    """How each id is written, without which letters and digits it has.
+
+    >>> styles_of(["MAT/24/0229", "mat-24-0229"])
+    ['AAA/99/9999', 'aaa-99-9999']
+    """
+    return [person.translate(_STYLES) for person in ids]
+
+
+def _is_a_short_number(person: str) -> bool:
     """Among short numbers, 1.2 and 12 are two people."""
     return person.isdecimal() and len(person) < 6

@@ -226,7 +226,7 @@ def outcome(code):
         ([on_art(False, "2025-01-01"), on_art(True, "2026-03-01")], "no_load"),
         ([on_art(False, "2026-03-01"), on_art(True, "2025-01-01"), load(A, 20)], "interrupted"),
         ([outcome("HIV.H.DE42"), load(A, 20)], "interrupted"),
-        ([outcome("HIV.H.DE45"), on_art(False, "2026-04-01")], "interrupted"),
+        ([outcome("HIV.H.DE45"), on_art(False, "2026-02-01")], "interrupted"),
         ([outcome("HIV.H.DE42"), load(A, 20, "2026-05-01")], "suppressed"),
         ([outcome("HIV.H.DE43")], "left"),
         ([outcome("HIV.H.DE44")], "died"),

@@ -8,7 +8,7 @@ import pytest
 from castplan.errors import InputError
 from castplan.network.evidence import Care
 from castplan.network.loads import today
-from tests.support.shortcuts import read, statuses
+from tests.support.shortcuts import read, statuses, warned
 
 CONTACTS = {"c.csv": "from,to\nA,B"}
 IN_ORDER = ["died", "left", "interrupted", "on_treatment", "started", "not_started"]
@@ -50,6 +50,15 @@ def standing(network):
         ({"viral_load": 40, "Statut TARV": "PDV"}, "interrupted"),
         ({"viral_load": 40, "LTFU": "yes"}, "interrupted"),
         ({"viral_load": 4000, "care": "not_started"}, "not_started"),
+        ({"viral_load": 40, "Currently on ART": "No"}, "interrupted"),
+        ({"viral_load": 40, "In care": "No"}, "interrupted"),
+        ({"viral_load": 40, "Interrupted treatment": "Yes"}, "interrupted"),
+        ({"viral_load": 40, "Abandono": "Sim"}, "interrupted"),
+        ({"viral_load": 40, "VL date": ago(90), "Date LTFU": ago(30)}, "interrupted"),
+        ({"viral_load": 40, "VL date": ago(30), "Date LTFU": ago(90)}, "suppressed"),
+        ({"viral_load": 40, "smoking": "stopped"}, "suppressed"),
+        ({"Currently on ART": "No"}, "not_started"),
+        ({"Iniciou TARV": "Não"}, "not_started"),
         ({"Linked to ART": "N"}, "not_started"),
         ({"Linked to ART": "Y"}, "no_load"),
     ],
@@ -148,3 +157,33 @@ def test_a_refusal_of_prep_stands_until_they_start_it(later, wanted):
     network = person(*({"prep": cell} for cell in later), status="negative", prep="Declined")
 
     assert (network.evidence.on_prep[0], network.evidence.declined_prep[0]) == wanted
+
+
+def test_to_be_lost_to_follow_up_gives_nobody_hiv():
+    rows = "Index ID,Contact ID,Contact HIV status,Contact lost to follow up\nA,B,,Yes\nA,C,,No"
+
+    assert read({"r.csv": rows}, living_with_hiv=["r.csv"]).summary.unknown == 2
+
+
+def test_treatment_yields_to_a_later_negative_test_with_a_warning():
+    network = person(status="negative", test_date=ago(9), care="interrupted", care_date=ago(90))
+
+    assert standing(network) == "negative"
+    assert warned(network, "Still counted as HIV-negative: 1 person")
+
+
+def test_a_stage_from_before_someone_acquired_hiv_is_not_about_treatment():
+    lost = {"Outcome": "Lost to follow-up", "Outcome date": ago(200)}
+
+    network = person(lost, {"status": "positive", "date": ago(9)}, status="negative", date=ago(300))
+
+    assert standing(network) == "no_load"
+
+
+def test_inactive_is_asked_about():
+    with pytest.raises(InputError, match='meant by "Inactive"'):
+        person(viral_load=40, Outcome="Inactive")
+
+
+def test_a_rule_can_still_name_a_column_of_stages():
+    assert person(**{"On ART": "No"}).attributes["On ART"][0] == "No"

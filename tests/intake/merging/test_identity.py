@@ -247,3 +247,74 @@ def test_a_decision_about_an_id_that_nobody_has_waits_for_it():
 
     assert warned(network, "same_people", "1 id that nobody has")
     assert (updated.shown_id("C-2"), updated.changes.newly_positive) == ("T/8", 1)
+
+
+@pytest.mark.parametrize("remark", ["Referred", "refused ART", "Referred 2026"])
+def test_a_remark_joins_nobody_even_if_each_quarter_has_it_once(remark):
+    header = REGISTER.splitlines()[0]
+    network = read(FILES | {"register.csv": f"{REGISTER}T/1,C-6,positive,{remark}"}, **IN_CARE)
+
+    later = {"r.csv": f"{header}\nT/2,C-7,positive,{remark}\nT/2,C-8,positive,T/8"}
+
+    assert {"C-6", "C-7", "T/8"} <= set(read(later, network).ids)
+
+
+def test_contacts_are_numbered_across_the_spellings_of_their_index_client():
+    files = {"r.csv": "Index ID,Contact HIV status\nT/101,positive\nt-101,negative"}
+
+    network = read(files, loose_ids=True, living_with_hiv=["r.csv"])
+
+    assert (network.summary.people, network.summary.negative) == (3, 1)
+
+
+def test_a_contacts_own_index_client_is_no_second_id_in_another_spelling_or_a_later_file():
+    misspelt = FILES | {"register.csv": REGISTER.replace("C-2,negative,", "C-2,negative,t-1")}
+    later = {"u.csv": "id,other_id\nC-2,T/1"}
+
+    for network in (read(misspelt, loose_ids=True, **IN_CARE), read(later, read(FILES, **IN_CARE))):
+        assert "C-2~T/1" in linked(network)
+
+
+def test_two_patients_numbers_for_one_contact_are_asked_about_unless_one_is_a_correction():
+    network = read(FILES, **IN_CARE)
+    later = {"r.csv": f"{REGISTER.splitlines()[0]}\nT/1,C-1,positive,T/3"}
+
+    with pytest.raises(InputError, match=r'different patients: "T/3" and "T/9"'):
+        read(later, network)
+    corrected = read(later, network, correction=True)
+
+    assert (corrected.shown_id("C-1"), corrected.shown_id("C-3")) == ("T/3", "T/9")
+    assert read(later, network, different_people=[["C-1", "T/3"]]).ids == network.ids
+
+
+def test_a_number_that_only_some_contacts_have_is_theirs_and_not_the_index_clients():
+    files = FILES | {"register.csv": REGISTER.replace("Contact ART no", "Unique ART ID")}
+
+    assert ids_by_person(read(files, **IN_CARE)) == ids_by_person(read(FILES, **IN_CARE))
+
+
+@pytest.mark.parametrize("header", ["NID", "Contact hospital no"])
+def test_another_column_that_holds_patients_ids_is_asked_about(header):
+    files = FILES | {"register.csv": REGISTER.replace("Contact ART no", header)}
+
+    with pytest.raises(InputError, match="target_other_id"):
+        read(files, **IN_CARE)
+
+
+def test_joined_index_clients_each_keep_their_own_numbering():
+    rows = "Index ID,Contact number,Contact HIV status\nA1,1,negative\nA1,2,negative\nB7,1,negative"
+    first = read({"r.csv": rows}, living_with_hiv=["r.csv"], same_people=[["A1", "B7"]])
+
+    assert read({"r.csv": f"{rows}\nB7,2,positive"}, first).changes.new_people == 1
+
+
+def test_lists_show_the_spelling_that_other_ids_have():
+    files = FILES | {"lab.csv": "id,viral load\nT-1,5000"}
+
+    assert "T/1" in read(files, loose_ids=True, **IN_CARE).ids
+
+
+def test_a_label_may_give_someone_who_is_held_a_new_id():
+    update = {"u.csv": "id,status,name\nC-2,negative,Z9"}
+
+    assert "T/1~Z9" in linked(read(update, read(FILES, **IN_CARE), columns={"name": "label"}))

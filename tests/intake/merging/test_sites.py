@@ -77,6 +77,22 @@ def test_an_update_moves_a_person_but_not_a_contact_who_has_a_site():
     assert (found["A"], found["w"], found["e"]) == (HILL, LAKE, HILL)
 
 
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2), (2, 1, 0), (1, 2, 0)])
+def test_someone_who_moved_is_at_their_new_site_in_whatever_order_the_files_come(order):
+    rows = [
+        f"Facility,id,ART status,Status date\n{LAKE},A,Transferred out,2026-02-01",
+        f"Facility,id,ART status,Status date\n{HILL},A,Active,2026-05-01",
+        f"Facility,id,Viral load,VL date\n{LAKE},A,40,2026-01-01",
+    ]
+    network = register()
+    for place in order:
+        network = read({"u.csv": rows[place]}, network)
+
+    assert sites(network)["A"] == HILL
+    assert sites(read({"r.csv": REGISTER}, network))["A"] == HILL
+    assert sites(register(**{str(place): rows[place] for place in order}))["A"] == HILL
+
+
 def test_a_laboratorys_own_name_does_not_become_a_site():
     updated = read({"u.csv": "Testing centre,id,viral load\nCentral Lab,A,40"}, register())
 
@@ -89,6 +105,7 @@ def test_sheets_of_one_form_are_guessed_to_be_sites_and_the_user_can_say_no():
     assert sites(read(files)) == {"A2": "Lake", "w2": "Lake", "A3": "Hill", "w3": "Hill"}
     assert guessed(read(files))[None] == "site_from_sheet"
     assert read(files, site_from_sheet=False).sites is None
+    assert read(workbook("Lake", "CS 25 de Setembro")).summary.sites == 2
     assert read(workbook("Lake"), site_from_sheet=True).summary.sites == 1
 
 

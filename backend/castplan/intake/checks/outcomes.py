@@ -1,16 +1,14 @@
 """Someone who died or left has no later visit or viral load."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
-from castplan.arrays import Floats
 from castplan.intake.checks.failure import Failure
 from castplan.intake.mapping import DEPARTURES, Role
 from castplan.intake.reading import ReadTable
-from castplan.intake.reading.dates import days, orders_shown
-from castplan.intake.table import Column, ask_about
+from castplan.intake.reading.dates import likely_days
+from castplan.intake.table import ask_about
 from castplan.network.model import Network
 from castplan.text.wording import people
 
@@ -26,13 +24,13 @@ def gone_but_seen_later(read: ReadTable, network: Network) -> Iterator[Failure]:
             if dates is None:
                 continue
             is_gone = ~dates.blank if fact.role is Role.DIED else fact.cells.among(["died", "left"])
-            ids, gone = rows.ids.take(is_gone), _days(dates.take(is_gone))
+            ids, gone = rows.ids.take(is_gone), likely_days(dates.take(is_gone))
             numbers = ids.parsed(
                 lambda i: -1 if (n := network.number_of(i)) is None else n, np.intp
             )
             seen = network.evidence.load_day[numbers]
             for visit in visits if read.table.row == "person" else ():
-                seen = np.fmax(seen, _days(visit.take(is_gone)))
+                seen = np.fmax(seen, likely_days(visit.take(is_gone)))
             is_away = (numbers >= 0) & (network.evidence.departure[numbers] > 0)
             count = int(np.sum(is_away & (seen > gone + _DAYS_FOR_A_LATE_ENTRY)))
             if count > _SHARE_OF_SLIPS * len(ids):
@@ -41,7 +39,3 @@ def gone_but_seen_later(read: ReadTable, network: Network) -> Iterator[Failure]:
                 )
                 problem += "It may hold an earlier outcome, another programme's, or a transfer in."
                 yield Failure(ask_about(fact.written, problem, Role.IGNORE, fact.role.at(fact.end)))
-
-
-def _days(dates: Column) -> Floats:
-    return dates.parsed(partial(days, day_first=orders_shown([dates]) != {False}), np.float64)

@@ -33,6 +33,7 @@ from castplan.text.wording import quoted
 _FIRST = re.compile(r"\D*+0*1")
 _OF_ONE_FORM = 0.7  # the share of headers in common: a site may reword a few
 _UNNAMED_SHEET = re.compile(r"(sheet|feuil|feuille|folha|planilha|hoja|page|table|part)?\d*")
+_NAMED_FOR_A_DAY = re.compile(r"\D+ \d\d? (de |of )?[^\W\d]+")  # as "CS 1 de Maio" is
 _PERIOD = re.compile(
     r"(19|20)\d\d|(q|t|fy|quarter|trimestre|month|week|round|wave)\d+|baseline|follow(up)?"
 )
@@ -89,10 +90,11 @@ def sheets_that_are_sites(tables: list[Resolved], earlier: Network | None) -> li
 
 def _may_name_a_site(title: str) -> bool:
     """
-    >>> [_may_name_a_site(t) for t in ("Lake clinic", "CSU Nord", "Sheet2", "Q2", "Children")]
+    >>> [_may_name_a_site(t) for t in ("Lake clinic", "CS 1 de Maio", "Sheet2", "Q2", "Children")]
     [True, True, False, False, False]
     """
-    if _names_a_period(title) or _UNNAMED_SHEET.fullmatch(squeezed(title)):
+    is_a_period = _names_a_period(title) and not _NAMED_FOR_A_DAY.fullmatch(title)
+    if is_a_period or _UNNAMED_SHEET.fullmatch(squeezed(title)):
         return False
     is_a_group = sense_of(title, "female", "male") or not header_of(title).unknown
     return header_of(title).has(Topic.SITE) or not is_a_group

@@ -18,7 +18,7 @@ from castplan.text.cells import folded, is_missing, without_zero_decimals, words
 STATEMENTS = "suppressed", "unsuppressed"
 
 _STATUSES = ("positive", "negative", *STATEMENTS, "unknown")
-_STAGES = "on_treatment", "interrupted", "started", "not_started"
+_STAGES = "on_treatment", "interrupted", "started", "not_started", "not_on_treatment"
 _PREP = {"takes_prep": "yes", "no_prep": "no", "declined": "declined"}
 _SIGNS = {"at_most": "<=", "at_least": ">=", "less": "<", "more": ">", "equal": "="}
 _TICKS = {"x", "X", "\u2713", "\u2714", "\u221a", "\u2611", "\u2612"}

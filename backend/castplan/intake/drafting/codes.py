@@ -9,6 +9,7 @@ import numpy as np
 from castplan.intake.drafting import cell_words as said
 from castplan.intake.drafting.cells import Cells, is_code
 from castplan.intake.drafting.conditions import is_a_known_safety_flag
+from castplan.intake.drafting.conditions_of_care import is_an_in_care_flag
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import WHEN, header_of
 from castplan.intake.drafting.legends import legend_in, limit_in
@@ -158,7 +159,7 @@ def _stage_or_outcome(cell: str) -> str | None:
 
 
 def _care(entry: ColumnEntry) -> Read:
-    """Every word here decides a need, so one that is not known is asked about."""
+    """A reader that knows only whole stages, since any other word here could decide a need."""
     header = entry.of.header
     if header.has(Topic.INTERRUPTED):
         return _either("interrupted", "on_treatment", _stage_or_outcome)
@@ -166,8 +167,7 @@ def _care(entry: ColumnEntry) -> Read:
         return _either("started", "not_started", _stage_or_outcome)
     if header.has(Topic.RESULT, Topic.OUTCOME) or not header.has(Topic.CARE):
         return _stage_or_outcome  # Here 1 and 0 are codes.
-    no = "interrupted" if header.has(Topic.ACTIVE) else "not_started"
-    return _either("on_treatment", no, _stage_or_outcome)
+    return _either("on_treatment", "not_on_treatment", _stage_or_outcome)
 
 
 def _outcomes(entry: ColumnEntry) -> Read:
@@ -179,15 +179,20 @@ def _outcomes(entry: ColumnEntry) -> Read:
             return outcome
         return (
             None
-            if is_code(cell) or said.mentions(cell, "died", "left", "may_have_left")
+            if is_code(cell) or said.mentions(cell, "died", "left", "may_have_left", "inactive")
             else "unknown"
         )
 
-    if header.has(Topic.ALIVE) == header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER):
+    if is_an_in_care_flag(header, entry.of.cells):
+        return _either("on_treatment", "not_on_treatment", read)
+    if header.has(Topic.INTERRUPTED):  # That a contact was not lost says nothing of their care.
+        yes, no = "interrupted", "present" if entry.end is Role.TARGET else "on_treatment"
+    elif header.has(Topic.ALIVE) == header.has(Topic.DIED, Topic.LEFT, Topic.TRANSFER):
         return read
-    if header.has(Topic.ALIVE):
+    elif header.has(Topic.ALIVE):
         return _either("unknown", "died", read)
-    yes, no = ("died", "unknown") if header.has(Topic.DIED) else ("left", "present")
+    else:
+        yes, no = ("died", "unknown") if header.has(Topic.DIED) else ("left", "present")
     if entry.of.cells.some(said.is_date):  # Each date says that it happened, and when.
         entry.details |= {"otherwise": yes, "date": entry.details.get("date") or entry.of.name}
     return _either(yes, no, lambda cell: AS_IT_IS if said.is_date(cell) else read(cell))

@@ -2,8 +2,8 @@
 
 from castplan.intake.drafting import cell_words as said
 from castplan.intake.drafting.cells import Cells, is_code
-from castplan.intake.drafting.headers import WHEN, WHO, Header
-from castplan.intake.drafting.words import Topic
+from castplan.intake.drafting.headers import WHEN, WHO, Header, header_of
+from castplan.intake.drafting.words import Topic, sense_of
 
 _OF_A_LIFE = (
     *WHO,
@@ -28,20 +28,37 @@ def is_a_stage_of_care(header: Header, cells: Cells) -> bool:
 
 def is_a_treatment_flag(header: Header, cells: Cells) -> bool:
     beside = (*WHO, Topic.CARE, Topic.LATER, Topic.START, Topic.LINKED, Topic.ACTIVE)
-    is_named = header.is_about(Topic.TREATMENT, beside=beside)
-    is_named |= header.is_about(Topic.INTERRUPTED, beside=(*WHO, Topic.TREATMENT))
+    is_named = header.is_about(Topic.TREATMENT, beside=(*beside, Topic.INTERRUPTED))
     return is_named and cells.are_ticks and not cells.are_numbers
+
+
+def is_an_interruption_flag(header: Header, cells: Cells) -> bool:
+    """An untested contact can be lost to follow-up too, so this says nothing of HIV."""
+    is_named = header.is_about(Topic.INTERRUPTED, beside=(*WHO, Topic.CARE, Topic.DATE))
+    return is_named and not cells.is_empty and cells.say_whether
+
+
+def is_an_in_care_flag(header: Header, cells: Cells) -> bool:
+    is_named = header.is_about(Topic.CARE, beside=(*WHO, Topic.LATER, Topic.ACTIVE))
+    return is_named and "in" in header.parts and cells.are_ticks
 
 
 def holds_interruptions(header: Header, cells: Cells) -> bool:
     is_named = header.has(Topic.STATUS, Topic.OUTCOME, Topic.CARE) and header.says_only(*_OF_A_LIFE)
-    return is_named and may_say_interrupted(header, cells) and cells.each(said.outcome_in)
+    is_of_care = cells.each(lambda cell: said.outcome_in(cell) or sense_of(cell, "inactive"))
+    return is_named and is_of_care and may_say_interrupted(header, cells)
 
 
 def may_say_interrupted(header: Header, cells: Cells) -> bool:
+    """Under an unknown word, a bare "stopped" may be of smoking or of anything else."""
     if header.has(*_OF_ANOTHER_MATTER) or header.identifies or cells.are_numbers:
         return False
-    return cells.some(lambda cell: said.stage_in(cell) == "interrupted")
+    if header.has(Topic.OUTCOME, Topic.CARE) and cells.some(lambda c: sense_of(c, "inactive")):
+        return True
+    stops = [cell for cell in cells.values if said.stage_in(cell) == "interrupted"]
+    if header.has(Topic.CARE) or not header.unknown:
+        return bool(stops)
+    return any(header_of(cell).has(Topic.INTERRUPTED, Topic.CARE) for cell in stops)
 
 
 def is_a_death_flag(header: Header, cells: Cells) -> bool:

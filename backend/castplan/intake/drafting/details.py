@@ -1,5 +1,6 @@
 """The details that follow from a column's role, its person and its header."""
 
+from castplan.intake.drafting.cell_words import stage_in
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import (
     ATTRIBUTE_PREFIX,
@@ -15,6 +16,7 @@ from castplan.intake.mapping import (
     ABOUT_A_CONTACT,
     IDS,
     RESULTS,
+    STAGES,
     UNDECISIVE,
     UNUSED,
     Mapping,
@@ -44,7 +46,7 @@ def add_details(table: Resolved, given: Mapping) -> None:
             details["percentages"] = is_marked if given.percentages is None else given.percentages
         elif role is Role.OTHER_ID:
             details["is_shown"] = _is_the_treatment_number(entry, table)
-        elif role in (Role.ATTRIBUTE, Role.ID_SITE, Role.SITE):
+        elif role in (Role.ATTRIBUTE, Role.ID_SITE, Role.SITE) or _is_also_kept(entry, given):
             name = attribute_name(entry)
             details["name"] = entry.of.name if (name, entry.person) in names else name
             names.add((name, entry.person))
@@ -83,6 +85,19 @@ def _for_the_checks(entry: ColumnEntry) -> str | None:
         is_a_visit = one.header.has(Topic.VISIT) and not one.header.has(Topic.OTHER_EVENT)
         return "visit" if is_a_visit and one.cells.are_dates else None
     return holds(one) if entry.role is Role.ATTRIBUTE else None
+
+
+def _is_also_kept(entry: ColumnEntry, given: Mapping) -> bool:
+    """Whether a column of stages is an attribute too, so that rules which name it go on working."""
+    one = entry.of
+    if entry.role not in STAGES or entry.basis.origin is not Origin.GUESS:
+        return False
+    is_of_leaving = one.header.has(
+        Topic.OUTCOME, Topic.LEFT, Topic.TRANSFER, Topic.DIED, Topic.ALIVE
+    )
+    is_of_leaving |= one.cells.say_someone_is_gone
+    is_plain = one.cells.are_ticks or one.cells.each(stage_in)
+    return given.keep_attributes == "all" and is_plain and not is_of_leaving
 
 
 def _is_the_treatment_number(entry: ColumnEntry, table: Resolved) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from castplan.intake.drafting.cell_words import key_of, names_nobody
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
+from castplan.intake.drafting.headers import OTHER_ID_HEADER
 from castplan.intake.drafting.words import sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import OF_A_SURVEY, Role
@@ -14,6 +15,8 @@ from castplan.text.cells import is_missing, spread_of
 
 _CODE = re.compile(r"0+|-1|-9+|9{3,}")
 _HAS_A_LETTER = re.compile(r"[^\W\d]")
+_HAS_A_DIGIT = re.compile(r"\d")
+_WORD_AND_MORE = re.compile(r"[^\W\d][a-z]{4,} ")  # as in "Referred 2026"
 _IDS_TO_EXAMINE = 200
 _SPACES_IN_A_SENTENCE = 8
 
@@ -25,7 +28,7 @@ def cells_for_nobody(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> l
         return _seeds(entry, table)
     nobody = [*filter(names_nobody, entry.of.cells.worded), *_codes_among(column.values)]
     if entry.role is Role.OTHER_ID:
-        return [*nobody, *_remarks_among_numbers(entry)]
+        return [*nobody, *_remarks_among_ids(entry, table, listed)]
     if entry.role is not Role.ID:
         return [
             c for c in (*nobody, *_marks_for_no_contact(entry, table, listed)) if c not in listed
@@ -62,14 +65,19 @@ def _codes_among(ids: Sequence[str]) -> list[str]:
     return [code for code in codes if code[0] == "9" and len(code) > longest + 1]
 
 
-def _remarks_among_numbers(entry: ColumnEntry) -> list[str]:
-    """A remark such as "not linked" would join everyone beside whom it is written."""
-    worded = [cell for cell in entry.of.cells.worded if not any(map(str.isdigit, cell))]
-    if not worded:
-        return []
-    has_numbers = len(worded) < len(entry.column.values) - entry.column.blank.any()
-    rows = dict(zip(entry.column.values, entry.column.counts, strict=True))
-    return [cell for cell in worded if is_missing(cell) or (has_numbers and rows[cell] > 1)]
+def _remarks_among_ids(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> list[str]:
+    """The cells such as "not linked", which would join everyone beside whom they are written."""
+    assert entry.person is not None
+    cells, own = entry.of.cells, (entry.person.ids or table.own_ids.of).cells
+    remarks = []
+    if own.most(_HAS_A_DIGIT.search) or cells.some(_HAS_A_DIGIT.search):
+        remarks = [cell for cell in cells.worded if not _HAS_A_DIGIT.search(cell)]
+    if cells.most(lambda cell: not _WORD_AND_MORE.match(cell)):
+        remarks += [c for c in entry.column.values if " " in c and _WORD_AND_MORE.match(c)]
+    if remarks and OTHER_ID_HEADER.fullmatch(entry.of.name):  # An export has ids of every kind.
+        rows = dict(zip(entry.column.values, entry.column.counts, strict=True))
+        remarks = [cell for cell in remarks if rows[cell] > 1]
+    return [*filter(is_missing, cells.worded), *(cell for cell in remarks if cell not in listed)]
 
 
 def _marks_for_no_contact(entry: ColumnEntry, table: Resolved, listed: KnownIds) -> list[str]:

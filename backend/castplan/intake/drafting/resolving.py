@@ -41,6 +41,7 @@ from castplan.intake.mapping import (
 )
 from castplan.intake.table import ask_about, ask_which
 from castplan.network.kinds import is_family_tie
+from castplan.network.mentions import is_distinctive
 from castplan.text.cells import is_missing
 from castplan.text.wording import quoted
 
@@ -109,10 +110,33 @@ class Resolver:
         whose = self._owners.find(dict.fromkeys(claims, Role.OTHER_ID)) if self._owners else {}
         for one, claim in claims.items():
             person = whose.get(one, self._people.first)
+            if not one.given and (contact := self._contact_if_only_some_have(one)):
+                person = contact
             is_a_contacts = person.header.has(Topic.PARTNER) or person in self._people.contacts
             is_needed = is_a_contacts or self._elsewhere.ids.share_of(one.cells.values)
             if one.given or (is_needed and one not in self._set_aside):
                 self._decide(one, claim, person)
+
+    def _contact_if_only_some_have(self, one: Described) -> RowPerson | None:
+        """The contact whose second id this could be: it follows their first, and has gaps."""
+        if self._owners is None or one.header.has(Topic.INDEX) or not one.column.blank.any():
+            return None
+        contact = self._owners.contact_beside(one)
+        follows = self._people.first.place < contact.place < one.place
+        return contact if follows or one.header.has(Topic.PARTNER) else None
+
+    def _may_hold_second_ids(self, one: Described) -> bool:
+        """Whether only some contacts have one, and they are written as patients' ids are."""
+        header, first = one.header, self._people.first.ids
+        if self._people.subject or header.has(Topic.STAFF, Topic.RECRUITER, Topic.NAME):
+            return False
+        is_named = header.has(Topic.ID, Topic.NUMBER) or header.identifies
+        if not (is_named and first and self._contact_if_only_some_have(one)):
+            return False
+        patients, elsewhere = KnownIds([first.column.values]), self._elsewhere.ids
+        return one.cells.most(
+            lambda c: is_distinctive(c) and (patients.has_the_like_of(c) or c in elsewhere)
+        )
 
     def _decide_given_sites(self) -> None:
         first, named = self._people.first, self._owners.named if self._owners else {}
@@ -344,11 +368,15 @@ class Resolver:
         if kept.holds_other_peoples_ids(one, people, known):
             if people.contacts or not (elsewhere.has_contacts or elsewhere.is_update):
                 problem = "holds people's ids. Are they more contacts?"
-                self._ask(one, problem, Role.TARGET, Role.IDENTIFYING)
+                second = [Role.TARGET_OTHER_ID] if people.contacts else []
+                self._ask(one, problem, Role.TARGET, *second, Role.IDENTIFYING)
             else:
                 because = 'though it holds people\'s ids. To use them, give it the role "target"'
                 self._pass_over(one, "contacts", because)
             return guess(Role.IDENTIFYING, "it holds other people's ids")
+        if self._may_hold_second_ids(one):
+            problem = "may hold the treatment numbers of contacts. Is it their second id?"
+            self._ask(one, problem, Role.TARGET_OTHER_ID, Role.IDENTIFYING)
         held = elsewhere.held_attributes if mapping.keep_attributes == "chosen" else None
         role, reason = kept.role_of(one, people, known, self._describes_people(), held)
         if role is Role.ATTRIBUTE and kept.looks_like_names(one):

@@ -96,6 +96,8 @@ RULES: list[RoleRule] = [
     # Stages of care, death and leaving.
     RoleRule(Role.CARE, SURE, care.is_a_stage_of_care, "it speaks of treatment, and holds stages"),
     RoleRule(Role.CARE, SURE, care.is_a_treatment_flag, "it says yes or no about treatment"),
+    RoleRule(Role.OUTCOME, SURE, care.is_an_interruption_flag, "it says who was lost or stopped"),
+    RoleRule(Role.OUTCOME, SURE, care.is_an_in_care_flag, "it says who is in care"),
     RoleRule(Role.DIED, SURE, care.is_a_death_flag),
     RoleRule(Role.OUTCOME, SURE, care.is_a_leaving_flag),
     RoleRule(Role.OUTCOME, LIKELY, care.is_a_transfer_flag, "a transfer was taken for one out"),

@@ -18,7 +18,7 @@ from castplan.intake.merging.people import settle_people
 from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.merging.same_person import refuse_shared_ids
 from castplan.intake.merging.sample import describe_people
-from castplan.intake.merging.sites import with_sites
+from castplan.intake.merging.sites import with_sites_settled
 from castplan.intake.merging.unmatched import check_matches
 from castplan.intake.merging.updates import Update, changes_between, ids_to_hold_back
 from castplan.intake.reading.records import Records
@@ -47,7 +47,7 @@ def assemble(
         refuse_shared_ids(records.people, who)
 
     network, older_results = _merged(records, who.people, base, mapping, choices, report)
-    network = with_sites(network, earlier, records, who.people, report)
+    network = with_sites_settled(network, earlier, records, who.people, report)
     if not who.are_one_each:
         network = _with_joins(network, records, who, base, mapping, report)
     warn_of_absent_ids(network, mapping, report)
@@ -115,7 +115,7 @@ def _with_joins(
     by_id, _ = _merged(
         records, who.by_id, base and base.by_id, mapping, network.choices, unheard, may_ask=False
     )
-    by_id = with_sites(by_id, network, records, who.by_id, unheard)
+    by_id = with_sites_settled(by_id, network, records, who.by_id, unheard)
     several = int(np.sum(np.bincount(who.person_of) > 1))
     report.note(f"Known by more than one id, and counted once: {people(several)}.")
     bare = Network(by_id.ids, by_id.evidence, by_id.contacts, by_id.attributes)

@@ -37,7 +37,9 @@ def gather_attributes(
         name = min(name_of(kept) for _, kept in alike)
         cells = joined([BLANK, *_in_one_spelling([kept for _, kept in alike])])
         who = np.concatenate([index.numbers(rows.ids) for rows, _ in alike])
-        sureness = np.concatenate([np.full(len(rows.ids), sureness_of(rows)) for rows, _ in alike])
+        sureness = np.concatenate(
+            [np.full(len(rows.ids), _SURENESS[rows.end]) for rows, _ in alike]
+        )
         surest = np.zeros(len(index.ids), np.int64)
         np.maximum.at(surest, who, sureness * (cells.codes > 0))
         counts = (cells.codes > 0) & (sureness == surest[who])
@@ -71,10 +73,6 @@ def as_spelt_among(name: str, names: Iterable[str]) -> str:
 
 def name_of(kept: Field) -> str:
     return kept.details.name or kept.written.name
-
-
-def sureness_of(rows: PeopleList) -> int:
-    return _SURENESS[rows.end]
 
 
 def _in_one_spelling(fields: list[Field]) -> list[Column]:

@@ -14,7 +14,7 @@ from castplan.network.stages import (
     HERE,
     DatedStages,
     departures_in,
-    standing_stages,
+    prevailing_stages,
     whereabouts_in,
 )
 
@@ -26,21 +26,21 @@ def with_care(
     people = len(evidence.has_hiv)
     has_hiv = np.where(_is_shown_by_treatment(evidence, new, days_of), YES, evidence.has_hiv)
 
-    said = standing_stages(*_rows(new.care, days_of), people)
+    said = prevailing_stages(*_rows(new.care, days_of), people)
     # Registers write "not linked" or "lost" beside contacts who are negative too.
     said.stage[(has_hiv != YES) & np.isnan(said.day)] = Care.UNKNOWN
     before = DatedStages(_after_new_loads(held, evidence, mapping), held.care_day)
     # That someone started, or had not yet, does not say that a later stage is over.
     is_of_now = said.stage >= np.minimum(before.stage, Care.ON_TREATMENT)
-    care = _later(before, said, is_of_now, mapping)
+    care = _later_stage(before, said, is_of_now, mapping)
 
     before = whereabouts_in(held)
-    said = standing_stages(*_rows(new.departures, days_of), people)
+    said = prevailing_stages(*_rows(new.departures, days_of), people, final=Status.DIED)
     if not mapping.correction:
         said.stage[(before.stage == Status.DIED) & (said.stage != Status.DIED)] = 0
     said_of_the_living = (said.stage == Status.DIED) & (before.stage != Status.DIED)
     before = before._replace(day=np.where(said_of_the_living, np.nan, before.day))
-    whereabouts = _later(before, said, np.ones(people, np.bool_), mapping)
+    whereabouts = _later_stage(before, said, np.ones(people, np.bool_), mapping)
     # A later stage of any kind shows that someone is here.
     is_back = (care.day > whereabouts.day) | (
         (whereabouts.stage <= HERE) & np.isnan(whereabouts.day)
@@ -66,9 +66,10 @@ def _rows(columns: list[Said], days_of: DaysOf) -> tuple[DatedStages, Ints]:
 
 
 def _is_shown_by_treatment(evidence: Evidence, new: Observations, days_of: DaysOf) -> Mask:
-    """Whose treatment shows that they have HIV. With no date, it yields to a negative test."""
-    treated = standing_stages(*_rows(new.treated, days_of), len(evidence.has_hiv))
-    return (treated.stage > 0) & ((evidence.has_hiv == SILENT) | ~np.isnan(treated.day))
+    """Whose treatment shows that they have HIV. It yields to a negative test that may be later."""
+    treated = prevailing_stages(*_rows(new.treated, days_of), len(evidence.has_hiv))
+    is_later = treated.day > np.nan_to_num(evidence.negative_day)
+    return (treated.stage > 0) & ((evidence.has_hiv == SILENT) | is_later)
 
 
 def _after_new_loads(held: Evidence, evidence: Evidence, mapping: Mapping) -> Stages:
@@ -80,10 +81,12 @@ def _after_new_loads(held: Evidence, evidence: Evidence, mapping: Mapping) -> St
     threshold = mapping.viral_load_threshold
     ends_it = (is_new | is_said) & evidence.is_shown_suppressed(threshold)
     ends_it &= np.isnan(held.care_day + evidence.suppressed_day(threshold))
-    return np.where(ends_it & (held.care == Care.INTERRUPTED), Care.ON_TREATMENT, held.care)
+    return np.where(ends_it & (held.care > Care.ON_TREATMENT), Care.ON_TREATMENT, held.care)
 
 
-def _later(held: DatedStages, new: DatedStages, is_of_now: Mask, mapping: Mapping) -> DatedStages:
+def _later_stage(
+    held: DatedStages, new: DatedStages, is_of_now: Mask, mapping: Mapping
+) -> DatedStages:
     """Of two dated stages, the later. Otherwise the new one, if it speaks of the present."""
     is_later = (new.day > held.day) | ((new.day == held.day) & (new.stage > held.stage))
     is_a_repeat = (new.stage == held.stage) & np.isnan(new.day)  # It need not lose its date.

@@ -55,7 +55,7 @@ def decided_links(ids: Sequence[str], choices: Choices) -> tuple[Ints, Ints]:
         return found
 
     same = [(one, here[0]) for here in map(numbers, choices.same_people) for one in here[1:]]
-    different = [here for here in map(numbers, choices.different_people) if len(here) == 2]
+    different = [here for here in map(numbers, choices.different_people) if len(set(here)) == 2]
     return np.array(same, np.intp).reshape(-1, 2).T, np.array(different, np.intp).reshape(-1, 2).T
 
 

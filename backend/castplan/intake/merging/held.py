@@ -8,10 +8,10 @@ from castplan.arrays import Ints, best_rows, mask_of
 from castplan.intake.merging.attributes import BLANK
 from castplan.intake.merging.person_index import PersonIndex
 from castplan.network.contacts import Contacts
-from castplan.network.evidence import NO, SILENT, YES, Evidence
+from castplan.network.evidence import NO, SILENT, YES, Evidence, Status
 from castplan.network.labels import Labels, joined
 from castplan.network.model import Network
-from castplan.network.stages import DatedStages, departures_in, standing_stages, whereabouts_in
+from castplan.network.stages import DatedStages, departures_in, prevailing_stages, whereabouts_in
 
 _LATEST = ("positive_day", "negative_day")
 _IF_ANY = ("on_prep", "declined_prep", "must_not_contact")
@@ -37,8 +37,8 @@ def renumbered(earlier: Network, index: PersonIndex, threshold: float) -> Networ
         of_ids.only(parted[of_ids.first] | parted[of_ids.second]).renumbered(index.held),
     ]
 
-    # Where joined people differ, the one with more of a record is likelier to be right.
-    weight = evidence.has_load + 2 * (evidence.care > 0)
+    # Where joined people differ, the record that is still open, and the fuller, is likelier right.
+    weight = 4 * (evidence.departure == 0) + 2 * (evidence.care > 0) + evidence.has_load
     attributes = {}
     for name, cells in earlier.attributes.items():
         theirs = by_id.attributes.get(name) or Labels([""], np.zeros(len(parted), np.int32))
@@ -80,8 +80,8 @@ def _joined_evidence(parts: Evidence, numbers: Ints, people: int, threshold: flo
     load = best(parts.has_load, parts.load_day, parts.load_least, parts.load_most)
     said = best(parts.said_suppressed != SILENT, parts.said_day, parts.said_suppressed == NO)
     is_replaced = load.load_day > said.said_day
-    care = standing_stages(DatedStages(parts.care, parts.care_day), who, len(several))
-    whereabouts = standing_stages(whereabouts_in(parts), who, len(several))
+    care = prevailing_stages(DatedStages(parts.care, parts.care_day), who, len(several))
+    whereabouts = prevailing_stages(whereabouts_in(parts), who, len(several), final=Status.DIED)
     last_suppressed = parts.last_suppressed_day(threshold)
     together = replace(
         load,

@@ -18,7 +18,7 @@ from castplan.intake.reading.records import PeopleList, Records
 from castplan.intake.reading.viral_loads import ANYTHING, Verdict, read_range, verdict
 from castplan.intake.report import Report, ViralLoadReading
 from castplan.intake.table import Column, ask_what_is_meant
-from castplan.network.evidence import NO, SILENT, YES, Answers, Care, Status
+from castplan.network.evidence import NO, SILENT, TREATED, YES, Answers, Care, Status
 from castplan.network.loads import today
 from castplan.network.stages import HERE
 from castplan.text.cells import is_missing
@@ -29,7 +29,7 @@ IS_SUPPRESSED = {"suppressed": YES, "unsuppressed": NO}
 DECLINED = 2  # beside YES and NO, of PrEP
 
 _STAGES: dict[str, int] = {stage.label: stage for stage in Care if stage}
-_TREATED = {label: YES for label, stage in _STAGES.items() if stage >= Care.STARTED}
+_TREATED = {stage.label: YES for stage in TREATED}
 _DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": HERE}
 _DEPARTURES |= {Care.ON_TREATMENT.label: HERE, Care.INTERRUPTED.label: HERE}
 _YES_OR_NO = {"yes": YES, "no": NO}

@@ -68,7 +68,7 @@ def settle_people(
 
 
 def _with_prep(evidence: Evidence, columns: list[Said], mapping: Mapping) -> Evidence:
-    """A refusal of PrEP stands until someone starts it. "No" says only that they are not on it."""
+    """The evidence with who takes PrEP, and who has declined it and not started since."""
     takes_it, does_not, declined = (
         anyone(columns, answer, len(evidence.on_prep)) for answer in (YES, NO, DECLINED)
     )
@@ -135,7 +135,7 @@ def _under_either_order_of_dates(
 def _keep_the_same_results(one: Merged, other: Merged, threshold: float) -> bool:
     def undated(evidence: Evidence) -> list[NDArray[Any]]:
         columns = (column for name, column in evidence.columns.items() if not name.endswith("_day"))
-        return [*columns, evidence.has_interrupted(threshold)]
+        return [*columns, evidence.is_off_treatment(threshold)]
 
     if one.conflicts or other.conflicts or one.remarks != other.remarks:
         return False

@@ -80,9 +80,12 @@ def index_ids(
     number = np.full(len(spellings), NOBODY, np.int32)
     number[order] = np.arange(len(order))
     ids = [names[code] for code in order]
+    held_now = number[held] if names is spellings else _numbers_among(ids, held_ids)
+    if keeps_held:  # A label may give someone who is held a new id.
+        held_now = np.where(held_now == NOBODY, number[held], held_now)
     return PersonIndex(
         ids,
-        number[held] if names is spellings else _numbers_among(ids, held_ids),
+        held_now,
         is_listed[order],
         {column: number[same_as[codes]] for column, codes in spelled.items()},
     )

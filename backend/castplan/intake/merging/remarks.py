@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from castplan.intake.mapping import Mapping
-from castplan.intake.merging.observations import Observations
+from castplan.intake.merging.observations import Observations, anyone
 from castplan.intake.merging.results import Remarks
 from castplan.intake.report import Report
 from castplan.network.evidence import SILENT, YES, Care, Evidence
@@ -51,11 +51,16 @@ def _warnings_about(evidence: Evidence, observed: Observations, mapping: Mapping
     for said in observed.said_suppressed:
         is_placed[said.who[said.answers != SILENT]] = True
 
-    is_placed |= evidence.has_interrupted(threshold) | (evidence.care == Care.NOT_STARTED)
+    is_placed |= evidence.is_off_treatment(threshold) | (evidence.care == Care.NOT_STARTED)
     if count := int(np.sum(is_spoken_of & is_here & has_hiv & ~is_placed)):
         yield (
             f"Counted as unsuppressed: {people(count)} living with HIV whose viral load is "
             "missing, failed or cannot be placed on one side of the threshold."
+        )
+    if count := int(np.sum(anyone(observed.treated, YES, len(has_hiv)) & ~has_hiv)):
+        yield (
+            f"Still counted as HIV-negative: {people(count)} said to have been on treatment, "
+            "whose negative test may be the later."
         )
     if count := int(np.sum(is_spoken_of & ~has_hiv & evidence.has_load)):
         yield (

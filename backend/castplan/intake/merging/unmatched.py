@@ -71,7 +71,8 @@ def _warn_of_the_unlisted(index: PersonIndex, report: Report) -> None:
         report.warn(
             f"Taken for different people: {counted(count, 'id')} in the contacts that would match "
             "a listed person but for letter case, punctuation or leading zeros. Write them alike "
-            'or, if only the case differs, say that ab1 and AB1 are one person ("ignore_id_case").'
+            'or say that ab1 and AB1 are one person ("ignore_id_case"), or A-1 and A/1 too '
+            '("loose_ids").'
         )
 
 

@@ -52,8 +52,8 @@ def ids_to_hold_back(
         report.warn(
             f"Taken for different people: {counted(count, 'new id')} that would match someone in "
             "the network but for letter case, punctuation or leading zeros. Write them as they are "
-            "stored or, if only the case differs, say that ab1 and AB1 are the same person "
-            '("ignore_id_case").'
+            'stored, or say that ab1 and AB1 are one person ("ignore_id_case"), or A-1 and A/1 '
+            'too ("loose_ids").'
         )
     if new_ids and update.earlier.ids and not np.any(is_named & index.is_held):
         if mapping.new_people == "hold_back":

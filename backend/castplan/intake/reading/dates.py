@@ -4,9 +4,12 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
+from functools import partial
 
+import numpy as np
 from dateutil import parser
 
+from castplan.arrays import Floats
 from castplan.intake.table import Column
 from castplan.text.cells import folded, number
 
@@ -62,6 +65,11 @@ def days(cell: str, *, day_first: bool = False) -> float:
     if not _NO_YEAR.year < moment.year < datetime.MAXYEAR:
         return math.nan
     return moment.toordinal() + seconds / _SECONDS_IN_A_DAY
+
+
+def likely_days(dates: Column) -> Floats:
+    """Each row's day, with the day before the month unless the column shows otherwise."""
+    return dates.parsed(partial(days, day_first=orders_shown([dates]) != {False}), np.float64)
 
 
 def written(day: float) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.arrays import Mask
-from castplan.intake.mapping import FACTS, RESULTS, Mapping, Role
+from castplan.intake.mapping import FACTS, RESULTS, STAGES, Mapping, Role
 from castplan.intake.reading.fields import Field, MappedTable
 from castplan.intake.reading.records import PeopleList
 from castplan.intake.reading.viral_loads import ANYTHING, read_range, verdict
@@ -30,10 +30,11 @@ def people_in(
     for role in RESULTS:
         results = [_if_tested(field, own) for field in own.all(role)]
         facts += _with_the_later_standing(results, ids, mapping, report)
+    also_kept = [replace(one, cells=one.written) for one in own.all(*STAGES) if one.details.name]
     return PeopleList(
         ids,
         facts + own.all(Role.LABEL),
-        attributes=own.all(Role.ATTRIBUTE, Role.ID_SITE),
+        attributes=own.all(Role.ATTRIBUTE, Role.ID_SITE) + also_kept,
         other_ids=own.all(Role.OTHER_ID),
         sites=[site for site in own.all(Role.SITE) if site.end or end == table.subject],
         end=end,

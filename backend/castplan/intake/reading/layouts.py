@@ -23,6 +23,7 @@ from castplan.intake.report import Report
 from castplan.intake.table import blanked, combined, constant, with_cells
 from castplan.network.numbered import numbered_contact
 from castplan.text.cells import without_zero_decimals
+from castplan.text.ids import without_spelling
 from castplan.text.wording import quoted
 
 
@@ -36,7 +37,7 @@ def records_in(
         listed = people_in(table, own, None, mapping, report)
         return Records([listed], ties_among_people(table, report))
     records = Records()
-    for block in _one_for_each_contact(table):
+    for block in _one_for_each_contact(table, mapping):
         for end in (Role.SOURCE, Role.TARGET):
             block = ids.with_one_id_in_a_cell(block, end, people, report)
         block = _with_contacts_numbered(ids.with_sites_in_ids(block), report)
@@ -46,14 +47,14 @@ def records_in(
     return records
 
 
-def _one_for_each_contact(table: MappedTable) -> Iterator[MappedTable]:
+def _one_for_each_contact(table: MappedTable, mapping: Mapping) -> Iterator[MappedTable]:
     """Contacts that stand side by side, as one ordinary register each, with a field of ids."""
     numbers = sorted({field.details.contact or 0 for field in table.fields} - {0})
     for number in numbers or [0]:
         fields = [field for field in table.fields if field.details.contact in (None, 0, number)]
         block = replace(table, fields=fields)
         if not block.get(*CONTACT_IDS):
-            block = replace(block, fields=[*fields, _implied_numbers(block, number)])
+            block = replace(block, fields=[*fields, _implied_numbers(block, number, mapping)])
         if number in numbers[1:]:  # What is said of the index client is read once, with the first.
             fields = [
                 one for one in block.fields if one.end != Role.SOURCE or one.role is Role.SITE
@@ -63,14 +64,15 @@ def _one_for_each_contact(table: MappedTable) -> Iterator[MappedTable]:
         yield block
 
 
-def _implied_numbers(block: MappedTable, number: int) -> Field:
+def _implied_numbers(block: MappedTable, number: int, mapping: Mapping) -> Field:
     """A number for each contact who has no id: that of their columns, or else of their row."""
     source = block[Role.SOURCE]
     if number:
         cells = constant(str(number), like=source)
     else:
         seen, places = Counter[str](), []
-        for client in source.tolist():
+        clients = source.rewritten(without_spelling(source.values)) if mapping.loose_ids else source
+        for client in clients.tolist():
             seen[client] += 1
             places.append(str(seen[client]))
         cells = with_cells(source, places)

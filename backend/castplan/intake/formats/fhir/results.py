@@ -8,12 +8,7 @@ from castplan.intake.formats.fhir.bundles import Entry
 from castplan.intake.formats.fhir.codes import DIAGNOSES, TESTS, meaning_of
 from castplan.intake.formats.fhir.people import People
 from castplan.intake.formats.fhir.resources import RESULTS, Finding
-from castplan.intake.formats.fhir.values import (
-    INTERRUPTED,
-    NOT_STARTED,
-    ON_TREATMENT,
-    text_of_value,
-)
+from castplan.intake.formats.fhir.values import text_of_value
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import table_from_records
 from castplan.intake.mapping import STAGES, Role, ask
@@ -71,13 +66,6 @@ def result_tables(
 
 
 def _table_of_stages(name: str, rows: list[dict[str, str]]) -> Table:
-    """The dated stages. Someone who is not on treatment, and once was, has interrupted it."""
-    started = set()
-    for row in sorted(rows, key=lambda row: (row["date"], row.get("care") == NOT_STARTED)):
-        if row.get("care") == ON_TREATMENT or row.get("outcome") == INTERRUPTED:
-            started.add(row["id"])
-        elif "care" in row and row["id"] in started:
-            row["care"] = INTERRUPTED
     roles = {"id": Role.ID, "date": Role.DATE}
     return table_from_records(name, "stages", rows, roles, also={r.value: r for r in STAGES})
 

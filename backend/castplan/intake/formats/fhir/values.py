@@ -11,8 +11,6 @@ from castplan.intake.formats.fhir.resources import Finding, Quantity
 from castplan.intake.mapping import STAGES, Mapping, Role
 from castplan.text.cells import unmistakable
 
-ON_TREATMENT, INTERRUPTED, NOT_STARTED = "on treatment", "interrupted", "not started"
-
 _AS_STATUS = {"detected": "positive", "not_detected": "negative", "ignore": ""}
 _AS_LOAD = {"negative": "not detected", "not_detected": "not detected", "positive": "detected"}
 _AS_LOAD |= {"unknown": "", "ignore": ""}
@@ -62,7 +60,7 @@ def text_of_value(finding: Finding, test: str, mapping: Mapping) -> str:
 
 def _stage(finding: Finding, test: str, mapping: Mapping) -> str:
     if test == Role.CARE:
-        return {True: ON_TREATMENT, False: NOT_STARTED, None: ""}[finding.value_boolean]
+        return {True: "on treatment", False: "not on treatment", None: ""}[finding.value_boolean]
     concept = finding.value_codeable_concept
     outcome = concept and meaning_of(concept, OUTCOMES, mapping)
     return outcome if outcome and outcome in OUTCOMES.values() else ""
