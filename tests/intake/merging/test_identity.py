@@ -287,13 +287,14 @@ def test_two_patients_numbers_for_one_contact_are_asked_about_unless_one_is_a_co
     assert read(later, network, different_people=[["C-1", "T/3"]]).ids == network.ids
 
 
-def test_a_number_that_only_some_contacts_have_is_theirs_and_not_the_index_clients():
-    files = FILES | {"register.csv": REGISTER.replace("Contact ART no", "Unique ART ID")}
+@pytest.mark.parametrize("header", ["Unique ART ID", "Contact UAN"])
+def test_a_number_that_only_some_contacts_have_is_their_second_id(header):
+    files = FILES | {"register.csv": REGISTER.replace("Contact ART no", header)}
 
     assert ids_by_person(read(files, **IN_CARE)) == ids_by_person(read(FILES, **IN_CARE))
 
 
-@pytest.mark.parametrize("header", ["NID", "Contact hospital no"])
+@pytest.mark.parametrize("header", ["NID", "Contact hospital no", "No. de expediente TAR"])
 def test_another_column_that_holds_patients_ids_is_asked_about(header):
     files = FILES | {"register.csv": REGISTER.replace("Contact ART no", header)}
 

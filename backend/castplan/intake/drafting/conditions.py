@@ -70,6 +70,8 @@ def is_just_an_id(header: Header, _cells: Cells) -> bool:
 
 
 def is_a_persons_id(header: Header, _cells: Cells) -> bool:
+    if header.has(Topic.PARTNER) and header.has(Topic.TREATMENT):
+        return False  # Only some contacts have a treatment number, so any other id comes first.
     return header.has(*WHO) and header.is_about(Topic.ID, beside=(*WHO, Topic.NUMBER))
 
 

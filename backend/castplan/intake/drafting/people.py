@@ -355,7 +355,7 @@ def _names_partners(
 ) -> bool:
     """Whether the header speaks of partners and of no fact about them, and the cells are ids."""
     header, cells = one.header, one.cells
-    if one.given or not header.has(Topic.PARTNER) or header.identifies:
+    if one.given or not header.has(Topic.PARTNER) or header.identifies or one.claim(Role.OTHER_ID):
         return False
     if not header.keeps_to(*WHO, Topic.ID, Topic.NUMBER, Topic.LATER) or cells.are_phones:
         return False

@@ -130,7 +130,7 @@ class Resolver:
         header, first = one.header, self._people.first.ids
         if self._people.subject or header.has(Topic.STAFF, Topic.RECRUITER, Topic.NAME):
             return False
-        is_named = header.has(Topic.ID, Topic.NUMBER) or header.identifies
+        is_named = header.has(Topic.ID, Topic.NUMBER, Topic.CARE) or header.identifies
         if not (is_named and first and self._contact_if_only_some_have(one)):
             return False
         patients, elsewhere = KnownIds([first.column.values]), self._elsewhere.ids
