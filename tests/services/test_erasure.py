@@ -154,7 +154,7 @@ def test_two_erasures_at_once_do_not_undo_each_other(site_on_either_database):
     assert not places_holding(site.database, "P019") | places_holding(site.database, "P020")
 
 
-@pytest.mark.parametrize("task", ["spellings_in", "erase", "erase_from_detail"])
+@pytest.mark.parametrize("task", ["people_with", "erase", "erase_from_detail"])
 @pytest.mark.slow
 def test_no_lock_is_held_while_a_child_works(site, planner, task):
     network = marked()
