@@ -21,6 +21,7 @@ class Contacts:
 
     A figure is NaN where the files gave none. `probabilities` and `acts` have two rows: the way to
     `second`, and the way to `first`. Acts stand under the person whose part the kind describes.
+    `has_named` has two too: whether `first` is an index client who named `second`, and the reverse.
     """
 
     first: People
@@ -30,13 +31,15 @@ class Contacts:
     acts: Floats
     condom_use: Floats  # the share of acts with one
     has_ended: Mask
+    has_named: Mask
 
     @classmethod
     def plain(cls, first: People, second: People, kind: Labels, probabilities: Floats) -> Self:
-        """With no behaviour recorded, and none ended."""
+        """With no behaviour recorded, none ended, and nobody known to have named anyone."""
         rows = len(first)
         acts, condom_use = np.full((2, rows), np.nan), np.full(rows, np.nan)
-        return cls(first, second, kind, probabilities, acts, condom_use, np.zeros(rows, np.bool_))
+        has_ended, has_named = np.zeros(rows, np.bool_), np.zeros((2, rows), np.bool_)
+        return cls(first, second, kind, probabilities, acts, condom_use, has_ended, has_named)
 
     @classmethod
     def end_to_end(cls, parts: Sequence["Contacts"]) -> Self:
@@ -58,6 +61,12 @@ class Contacts:
     def pairs(self) -> tuple[People, People]:
         return self.first[self.pair_starts], self.second[self.pair_starts]
 
+    @property
+    def namings(self) -> tuple[People, People]:
+        """Index clients, and beside each a contact whom they named. A pair may repeat."""
+        ends = np.stack([self.first, self.second])
+        return ends[self.has_named], ends[::-1][self.has_named]
+
     def only(self, rows: Mask | Ints) -> Self:
         return replace(
             self,
@@ -68,6 +77,7 @@ class Contacts:
             acts=self.acts[:, rows],
             condom_use=self.condom_use[rows],
             has_ended=self.has_ended[rows],
+            has_named=self.has_named[:, rows],
         )
 
     def renumbered(self, numbers: People) -> Self:
@@ -83,6 +93,7 @@ class Contacts:
             second=np.maximum(self.first, self.second),
             probabilities=np.where(is_in_order, self.probabilities, self.probabilities[::-1]),
             acts=np.where(is_in_order, self.acts, self.acts[::-1]),
+            has_named=np.where(is_in_order, self.has_named, self.has_named[::-1]),
         ).only(self.first != self.second)
         pairs = Pairs(facing.first, facing.second).keys
         order = np.lexsort([facing.kind.codes, pairs])
@@ -98,4 +109,5 @@ class Contacts:
             acts=np.fmax.reduceat(rows.acts, starts, axis=1),
             condom_use=np.fmin.reduceat(rows.condom_use, starts),
             has_ended=np.logical_and.reduceat(rows.has_ended, starts),
+            has_named=np.logical_or.reduceat(rows.has_named, starts, axis=1),
         )

@@ -26,7 +26,7 @@ FORMAT = 3
 Arrays = dict[str, NDArray[Any]]
 
 _BY_ID = "by_id."
-_OF_BEHAVIOUR = ("acts", "condom_use", "has_ended")
+_OPTIONAL = ("acts", "condom_use", "has_ended", "has_named")  # of contacts
 _THRESHOLD_IN_FORMAT_1 = re.compile(r"A viral load of ([\d,.e+]+) copies/mL or less is suppressed.")
 
 
@@ -97,7 +97,7 @@ def _parts_of(network: Network) -> tuple[dict[str, Any], Arrays]:
         "kinds": list(contacts.kind.values),
         "attributes": [[name, list(cells.values)] for name, cells in network.attributes.items()],
     }
-    observed = network.evidence.columns | {name: getattr(contacts, name) for name in _OF_BEHAVIOUR}
+    observed = network.evidence.columns | {name: getattr(contacts, name) for name in _OPTIONAL}
     return texts, {
         "first": contacts.first,
         "second": contacts.second,
@@ -115,7 +115,7 @@ def _from_parts(texts: dict[str, Any], arrays: dict[str, Any]) -> Network:
     return Network(
         ids=texts["ids"],
         evidence=replace(evidence, **{n: arrays[n] for n in evidence.columns if n in arrays}),
-        contacts=replace(contacts, **{n: arrays[n] for n in _OF_BEHAVIOUR if n in arrays}),
+        contacts=replace(contacts, **{n: arrays[n] for n in _OPTIONAL if n in arrays}),
         attributes={
             name: Labels(values, arrays[f"attribute{n}"])
             for n, (name, values) in enumerate(texts["attributes"])

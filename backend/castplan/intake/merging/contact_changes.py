@@ -37,7 +37,16 @@ def changed_contacts(
         held = replace(held, kind=Labels(kinds.values, held_kind))
         held = _applied(held, row[changes], listed_now, changes, choices)
 
+    held = _with_namings(held, new.only(row == _UNCLEAR))
     return Contacts.end_to_end([held, new.only(row == _NEW)]).tidied()
+
+
+def _with_namings(held: Contacts, new: Contacts) -> Contacts:
+    """The held contacts, with who named whom in these rows, whose pairs are all among them."""
+    rows = np.searchsorted(Pairs(held.first, held.second).keys, Pairs(new.first, new.second).keys)
+    has_named = held.has_named.copy()
+    has_named[:, rows] |= new.has_named
+    return replace(held, has_named=has_named)
 
 
 def _rows_changed(
@@ -107,4 +116,5 @@ def _applied(
     after.acts[:, rows] = np.where(acts_stand, before.acts, new.acts)
     after.condom_use[rows] = np.where(np.isnan(new.condom_use), before.condom_use, new.condom_use)
     after.has_ended[rows] = new.has_ended | before.has_ended & ~listed_now.is_said_to_go_on[changes]
+    after.has_named[:, rows] |= new.has_named
     return after

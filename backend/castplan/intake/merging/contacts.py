@@ -57,6 +57,7 @@ class _Rows:
     acts: Floats
     condom_use: Floats
     has_ended: NDArray[np.int8]
+    has_named: Mask
 
 
 def merge_contacts(
@@ -96,6 +97,7 @@ def merge_contacts(
         acts=np.fmax.reduceat(oriented(said.acts), starts, axis=1),
         condom_use=np.fmin.reduceat(said.condom_use[rows], starts),
         has_ended=np.logical_and.reduceat(said.has_ended[rows] == YES, starts),
+        has_named=np.logical_or.reduceat(oriented(said.has_named), starts, axis=1),
     )
     return ListedContacts(contacts, footing, goes_on)
 
@@ -174,7 +176,23 @@ def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
         acts=np.stack([read(Role.ACTS, read_acts), nothing]),
         condom_use=read(Role.CONDOM_USE, read_condom_use),
         has_ended=whether_happened(ended) if ended else np.zeros(len(nothing), np.int8),
+        has_named=np.repeat([[_is_a_register(rows, mapping)], [False]], len(nothing), axis=1),
     )
+
+
+def _is_a_register(rows: ContactList, mapping: Mapping) -> bool:
+    """Whether each row's source is an index client, who named its target."""
+    # A column knows its table's name, which holds the key that the mapping has for it.
+    keys = [
+        key
+        for key, table in mapping.tables.items()
+        if key in rows.source.table and rows.source.name in table.headers
+    ]
+    key = max(keys, key=len, default=None)
+    if key is None or mapping.tables[key].row == "person":  # It lists recruits or couples.
+        return False
+    names_index_clients = mapping.tables[key].row in ("contact", "person_with_index_client")
+    return names_index_clients or key in mapping.living_with_hiv
 
 
 def _stacked(parts: list[_Rows]) -> _Rows:
@@ -186,6 +204,7 @@ def _stacked(parts: list[_Rows]) -> _Rows:
         acts=np.hstack([np.empty((2, 0)), *(part.acts for part in parts)]),
         condom_use=np.hstack([np.empty(0), *(part.condom_use for part in parts)]),
         has_ended=np.hstack([np.empty(0, np.int8), *(part.has_ended for part in parts)]),
+        has_named=np.hstack([np.empty((2, 0), np.bool_), *(part.has_named for part in parts)]),
     )
 
 
