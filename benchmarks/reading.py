@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import zlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -143,9 +144,19 @@ def prepare_reading(folder: Path, mapping: dict | None = None) -> Callable[[], o
     return lambda: read(folder / "first", mapping=mapping).summary
 
 
+def stored_in(folder: Path) -> Path:
+    """Where this copy of castplan stores the network. The release cannot open today's format."""
+    return folder / f"stored-{zlib.crc32(castplan.__file__.encode())}"
+
+
+def prepare_storing(folder: Path, mapping: dict | None = None) -> Callable[[], object]:
+    network = castplan.read_network(folder / "first", mapping=mapping)
+    return lambda: stored_in(folder).write_bytes(encode_network(network))
+
+
 def prepare_updating(folder: Path) -> Callable[[], object]:
     """As the service does it, from the stored version."""
-    stored = (folder / "stored").read_bytes()
+    stored = stored_in(folder).read_bytes()
     results = [Upload("lab.csv", (folder / "later" / "lab.csv").read_bytes())]
 
     def update() -> object:
@@ -163,16 +174,20 @@ def prepare_listing(folder: Path) -> Callable[[], object]:
     return lambda: list(map(listed, (folder / "first").iterdir()))
 
 
+def cost_in_the_release(prepare: Callable, folder: Path, release: str) -> Cost:
+    sys.path.insert(0, release)  # A spawned process takes its path from this one.
+    try:
+        return cost_of(prepare, folder, rounds=2)
+    finally:
+        sys.path.remove(release)
+
+
 def beside_the_release(prepare: Callable, folder: Path, release: str) -> tuple[Cost, Cost]:
     """The cost today and with the release's code, each the least of several turns."""
     today, then = [], []
     for _ in range(TURNS):
         today.append(cost_of(prepare, folder, rounds=2))
-        sys.path.insert(0, release)  # A spawned process takes its path from this one.
-        try:
-            then.append(cost_of(prepare, folder, rounds=2))
-        finally:
-            sys.path.remove(release)
+        then.append(cost_in_the_release(prepare, folder, release))
     return min(today), min(then)
 
 
@@ -183,8 +198,8 @@ def measure(
     for size in sizes:
         with tempfile.TemporaryDirectory() as folder:
             write(Path(folder), size)
-            first = castplan.read_network(Path(folder, "first"))
-            Path(folder, "stored").write_bytes(encode_network(first))
+            prepare_storing(Path(folder))()
+            cost_in_the_release(prepare_storing, Path(folder), release)
             read.append(beside_the_release(prepare_reading, Path(folder), release))
             updated.append(beside_the_release(prepare_updating, Path(folder), release))
             listed.append(cost_of(prepare_listing, Path(folder), rounds=5))
@@ -227,8 +242,7 @@ def second_ids(sizes: tuple[int, int] = REGISTER_ROWS) -> None:
         for folder, size in zip(folders, sizes, strict=True):
             folder.mkdir()
             write_programme(folder, size)
-            first = castplan.read_network(folder / "first", mapping=LOOSE_IDS)
-            (folder / "stored").write_bytes(encode_network(first))
+            prepare_storing(folder, LOOSE_IDS)()
         works = {"Read": partial(prepare_reading, mapping=LOOSE_IDS), "Update": prepare_updating}
         measured = {}
         for work, prepare in works.items():
