@@ -129,12 +129,11 @@ def test_a_change_that_cannot_be_made_says_why(site, planner, network_id, route,
     assert ok(planner.get(f"/api/v1/networks/{network_id}/versions"))["total"] == 1
 
 
-def test_a_planner_joins_and_parts_on_the_networks_page(site, network_id):
+def test_a_planner_joins_and_parts_on_a_persons_page(site, network_id):
     browser, ids = member(site, "Planner", "planner"), {"one": " C-202", "other": "C-203"}
 
     for action, told in (("join", "Joined"), ("part", "Parted")):
-        reply = browser.post(f"/networks/{network_id}/{action}", data=ids)
-        assert told in ok(browser.get(reply.headers["location"]))
+        assert told in ok(browser.post(f"/networks/{network_id}/people/{action}", data=ids))
 
 
 def test_a_worklist_says_what_each_person_needs(planner, network_id):

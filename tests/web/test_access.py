@@ -33,10 +33,12 @@ LEAST_ROLE = {
         GET /api/v1/scenarios/{scenario_id}/export.json;
         POST /api/v1/scenarios/{scenario_id}/sensitivity;
         GET /api/v1/scenarios/{scenario_id}/sensitivity; GET /api/v1/comparisons;
+        GET /networks/{network_id}/data;
         GET /networks/{network_id}/programme; GET /api/v1/networks/{network_id}/roster;
         GET /api/v1/networks/{network_id}/programme""",
     # A manager may also change a scenario of their own, and rerun one that names nobody.
     "planner": """
+        GET /networks/{network_id}/guesses; POST /networks/{network_id}/guesses;
         GET /upload; POST /upload; POST /upload/review; POST /upload/example;
         POST /networks/{network_id}/edit; GET /networks/{network_id}/export.{form};
         POST /scenarios/{scenario_id}/map; GET /scenarios/{scenario_id}/export.{form};
@@ -53,7 +55,11 @@ LEAST_ROLE = {
         GET /networks/{network_id}/worklists.zip; GET /api/v1/networks/{network_id}/worklists.zip;
         POST /networks/{network_id}/roster; POST /api/v1/networks/{network_id}/roster;
         POST /networks/{network_id}/worklists; POST /api/v1/networks/{network_id}/worklists;
-        POST /networks/{network_id}/join; POST /networks/{network_id}/part;
+        GET /networks/{network_id}/settings; GET /networks/{network_id}/people;
+        GET /networks/{network_id}/people/{step}; POST /networks/{network_id}/people;
+        POST /networks/{network_id}/people/fact; POST /networks/{network_id}/people/correct;
+        POST /networks/{network_id}/people/compare; POST /networks/{network_id}/people/join;
+        POST /networks/{network_id}/people/part;
         POST /api/v1/networks/{network_id}/joins; POST /api/v1/networks/{network_id}/partings;
         POST /networks/{network_id}/site; POST /api/v1/networks/{network_id}/site;
         POST /networks/{network_id}/erase; POST /api/v1/networks/{network_id}/erasures;
@@ -104,9 +110,13 @@ def site(new_site):
     return made
 
 
+def with_a_guess(files):
+    return files | {"lab.csv": f"id,Most recent VL (c/ml)\n{MARKER}279,54000"}
+
+
 def furnish(site, caller):
     """Things for the routes to act on, full of ids that must not get out."""
-    network_id, named = upload(site.owner, example(MARKER)), [f"{MARKER}279"]
+    network_id, named = upload(site.owner, with_a_guess(example(MARKER))), [f"{MARKER}279"]
     naming = {"include": named, "exclude": [f"{MARKER}426"], "own_plans": {"ours": named}}
     scenarios = [
         queue(site.owner, network_id, **naming, projection_samples=128),
@@ -135,6 +145,7 @@ def furnish(site, caller):
         "scenario_id": scenarios[0],
         "scenarios": scenarios,
         "name": "people",
+        "step": "fact",
     }
 
 
@@ -147,6 +158,8 @@ def request_for(method, path, ids):
     fields = {"name": "Named", "role": "manager", "budget": "3", "methods": "cast", "samples": "64"}
     fields |= {"state": "finished", "attribute": "sex"}
     fields |= {"one": f"{MARKER}426", "other": f"{MARKER}701"}
+    if "/people/" in path:
+        fields |= {"topic": "do_not_contact", "attribute": "", "value": "yes"}
     pair = {"people": [fields["one"], fields["other"]]}
     person = {"person": f"{MARKER}{'000' if 'api' in path else '211'}"}
     bodies = {

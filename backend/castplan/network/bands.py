@@ -8,7 +8,7 @@ import numpy as np
 from castplan.arrays import Floats, Mask
 from castplan.text.cells import words
 
-_AGE_WORDS = {"age", "idade", "edad"}
+AGE_WORDS = {"age", "idade", "edad"}
 _FIRST_ADULT_AGE = 15
 _YEARS = range(1900, 2100)
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
@@ -18,7 +18,7 @@ _FORMAT_1_BAND = re.compile(rf"(up to|over) ({_NUMBER})")
 
 def holds_ages(name: str, figures: Floats) -> bool:
     """Codes for age groups, such as 1 to 5, are not ages."""
-    return bool(_AGE_WORDS & set(words(name)) and np.nanmax(figures) >= _FIRST_ADULT_AGE)
+    return bool(AGE_WORDS & set(words(name)) and np.nanmax(figures) >= _FIRST_ADULT_AGE)
 
 
 def band_names(name: str, figures: Floats) -> list[str]:

@@ -42,7 +42,7 @@ class People:
     def numbered(self, number: int) -> Person:
         evidence, load, day = self._network.evidence, "", math.nan
         if self._has_load[number]:
-            load = _load_in_words(evidence.load_least[number], evidence.load_most[number])
+            load = load_in_words(evidence.load_least[number], evidence.load_most[number])
             day = evidence.load_day[number]
         return Person(
             status=Status(self._network.status[number]),
@@ -81,7 +81,7 @@ class People:
         return Pairs(*self._network.contacts.pairs).adjacency(len(self._network.ids))
 
 
-def _load_in_words(least: float, most: float) -> str:
+def load_in_words(least: float, most: float) -> str:
     if not most:
         return "not detected"
     if least == most:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field, model_validator
 
+from castplan.network.cascade import Cascade, cascade_of
 from castplan.network.evidence import Status
 from castplan.network.loads import LoadTally
 from castplan.network.mentions import Mentions
@@ -52,6 +53,7 @@ class Profile(BaseModel):
     loads: LoadTally | None = None  # format 1 kept none
     changes: VersionChanges | None = None
     census: Census | None = None  # format 1 kept none
+    cascade: Cascade | None = None  # an older version gets one when it is first opened
 
     @model_validator(mode="before")
     @classmethod
@@ -77,6 +79,7 @@ def profile_of(network: Network) -> Profile:
         loads=network.loads,
         changes=network.changes,
         census=census,
+        cascade=cascade_of(network),
     )
 
 

@@ -42,7 +42,7 @@ class Summary(BaseModel):
     died: int = 0
     left: int = 0
     needs: NeedCounts | None = Field(
-        None, description="Like `sites`, null in a list for a version of stored format 1 or 2"
+        None, description="Like `sites`, null in a list until an older version is first opened"
     )
     sites: int | None = Field(None, description="How many there are")
     viral_loads: LoadCounts | None = None

@@ -60,7 +60,7 @@ WITHHELD = {
     "Sensitivity": "frequencies",
     "RobustPlan": "people prep_people",
     "Profile": """clusters largest_cluster cluster_sizes mean_contacts contacts_per_person loads
-        changes census""",
+        changes census cascade""",
 }
 
 

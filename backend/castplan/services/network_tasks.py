@@ -58,8 +58,7 @@ class Packed:
 
     @classmethod
     def of(cls, network: Network) -> "Packed":
-        summary, profile = network.summary.model_dump_json(), profile_of(network).model_dump_json()
-        return cls(encode_network(network), summary, profile)
+        return cls(encode_network(network), *_summary_and_profile(network))
 
     def put_in(self, row: StoredNetwork) -> None:
         row.content = self.content
@@ -133,8 +132,12 @@ def amend(content: bytes, amendment: Callable[[Network], Network]) -> Packed:
     return Packed.of(amendment(decode_network(content)))
 
 
-def summary(content: bytes) -> Summary:
-    return decode_network(content).summary
+def summary_and_profile(content: bytes) -> tuple[str, str]:
+    return _summary_and_profile(decode_network(content))
+
+
+def _summary_and_profile(network: Network) -> tuple[str, str]:
+    return network.summary.model_dump_json(), profile_of(network).model_dump_json()
 
 
 def in_shown_ids(content: bytes, lists: list[list[str]]) -> list[list[str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from enum import StrEnum
 from functools import partial
 
 from pydantic import BaseModel, Field
@@ -10,7 +11,7 @@ from sqlalchemy import delete, exists, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, aliased
 
-from castplan.errors import ConflictError, NotFoundError
+from castplan.errors import ConflictError, InputError, NotFoundError
 from castplan.intake import amending
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
@@ -24,12 +25,22 @@ from castplan.services import erased_people, mappings, network_tasks
 from castplan.services.context import Context, checked_name
 from castplan.services.job_queue import forget_comparisons
 from castplan.services.paging import Page, Window, page_of
-from castplan.store.tables.accounts import AccessRole
+from castplan.store.tables.accounts import AccessRole, AuditEvent
 from castplan.store.tables.base import new_id
 from castplan.store.tables.jobs import Scenario
 from castplan.store.tables.networks import ErasedPerson, RemovedVersion, StoredNetwork
 from castplan.store.tables.rosters import StoredRoster
 from castplan.store.upgrade_copies import remove_upgrade_copies
+
+
+class Amendment(StrEnum):
+    """The ways to make a version without files, as the audit log words them."""
+
+    JOIN = "joined two people"
+    PARTING = "parted two people"
+    SITES = "chose the column of sites"
+    CORRECTION = "corrected a person's record"
+    CONFIRMATION = "confirmed how files were read"
 
 
 class NetworkView(BaseModel):
@@ -77,18 +88,48 @@ def create(context: Context, submission: Submission) -> str:
 
 def join_people(context: Context, network_id: str, one: str, other: str) -> str:
     """The id of a new version, in which the people with these two ids are one."""
-    return _amend(context, network_id, partial(amending.joined, one, other), "joined two people")
+    return amend(context, network_id, partial(amending.joined, one, other), Amendment.JOIN)
 
 
 def part_people(context: Context, network_id: str, one: str, other: str) -> str:
     """The id of a new version, in which these two ids are different people's."""
-    return _amend(context, network_id, partial(amending.parted, one, other), "parted two people")
+    return amend(context, network_id, partial(amending.parted, one, other), Amendment.PARTING)
 
 
 def choose_sites(context: Context, network_id: str, attribute: str) -> str:
     """The id of a new version, in which this attribute holds the sites."""
     amendment = partial(amending.with_sites_from, attribute)
-    return _amend(context, network_id, amendment, "chose the column of sites")
+    return amend(context, network_id, amendment, Amendment.SITES)
+
+
+def correct_person(context: Context, network_id: str, correction: amending.Correction) -> str:
+    """The id of a new version, in which one fact about one person is put right."""
+    context.actor.require(AccessRole.PLANNER)
+    erased = erased_people.ids(context, find(context, network_id).series)
+    if erased.mentions().found_in_cell(correction.value):
+        raise InputError("That mentions someone who was erased, so it cannot be kept.", "value")
+    amendment = partial(amending.corrected, correction)
+    return amend(context, network_id, amendment, Amendment.CORRECTION)
+
+
+def amend(
+    context: Context, network_id: str, amendment: Callable[[Network], Network], action: Amendment
+) -> str:
+    """The id of a new version, which the amendment makes of the newest."""
+    context.actor.require(AccessRole.PLANNER)
+    latest = latest_version(context, network_id)
+    packed = context.children.call(partial(network_tasks.amend, latest.content, amendment))
+    version_id = _add_version(context, latest, packed, latest.name)
+    context.audit(action.value, version_id)
+    return version_id
+
+
+def amendments(context: Context, version_ids: list[str]) -> dict[str, Amendment]:
+    """What made each of these versions, for those that no upload made."""
+    events = context.all(AuditEvent).where(
+        AuditEvent.subject.in_(version_ids), AuditEvent.action.in_(list(map(str, Amendment)))
+    )
+    return {event.subject: Amendment(event.action) for event in context.session.scalars(events)}
 
 
 def find(context: Context, network_id: str) -> StoredNetwork:
@@ -124,14 +165,27 @@ def lock_if_unchanged(context: Context, network: StoredNetwork) -> bool:
 
 def get(context: Context, network_id: str) -> NetworkView:
     network = find(context, network_id)
+    complete_counts(context, network)
+    return view(context, network)
+
+
+def complete_counts(context: Context, network: StoredNetwork) -> None:
+    """Give a version that was stored without its needs or cascade all its counts, and commit.
+
+    Its content stays as it is, and need not be decoded for them again.
+    """
+    while Profile.model_validate_json(network.profile).cascade is None:
+        counts = context.children.call(partial(network_tasks.summary_and_profile, network.content))
+        # Were someone erased meanwhile, these would bring back their site or their attributes.
+        if lock_if_unchanged(context, network):
+            network.summary, network.profile = counts
+            context.session.commit()
+        else:
+            context.session.expire(network)
+
+
+def view(context: Context, network: StoredNetwork) -> NetworkView:
     summary = Summary.model_validate_json(network.summary)
-    if summary.needs is None:  # Formats 1 and 2 kept no count of needs or sites.
-        summary = context.children.call(partial(network_tasks.summary, network.content))
-    return view(context, network, summary)
-
-
-def view(context: Context, network: StoredNetwork, summary: Summary | None = None) -> NetworkView:
-    summary = summary or Summary.model_validate_json(network.summary)
     shape = Profile.model_validate_json(network.profile)
     # Results grow old while a version stays as it is. Format 1 kept no load at all.
     none_kept = LoadCounts(high=0, missing=summary.unsuppressed, old=0, old_suppressed=0)
@@ -192,6 +246,12 @@ def latest_version(context: Context, network_id: str) -> StoredNetwork:
     return _newest_in(context, find(context, network_id).series)
 
 
+def latest_versions(context: Context, series: str, most: int) -> list[StoredNetwork]:
+    """The newest first."""
+    query = context.all(StoredNetwork).filter_by(series=series)
+    return list(context.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(most)))
+
+
 def edit(context: Context, network_id: str, *, name: str | None, is_complete: bool | None) -> None:
     context.actor.require(AccessRole.PLANNER)
     network = locked(context, network_id)
@@ -234,17 +294,6 @@ def delete_versions(session: Session, network_ids: list[str]) -> None:
     remove_upgrade_copies(session)
 
 
-def _amend(
-    context: Context, network_id: str, amendment: Callable[[Network], Network], action: str
-) -> str:
-    context.actor.require(AccessRole.PLANNER)
-    latest = latest_version(context, network_id)
-    packed = context.children.call(partial(network_tasks.amend, latest.content, amendment))
-    version_id = _add_version(context, latest, packed, latest.name)
-    context.audit(action, version_id)
-    return version_id
-
-
 def _add_version(
     context: Context, latest: StoredNetwork | None, packed: network_tasks.Packed, name: str
 ) -> str:
@@ -263,8 +312,8 @@ def _add_version(
 
 
 def _newest_in(context: Context, series: str) -> StoredNetwork:
-    query = context.all(StoredNetwork).filter_by(series=series)
-    return context.session.scalars(query.order_by(StoredNetwork.version.desc()).limit(1)).one()
+    (newest,) = latest_versions(context, series, 1)
+    return newest
 
 
 def _starting_point(
