@@ -1,32 +1,42 @@
 // The upload page. The files stay in the browser, and are sent again after each change of mind,
 // so the server holds nothing of them between requests.
 
-const form = document.querySelector("#upload");
-const [picker, chosen, saved, working, failure, review, recheck, saving] =
-  ["files", "chosen", "saved", "working", "failure", "review", "recheck", "saving"].map((id) => document.getElementById(id));
+import { answersIn } from "./answers.js";
+import * as review from "./review.js";
 
-// Above this size, several changes are gathered before the files are sent again.
+const form = document.querySelector("#upload");
+const [picker, chosen, saved, working, failure, saving] =
+  ["files", "chosen", "saved", "working", "failure", "saving"].map((id) => document.getElementById(id));
+
+// Above this size, a page's changes are gathered before the files are sent again.
 const BYTES_TO_SEND_FREELY = 2_000_000;
 
 const files = new Map();
-let mapping = {};
 let request = null;
+let sent = null;
+let startsAfresh = true;
+let afterwards = null;
+let isUsingArrows = false;
 
 const totalBytes = () => [...files.values()].reduce((sum, file) => sum + file.size, 0);
+const answers = () => (review.current() ? answersIn(review.current()) : { mapping: saved?.value || "{}", hasChanged: false });
 
 function fail(message) {
   failure.textContent = message;
   failure.hidden = !message;
+  if (message) failure.scrollIntoView({ block: "nearest" });
 }
 
 function send(address, onReply) {
   const body = new FormData(form);
-  body.set("mapping", typeof mapping === "string" ? mapping : JSON.stringify(mapping));
+  [...body.keys()].filter((name) => name.startsWith("answer-")).forEach((name) => body.delete(name));
+  body.set("mapping", (sent = answers().mapping));
   files.forEach((file) => body.append("files", file));
   const [bar, status] = [working.querySelector("progress"), working.querySelector("p")];
 
-  request?.abort();
+  const earlier = request;
   const mine = (request = new XMLHttpRequest());
+  earlier?.abort();
   mine.upload.onprogress = ({ loaded, total }) => {
     bar.value = loaded / total;
     status.textContent = `Sending: ${Math.floor((100 * loaded) / total)}%`;
@@ -35,25 +45,24 @@ function send(address, onReply) {
     bar.removeAttribute("value");
     status.textContent = "Reading the files…";
   };
-  mine.onload = () => (mine.status < 300 ? onReply(mine.responseText) : fail(refusal(mine)));
-  mine.onerror = () => fail("The files could not be sent. Check the connection; if you have edited a file, choose it again.");
   mine.onloadend = () => {
     if (request !== mine) return;
+    request = null;
     working.hidden = true;
     form.removeAttribute("aria-busy");
-    saving.querySelector("button").disabled = false;
+    if (mine.status && mine.status < 300) return onReply(mine.responseText);
+    [sent, afterwards] = [null, null];
+    if (files.size) fail(refusal(mine));
   };
   fail("");
-  // A bar that flashed up on every small change would make the page jump.
-  working.hidden = totalBytes() <= BYTES_TO_SEND_FREELY && review.hasChildNodes();
-  if (!working.hidden) working.scrollIntoView({ block: "nearest" });
+  working.hidden = false;
   form.setAttribute("aria-busy", "true");
-  saving.querySelector("button").disabled = true;
   mine.open("POST", document.body.dataset.root + address);
   mine.send(body);
 }
 
 function refusal(reply) {
+  if (!reply.status) return "The files could not be sent. Check the connection; if you have edited a file, choose it again.";
   try {
     return JSON.parse(reply.responseText).detail;
   } catch {
@@ -62,28 +71,42 @@ function refusal(reply) {
 }
 
 function showReview(html) {
-  const { option, key, cell } = document.activeElement?.dataset ?? {};
-  const opened = [...review.querySelectorAll("details[open]")].map(({ id }) => id);
-  const isFirst = !review.hasChildNodes();
-  review.innerHTML = html;
-  // What saving would change, or the first question, must not wait below the fold.
-  if (isFirst) chosen.scrollIntoView();
-  const { dataset } = review.firstElementChild;
-  mapping = JSON.parse(dataset.mapping);
-  saving.hidden = dataset.ready !== "True";
-  review.querySelectorAll("details").forEach((details) => (details.open = opened.includes(details.id)));
-  const controls = [...review.querySelectorAll("[data-option]")];
-  controls.find((c) => option && c.dataset.option === option && c.dataset.key === key && c.dataset.cell === cell)?.focus({ preventScroll: true });
+  // To draw it would undo an answer that was given while it was on its way.
+  if (answers().mapping !== sent) return afterwards && check();
+  review.draw(html, startsAfresh);
+  const next = afterwards;
+  [startsAfresh, afterwards] = [false, null];
+  next?.();
 }
 
 function check() {
-  recheck.hidden = true;
   const limit = Number(form.dataset.mostBytes);
+  form.classList.toggle("reviewing", files.size > 0);
   if (files.size && totalBytes() <= limit) return send("/upload/review", showReview);
-  request?.abort();
-  review.replaceChildren();
-  saving.hidden = true;
+  const earlier = request;
+  request = null;
+  earlier?.abort();
+  working.hidden = true;
+  form.removeAttribute("aria-busy");
+  review.clear();
   fail(files.size ? `The files hold more than ${limit / 1e6} MB, which is the limit.` : "");
+}
+
+function checkIfChanged() {
+  const { mapping, hasChanged } = answers();
+  if (request ? mapping !== sent : hasChanged) check();
+}
+
+/** Do something as soon as the review shows every answer. */
+function onceChecked(action) {
+  checkIfChanged();
+  if (request) afterwards = action;
+  else action();
+}
+
+function answered() {
+  const isLastStep = !document.getElementById("check")?.hidden;
+  if (totalBytes() <= BYTES_TO_SEND_FREELY || isLastStep) checkIfChanged();
 }
 
 function listFiles() {
@@ -97,25 +120,26 @@ function listFiles() {
       return item;
     }),
   );
-  saving.hidden = true;
+  [startsAfresh, saving.hidden] = [true, true];
   check();
 }
 
-function record(control) {
-  const { option, key, cell } = control.dataset;
-  if (control.type === "checkbox") {
-    // Every box counts, since the server may have ticked some.
-    const ticked = review.querySelectorAll(`[data-option="${option}"]:checked`);
-    mapping[option] = [...new Set([...ticked].map(({ value }) => value))];
-    return;
-  }
-  // Undefined leaves the option out, so that the server works it out again.
-  const value = (control.type === "number" ? Number(control.value) : JSON.parse(control.value)) ?? undefined;
-  const given = control.value === "" ? undefined : value;
-  const entry = cell === undefined ? given : { ...mapping[option]?.[key], [cell]: given };
-  mapping[option] = key === undefined ? entry : { ...mapping[option], [key]: entry };
+function save() {
+  const unticked = form.querySelector("[data-needed]:not(:checked)");
+  if (!unticked) return send("/upload", (reply) => location.assign(JSON.parse(reply).location));
+  fail(unticked.dataset.needed);
+  unticked.focus();
 }
 
+// Arrow keys change a menu or a radio button at every step, so those wait for Enter or Tab.
+form.addEventListener("keydown", (event) => {
+  isUsingArrows = !["Enter", "Tab", " ", "Shift"].includes(event.key);
+  if (event.key !== "Enter") return;
+  if (event.target.matches("#review input")) event.preventDefault(); // It would press Save.
+  answered();
+});
+form.addEventListener("pointerdown", () => (isUsingArrows = false));
+form.addEventListener("focusout", () => isUsingArrows || answered());
 form.addEventListener("change", ({ target }) => {
   if (target === picker) {
     [...picker.files].forEach((file) => files.set(file.name, file));
@@ -123,21 +147,21 @@ form.addEventListener("change", ({ target }) => {
     picker.value = "";
     listFiles();
   } else if (target === saved || target.name === "holds") {
-    mapping = target === saved ? saved.value || {} : mapping;
+    if (target === saved) review.clear();
     check();
-  } else if (target.dataset.option) {
-    record(target);
-    if (totalBytes() <= BYTES_TO_SEND_FREELY) return check();
-    [recheck.hidden, saving.hidden] = [false, true];
-  }
+  } else if (!isUsingArrows) answered();
 });
-recheck.addEventListener("click", check);
+form.addEventListener("click", ({ target }) => {
+  if (target.matches("button[data-edits]")) {
+    [...target.parentElement.children].forEach((other) => delete other.dataset.pressed);
+    target.dataset.pressed = "yes";
+    checkIfChanged();
+  } else if (target.dataset.move) onceChecked(() => review.move(Number(target.dataset.move)));
+});
+addEventListener("hashchange", checkIfChanged);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const { confirmed } = form.elements;
-  if (confirmed && !confirmed.checked) {
-    fail("Check the guesses, and tick that they are right, before you save.");
-    return confirmed.focus();
-  }
-  if (!saving.hidden) send("/upload", (reply) => location.assign(JSON.parse(reply).location));
+  // Only what the last step shows is saved.
+  if (request || answers().hasChanged) checkIfChanged();
+  else if (!saving.hidden) save();
 });

@@ -1,10 +1,14 @@
 """What a network holds, in forms that are short to write out."""
 
+from pathlib import Path
+
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.report import Report
 from tests.support.shortcuts import arcs, statuses
+
+CASES = sorted(path.parent for path in Path(__file__).parent.glob("[cf]*/*/expected.json"))
 
 
 def with_report(files, **mapping):

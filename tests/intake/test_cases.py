@@ -10,10 +10,9 @@ import pytest
 from click.testing import CliRunner
 
 from castplan.cli import main
-from tests.intake.reading import files_in
+from tests.intake.reading import CASES, files_in
 from tests.support.shortcuts import read
 
-CASES = sorted(path.parent for path in Path(__file__).parent.glob("[cf]*/*/expected.json"))
 SENTENCE = (Path(__file__).parent / "field/sentence-in-id-cell/register.csv").read_text()
 
 

@@ -50,13 +50,26 @@ def join(page, link, name):
     expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
-def choose_files(page, files):
-    page.goto("/upload")
+def choose_files(page, files, address="/upload"):
+    page.goto(address)
     page.locator("#files").set_input_files(files)
-    expect(page.get_by_role("heading", name="Review")).to_be_visible()
+    expect(page.get_by_role("navigation", name="Steps of the review")).to_be_visible()
+
+
+def until_reviewed(page):
+    """Wait until the review shows every answer so far."""
+    expect(page.locator("#upload")).not_to_have_attribute("aria-busy", "true")
+
+
+def go_to_step(page, name):
+    until_reviewed(page)
+    link = page.get_by_role("navigation", name="Steps of the review").get_by_text(name)
+    link.click()
+    expect(link).to_have_attribute("aria-current", "step")
 
 
 def save_network(page, name):
+    go_to_step(page, "Check and save")
     for box in page.get_by_label("These are right").all():
         box.check()
     page.get_by_label("Name of the network").fill(name)

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import get_args
 
-import numpy as np
-
 from castplan.errors import InputError
 from castplan.intake.drafting.draft import Draft
 from castplan.intake.drafting.headers import header_of
@@ -23,7 +21,8 @@ from castplan.intake.report import (
 from castplan.intake.table import Column, Table, UnclearColumnError
 from castplan.text.wording import listed
 
-_SAMPLE_ROWS = 4
+_SAMPLE_CELLS = 4
+_ROWS_SAMPLED = 300
 _NAMES_IN_A_NOTE = 8
 _MOST_VALUES_SHOWN = 50
 _CHOICES = CHOICES | dict.fromkeys((*IDS, Role.OTHER_ID), (MEANS_NOBODY,))
@@ -44,6 +43,8 @@ def describe_tables(tables: list[Table], draft: Draft, report: Report) -> None:
                 name=table.name,
                 key=table.key,
                 layout=_layout_name(columns) if table in draft.readable else None,
+                row=draft.row_of(table),
+                is_sheet=table.is_sheet,
                 header_row=table.header_row,
                 rows=len(table),
                 living_with_hiv=any(map(table.is_called, draft.mapping.living_with_hiv)),
@@ -88,29 +89,35 @@ def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
     is_read = table in draft.readable
     role = mapping.columns[key] if is_read else Role.IGNORE
     details = mapping.details.get(key)
-    rows = np.flatnonzero(~column.blank)[:_SAMPLE_ROWS].tolist()
+    cells = (column.values[code] for code in dict.fromkeys(column.codes[:_ROWS_SAMPLED].tolist()))
+    sample = list(filter(None, cells)) or list(filter(None, column.values[: _SAMPLE_CELLS + 1]))
     is_hidden = role is Role.IDENTIFYING or (not is_read and header_of(column.name).identifies)
     choices = _CHOICES.get(role.plain, ())
-    meanings = mapping.values.get(key, {}) if choices else {}
+    meanings = mapping.values.get(key, {}) if choices or role is Role.KIND else {}
+    if role.plain is Role.SITE:
+        meanings = {cell: cell for cell in column.values if cell} | mapping.values.get(key, {})
     if details and details.otherwise == "unknown":
         meanings = dict.fromkeys(filter(None, column.values), "unknown") | meanings
     counts = zip(column.values, column.counts, strict=True) if meanings else ()
+    basis = mapping.origins["columns"][key] if is_read else None
     return ColumnReading(
         name=column.name,
         key=key,
         role=role.plain if role.plain is Role.ATTRIBUTE else role,
         about=role.end or (details and details.about) or None,
-        origin=mapping.origins["columns"][key].origin if is_read else None,
+        origin=basis and basis.origin,
+        reason=basis.reason if basis else "",
         values=_unclear_first(
             ValueReading(value=c, meaning=meanings[c], rows=n) for c, n in counts if c in meanings
         ),
         choices=list(choices),
-        sample=[] if is_hidden else [shown(column[row]) for row in rows],
+        sample=[] if is_hidden else list(map(shown, sample[:_SAMPLE_CELLS])),
     )
 
 
 def _unclear_first(values: Iterable[ValueReading]) -> list[ValueReading]:
-    return sorted(values, key=lambda one: one.meaning is not None)[:_MOST_VALUES_SHOWN]
+    ranked = sorted(values, key=lambda one: (one.meaning is not None, -one.rows))
+    return sorted(ranked[:_MOST_VALUES_SHOWN], key=lambda one: (one.meaning is not None, one.value))
 
 
 def _gathered(report: Report, *roles: Role) -> list[ValueReading]:

@@ -22,6 +22,7 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.reading import ReadTable, all_records, read_records
 from castplan.intake.remembering import choices_in, over, with_choices, without_export_columns
 from castplan.intake.report import Report
+from castplan.intake.reviewing.findings import Findings
 from castplan.intake.table import Table, UnclearColumnError, with_names_of_their_own
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
@@ -39,6 +40,7 @@ def network_from_uploads(
     report: Report,
     update: Update | None = None,
     profiles: Sequence[MappingProfile] = (),
+    findings: Findings | None = None,
 ) -> Network:
     """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
@@ -47,7 +49,7 @@ def network_from_uploads(
     _warn_of_absent_names(tables, mapping, report)
     if update:
         mapping = with_choices(mapping, update.earlier.choices)
-    return network_from_tables(tables, mapping, report, update, profiles)
+    return network_from_tables(tables, mapping, report, update, profiles, findings)
 
 
 def network_from_tables(
@@ -56,8 +58,12 @@ def network_from_tables(
     report: Report,
     update: Update | None = None,
     profiles: Sequence[MappingProfile] = (),
+    findings: Findings | None = None,
 ) -> Network:
-    """The network, or an `OpenQuestionsError` with all that must first be answered."""
+    """The network, or an `OpenQuestionsError` with all that must first be answered.
+
+    `findings` are filled in if they are given, since only the review needs them.
+    """
     tables = [as_if_typed_in_full(t, report) for t in with_names_of_their_own(tables)]
     found, answered = profiles_for(tables, profiles)
     mapping = over(answered.model_dump(include=OF_AN_UPLOAD, exclude_unset=True), mapping)
@@ -69,7 +75,7 @@ def network_from_tables(
     describe_tables(tables, draft, report)
     questions, network = list(draft.questions), None
     try:
-        read, network = intake.read(draft, mapping, report)
+        read, network = intake.read(draft, mapping, report, findings)
     except InputError as problem:
         if not (questions or draft.doubts) or problem.field in _INDEPENDENT_OPTIONS:
             questions.append(problem)
@@ -79,6 +85,8 @@ def network_from_tables(
         questions += _failed_checks(read, network, draft, report, is_settled=not questions)
         if not update and (question := ids_that_nearly_match(read, network, mapping)):
             questions.append(question)
+        if findings:
+            findings.gather(read, network, report)
     if mapping.strict and draft.guesses:
         questions.append(_refusal_of_guesses(draft))
 
@@ -109,11 +117,15 @@ class _Intake:
         earlier = self.update.earlier if self.update else None
         return draft_mapping(self.tables, given, earlier, self.profiles)
 
-    def read(self, draft: Draft, given: Mapping, report: Report) -> tuple[list[ReadTable], Network]:
+    def read(
+        self, draft: Draft, given: Mapping, report: Report, findings: Findings | None = None
+    ) -> tuple[list[ReadTable], Network]:
         read = read_records(draft.readable, draft.provisional, self.held_ids, report)
         for described in report.tables:
             accounts = (one.account for one in read if one.table.table.name == described.name)
             described.account = next(accounts, None)
+        if findings:
+            findings.gather_before_merging(read)
         records = all_records(read, self.held_ids)
         if not records.contacts and (self.update is None or self.update.replaces_all):
             raise ask(
@@ -128,8 +140,12 @@ class _Intake:
         self, draft: Draft, given: Mapping, network: Network
     ) -> Iterator[InputError]:
         """A question for each other likely reading that would change a decisive fact."""
+        asked = set[frozenset[str]]()  # What matters on one sheet is asked of all that are like it.
         for count, doubt in enumerate(draft.doubts):
-            if count >= _MOST_DOUBTS_TRIED or self._would_differ(doubt, draft, given, network):
+            headers = frozenset(column.name for column in doubt.roles)
+            is_asked = count >= _MOST_DOUBTS_TRIED or headers in asked
+            if is_asked or self._would_differ(doubt, draft, given, network):
+                asked.add(headers)
                 yield doubt.question
 
     def _would_differ(self, doubt: Doubt, draft: Draft, given: Mapping, network: Network) -> bool:
@@ -208,7 +224,9 @@ def _warn_of_absent_names(tables: list[Table], mapping: Mapping, report: Report)
     named = dict.fromkeys([*mapping.columns, *mapping.values, *mapping.details, *companions])
     keys = (key for key in named if squeezed(key) not in headers)
     if absent := [key for key in keys if squeezed(key.partition("/")[2]) not in headers]:
-        report.warn(f"The mapping names columns that the files do not have: {listed(absent)}.")
+        report.warn(
+            f"Answers were given about columns that the files do not have: {listed(absent)}."
+        )
     for name in mapping.living_with_hiv:
         if name not in mapping.tables and not any(table.is_called(name) for table in tables):
-            report.warn(f'"living_with_hiv" names {quoted(name)}, which is not among the files.')
+            report.warn(f"Said to list people with HIV, but not among the files: {quoted(name)}.")

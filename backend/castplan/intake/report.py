@@ -1,12 +1,24 @@
 """What a reader is told about how their files were read."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from castplan.intake.mapping import Meaning, Origin, Role
+from castplan.intake.mapping import Meaning, Origin, Role, RowKind
 from castplan.network.kinds import Act
 from castplan.network.summary import Guess
+
+
+class Advised(str):
+    """A warning that ends with advice on the mapping. A page has controls for that instead."""
+
+    fact: str
+
+    @classmethod
+    def of(cls, fact: str, advice: str) -> Self:
+        warning = cls(f"{fact} {advice}")
+        warning.fact = fact
+        return warning
 
 
 class ValueReading(BaseModel):
@@ -35,15 +47,18 @@ class ColumnReading(BaseModel):
     question: str | None = Field(None, description="What must be settled about it")
     likely_answers: list[Role] = []
     origin: Origin | None = Field(None, description="Where its role came from")
+    reason: str = Field("", description="Why it has its role")
     values: list[ValueReading] = Field([], description="Of a coded column, the unclear ones first")
     choices: list[str] = Field([], description="What each of its values may mean")
-    sample: list[str] = Field(description="The first few cells, unless the column is identifying")
+    sample: list[str] = Field(description="A few different cells, unless it is identifying")
 
 
 class TableReading(BaseModel):
     name: str
     key: str = Field(description='The name that "skip_tables" and "header_rows" take')
     layout: str | None
+    row: RowKind | None = Field(None, description="What each row is about")
+    is_sheet: bool = False
     header_row: int | None
     rows: int
     living_with_hiv: bool = False
@@ -102,10 +117,13 @@ class Report(BaseModel):
     guesses: list[Guess] = Field([], exclude=True)
     to_remember: dict[str, Any] = Field({}, exclude=True)  # if a planner confirms the reading
     new_ids: list[str] = Field([], description="In an update, the first few that the network lacks")
+    without_advice: dict[str, str] = Field({}, exclude=True)  # by the whole warning
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
-            self.warnings.append(warning)
+            self.warnings.append(str(warning))
+        if isinstance(warning, Advised):
+            self.without_advice[str(warning)] = warning.fact
 
     def note(self, note: str) -> None:
         """Something routine, which needs no checking. The review folds it away."""

@@ -14,10 +14,13 @@ from numpy.typing import DTypeLike, NDArray
 from castplan.errors import InputError
 from castplan.intake.mapping import Role, ask
 from castplan.network.labels import Labels, labels_of, place_in
+from castplan.text.cells import squeezed
 from castplan.text.wording import listed, quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
 Parsed = TypeVar("Parsed")
+
+_SHARE_IN_ONE_FORM = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +117,12 @@ def with_names_of_their_own(tables: Iterable[Table]) -> list[Table]:
     return named
 
 
+def are_of_one_form(headers: Iterable[str], others: Iterable[str]) -> bool:
+    """Whether two tables have most of their headers in common. A site may reword a few."""
+    ours, theirs = set(map(squeezed, headers)), set(map(squeezed, others))
+    return len(ours & theirs) >= _SHARE_IN_ONE_FORM * len(ours | theirs)
+
+
 def empty_column(name: str) -> Column:
     return Column([], np.empty(0, np.int32), name, "", np.empty(0, np.int32))
 
@@ -170,6 +179,32 @@ class UnclearColumnError(InputError):
     columns: list[tuple[str, str]]  # the names of a table and a column
     answers: Sequence[Role] = ()  # the likeliest roles
     cells: Sequence[str] = ()  # or else the values in question
+
+
+class UnclearTableError(InputError):
+    """What a table holds must be settled."""
+
+    table: str
+
+
+class UnclearIdsError(InputError):
+    """Some ids may not be one person's."""
+
+    pairs: list[tuple[str, str]]  # to part any one of these answers it
+
+
+def ask_whether_apart(
+    pairs: list[tuple[str, str]], problem: str, option: str, example: str
+) -> UnclearIdsError:
+    question = UnclearIdsError(str(ask(problem, option, example)), option)
+    question.question, question.pairs = problem, pairs
+    return question
+
+
+def ask_what_it_holds(table: str, problem: str, option: str, example: str) -> UnclearTableError:
+    question = UnclearTableError(str(ask(problem, option, example)), option)
+    question.question, question.table = problem, table
+    return question
 
 
 def ask_of(

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,8 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.remembering import FOR_ONE_UPLOAD, with_choices
 from castplan.intake.report import Report
+from castplan.intake.reviewing.findings import Findings
+from castplan.network.cascade import Cascade, cascade_of
 from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import Traces, options_without, without_mentions
 from castplan.network.model import Network
@@ -78,13 +81,15 @@ class Reading:
     erased: ErasedIds = field(default_factory=ErasedIds)
     profiles: Sequence[MappingProfile] = ()
 
-    def network(self, earlier: Network | None, report: Report) -> Network:
+    def network(
+        self, earlier: Network | None, report: Report, findings: Findings | None = None
+    ) -> Network:
+        read = partial(network_from_uploads, self.uploads, self.mapping, report)
         if earlier is None:
-            return network_from_uploads(self.uploads, self.mapping, report, None, self.profiles)
+            return read(None, self.profiles, findings)
         sieve = Sieve(self.erased, earlier.by_id.ids, report)
         update = Update(earlier, self.replaces_all, sift=sieve.sift)
-        network = network_from_uploads(self.uploads, self.mapping, report, update, self.profiles)
-        return sieve.finish(network)
+        return sieve.finish(read(update, self.profiles, findings))
 
     def earlier_network(self) -> Network | None:
         return decode_network(self.earlier) if self.earlier else None
@@ -101,19 +106,22 @@ class ErasedVersion:
 class Review:
     report: Report
     mapping: Mapping  # with the choices that an earlier version was made with
+    findings: Findings
     summary: Summary | None = None
     changes: VersionChanges | None = None
+    cascade: Cascade | None = None
     problem: InputError | None = None
 
 
 def review(reading: Reading) -> Review:
-    report, earlier = Report(), reading.earlier_network()
+    report, findings, earlier = Report(), Findings(), reading.earlier_network()
     mapping = with_choices(reading.mapping, earlier.choices) if earlier else reading.mapping
     try:
-        network = reading.network(earlier, report)
+        network = reading.network(earlier, report, findings)
     except InputError as problem:
-        return Review(report, mapping, problem=problem)
-    return Review(report, with_choices(mapping, network.choices), network.summary, network.changes)
+        return Review(report, mapping, findings, problem=problem)
+    mapping = with_choices(mapping, network.choices)
+    return Review(report, mapping, findings, network.summary, network.changes, cascade_of(network))
 
 
 def read(reading: Reading, *, is_confirmed: bool) -> tuple[Packed, Mapping | None]:

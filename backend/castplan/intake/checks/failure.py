@@ -6,6 +6,8 @@ from castplan.intake.mapping import Origin
 from castplan.intake.table import UnclearColumnError
 
 NOT_THE_USERS = Origin.PROFILE, Origin.KNOWN, Origin.GUESS
+# For what is unlikely but can be. A file that a release read must still be read unasked.
+ONLY_WARNS = ()
 
 
 class Failure(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from castplan.intake.checks.failure import Failure
+from castplan.intake.checks.failure import ONLY_WARNS, Failure
 from castplan.intake.mapping import Origin, Role
 from castplan.intake.reading import ReadTable
 from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
@@ -14,6 +14,7 @@ from castplan.text.cells import number, spread_of
 from castplan.text.wording import people, quoted
 
 _FEWEST_TO_JUDGE = 3
+_FEWEST_WITH_A_NEGATIVE = 20
 _IDS_TO_EXAMINE = 500
 _MOST_CODES = 30
 _HIGHEST_AGE = 120
@@ -54,6 +55,17 @@ def no_contact_at_risk(read: ReadTable, network: Network) -> Iterator[Failure]:
         example = f'{{"{columns[0].name}": "target_status"}}, or "source_status", or "ignore"'
         answers = [Role.TARGET_STATUS, Role.SOURCE_STATUS, Role.IGNORE]
         yield Failure(ask_of(columns, problem, example, answers))
+
+
+def no_negative_contact(read: ReadTable, network: Network) -> Iterator[Failure]:
+    table = read.table
+    is_large = read.account.gave_a_contact >= _FEWEST_WITH_A_NEGATIVE
+    if table.row == "contact" and is_large and not np.any(network.evidence.has_hiv == NO):
+        results = [field for field in table.all(Role.STATUS) if field.end == Role.TARGET]
+        columns = [field.written for field in results or table.all(Role.SOURCE)]
+        problem = f"{table.table.name}: nobody is HIV-negative, though most contacts who are "
+        problem += "tested are. Their results may be unread, or read as someone else's."
+        yield Failure(ask_of(columns, problem, '{"<header>": "target_status"}'), ONLY_WARNS)
 
 
 def odd_loads(read: ReadTable) -> Iterator[Failure]:

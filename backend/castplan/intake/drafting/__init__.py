@@ -20,8 +20,8 @@ from castplan.intake.drafting.resolving import Resolver
 from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.sites import KnownSites
 from castplan.intake.known_ids import KnownIds
-from castplan.intake.mapping import IDS, OF_A_SURVEY, Mapping, Role, ask
-from castplan.intake.table import Column, Table, empty_column
+from castplan.intake.mapping import IDS, OF_A_SURVEY, Mapping, Role
+from castplan.intake.table import Column, Table, ask_what_it_holds, empty_column
 from castplan.network.model import Network
 from castplan.network.numbered import client_of
 from castplan.text.cells import squeezed
@@ -136,7 +136,8 @@ def _all_but(place: int, items: list[Item]) -> list[Item]:
 
 
 def _unrecognised(table: Table) -> InputError:
-    return ask(
+    return ask_what_it_holds(
+        table.name,
         f"{table.name}: no column of ids was recognised among the headers "
         f"{listed(column.name for column in table.columns)}. If the first row is not a header, add "
         "one. Otherwise say what the columns hold, or leave the table out.",

@@ -24,6 +24,7 @@ from castplan.intake.mapping import (
     ask,
 )
 from castplan.intake.reading.dates import month_in
+from castplan.intake.table import are_of_one_form
 from castplan.network.model import Network
 from castplan.network.numbered import client_of
 from castplan.network.sites import site_key
@@ -31,7 +32,6 @@ from castplan.text.cells import squeezed, words
 from castplan.text.wording import quoted
 
 _FIRST = re.compile(r"\D*+0*1")
-_OF_ONE_FORM = 0.7  # the share of headers in common: a site may reword a few
 _UNNAMED_SHEET = re.compile(r"(sheet|feuil|feuille|folha|planilha|hoja|page|table|part)?\d*")
 _NAMED_FOR_A_DAY = re.compile(r"\D+ \d\d? (de |of )?[^\W\d]+")  # as "CS 1 de Maio" is
 _PERIOD = re.compile(
@@ -80,10 +80,8 @@ def sheets_that_are_sites(tables: list[Resolved], earlier: Network | None) -> li
         known = set(map(site_key, earlier.sites.values))
         are_sites = 2 * len(known.intersection(map(site_key, titles))) > len(titles)
     else:
-        headers = [{squeezed(column.name) for column in one.table.columns} for one in sheets]
-        are_alike = all(
-            len(own & headers[0]) >= _OF_ONE_FORM * len(own | headers[0]) for own in headers
-        )
+        headers = [[column.name for column in one.table.columns] for one in sheets]
+        are_alike = all(are_of_one_form(own, headers[0]) for own in headers)
         are_sites = len(set(titles)) > 1 and are_alike and all(map(_may_name_a_site, titles))
     return [one.table.name for one in sheets if are_sites]
 

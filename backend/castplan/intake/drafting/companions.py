@@ -11,6 +11,7 @@ from castplan.intake.drafting.rules import Certainty
 from castplan.intake.drafting.words import Topic
 from castplan.intake.mapping import DATES, IDS, LOADS, RESULTS, STAGES, Role
 from castplan.intake.reading.dates import days
+from castplan.intake.report import Advised
 from castplan.text.wording import listed, quoted
 
 ROLES = (*DATES, Role.LOAD_SIGN, Role.LOAD_UNIT, Role.YEAR, Role.MONTH)
@@ -97,8 +98,11 @@ def _dates(
         is_vague = claims[one].certainty is Certainty.FALLBACK and not _is_named_for(one, entry)
         if is_vague and one.header.has(Topic.LATER):  # The last result may be from long before.
             table.remarks.append(
-                f"In {table.table.name}, {quoted(one.name)} was not taken for the date of "
-                f'{quoted(entry.of.name)}. If it is, give it the role "date".'
+                Advised.of(
+                    f"In {table.table.name}, {quoted(one.name)} was not taken for the date of "
+                    f"{quoted(entry.of.name)}.",
+                    'If it is, give it the role "date".',
+                )
             )
             continue
         paired[entry], entry.details["date"] = one, one.name

@@ -14,8 +14,9 @@ from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.profiles import OF_AN_UPLOAD
 from castplan.intake.drafting.values import Values, values_in
 from castplan.intake.known_ids import KnownIds
-from castplan.intake.mapping import IDS, UNDECISIVE, Basis, Mapping, Origin, Role
+from castplan.intake.mapping import IDS, UNDECISIVE, Basis, Mapping, Origin, Role, RowKind
 from castplan.intake.reading.fields import MEANS_NOBODY
+from castplan.intake.table import Table
 from castplan.network.model import Network
 from castplan.network.summary import Guess
 
@@ -68,6 +69,11 @@ class Draft:
         options = ("columns", "details", "tables", "origins", "living_with_hiv", *OF_AN_UPLOAD)
         kept = {name: one for name, one in self.mapping.as_json().items() if name in options}
         return kept | {"values": self._answers}
+
+    def row_of(self, table: Table) -> RowKind | None:
+        """What each row is about, or None if no ids were found."""
+        key = self._table_keys[table.name]
+        return self.mapping.tables[key].row if table in self.readable else None
 
     def _enter_table(self, one: Resolved, has_hiv: Basis | None) -> None:
         name, key = one.table.name, self._table_keys[one.table.name]

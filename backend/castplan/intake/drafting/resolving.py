@@ -39,6 +39,7 @@ from castplan.intake.mapping import (
     Origin,
     Role,
 )
+from castplan.intake.report import Advised
 from castplan.intake.table import ask_about, ask_which
 from castplan.network.kinds import is_family_tie
 from castplan.network.mentions import is_distinctive
@@ -332,7 +333,11 @@ class Resolver:
 
         ends = [Role.TARGET, Role.SOURCE] if self._people.contacts else [None]
         answers = *dict.fromkeys(role.at(end) for end in ends), Role.ATTRIBUTE, Role.IGNORE
-        problem = claim.basis.reason if is_doubtful else "may hold further results."
+        problem = "may hold further results."
+        if is_doubtful:
+            problem = claim.basis.reason
+        elif role in DEPARTURES:
+            problem = "may also say that someone has died or left."
         question = ask_about(one.column, f"{problem} Should it be read as that?", *answers)
         self._set_aside[one] = f'to read it as "{role}" would change nothing, or undo your choice'
         if role is Role.DO_NOT_CONTACT or is_a_flag:
@@ -371,8 +376,8 @@ class Resolver:
                 second = [Role.TARGET_OTHER_ID] if people.contacts else []
                 self._ask(one, problem, Role.TARGET, *second, Role.IDENTIFYING)
             else:
-                because = 'though it holds people\'s ids. To use them, give it the role "target"'
-                self._pass_over(one, "contacts", because)
+                advice = 'To use them, give it the role "target".'
+                self._pass_over(one, "contacts", "though it holds people's ids", advice)
             return guess(Role.IDENTIFYING, "it holds other people's ids")
         if self._may_hold_second_ids(one):
             problem = "may hold the treatment numbers of contacts. Is it their second id?"
@@ -399,11 +404,10 @@ class Resolver:
     def _ask(self, one: Described, problem: str, *answers: Role) -> None:
         self._table.questions.append(ask_about(one.column, problem, *answers))
 
-    def _pass_over(self, one: Described, looks_like: str, because: str) -> None:
+    def _pass_over(self, one: Described, looks_like: str, because: str, advice: str = "") -> None:
         self._set_aside[one] = f"it was not read as {looks_like}, {because}"
-        self._table.remarks.append(
-            f"Not read as {looks_like}: {quoted(one.name)} of {self._table.table.name}, {because}."
-        )
+        fact = f"Not read as {looks_like}: {quoted(one.name)} of {one.column.table}, {because}."
+        self._table.remarks.append(Advised.of(fact, advice) if advice else fact)
 
 
 def _says_present_instead(other: Described, gone: Described) -> bool:

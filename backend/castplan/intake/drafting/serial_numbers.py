@@ -9,6 +9,7 @@ from castplan.intake.drafting.headers import WHO
 from castplan.intake.drafting.words import Topic
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import RESULTS, Role
+from castplan.intake.report import Advised
 from castplan.intake.table import ask_about, distinct_pairs, filled_down
 from castplan.text.wording import quoted
 
@@ -41,9 +42,11 @@ def are_serial_numbers(
         table.questions.append(ask_about(one.column, problem, Role.CONTACT_NUMBER, Role.TARGET))
     elif counted > 1 and not one.cells.are_unique and one.cells.some(lambda c: _place_in(c) > 1):
         table.remarks.append(
-            f"In {table.table.name}, two index clients name the same first contact. If "
-            f"{quoted(one.name)} only counts each one's contacts, give it the role "
-            '"contact_number".'
+            Advised.of(
+                f"In {table.table.name}, two index clients name the same first contact.",
+                f"If {quoted(one.name)} only counts each one's contacts, give it the role "
+                '"contact_number".',
+            )
         )
     return False
 

@@ -38,9 +38,10 @@ class Reading:
         return long if form in self.uses_long_ids else short
 
     def skips(self, name: str, key: str) -> bool:
-        if key in self.mapping.skip_tables:
-            self.note(f"{name} was skipped, as the mapping asks.")
-        return key in self.mapping.skip_tables
+        is_skipped = not {name, key}.isdisjoint(self.mapping.skip_tables)
+        if is_skipped:
+            self.note(f"{name} was skipped, as was asked.")
+        return is_skipped
 
     def warn(self, warning: str) -> None:
         """Say something that could change who is on the list."""

@@ -16,7 +16,7 @@ from castplan.intake.merging.observations import whether_happened
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.figures import read_acts, read_condom_use, read_probabilities
 from castplan.intake.reading.records import ContactList
-from castplan.intake.report import KindReading, Report
+from castplan.intake.report import Advised, KindReading, Report
 from castplan.intake.table import Column, constant
 from castplan.network.choices import Choices
 from castplan.network.contacts import Contacts
@@ -114,8 +114,11 @@ def describe_contacts(contacts: Contacts, choices: Choices, report: Report) -> N
         report.warn("Some numbers of acts cannot be used, as no column gives the kind of contact.")
     if unclear := [kind for kind in named if acts[kind] == "other"]:
         report.warn(
-            f"No risk per act is known for contacts of kind {listed(unclear)}, so their acts are "
-            'not used. The mapping option "acts" says which act a kind stands for.'
+            Advised.of(
+                f"No risk per act is known for contacts of kind {listed(unclear)}, so their "
+                "acts are not used.",
+                'The mapping option "acts" says which act a kind stands for.',
+            )
         )
     if 0 < (count := int(np.sum(lacks_probability & ~has_acts))) < len(contacts):
         report.note(

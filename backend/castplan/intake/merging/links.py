@@ -5,10 +5,11 @@ import json
 import numpy as np
 
 from castplan.arrays import Ints, Mask, mask_of
-from castplan.intake.mapping import Mapping, Role, ask
+from castplan.intake.mapping import Mapping, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.records import Records
 from castplan.intake.report import Report
+from castplan.intake.table import ask_whether_apart
 from castplan.network.contacts import People
 from castplan.network.model import Network
 from castplan.network.numbered import client_of, numbered_contact, ordinal_of
@@ -109,7 +110,8 @@ def _refuse_two_patients(
         own, numbers = by_id.ids[contact], [by_id.ids[n] for n in links[1, links[0] == contact]]
         are_one_already = base and len(set(base.shown_ids(numbers))) == 1
         if not are_one_already and settled.isdisjoint(numbers):
-            raise ask(
+            raise ask_whether_apart(
+                [(own, number) for number in numbers],
                 f"{quoted(own)} is given the treatment numbers of different patients: "
                 f"{listed(numbers)}. One may be mistyped.",
                 "different_people",

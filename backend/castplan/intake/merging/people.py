@@ -23,7 +23,7 @@ from castplan.intake.merging.remarks import remark_on
 from castplan.intake.merging.results import Merged, merge_results
 from castplan.intake.reading.dates import days, orders_shown, reads_two_ways
 from castplan.intake.reading.records import Records
-from castplan.intake.report import Report
+from castplan.intake.report import Advised, Report
 from castplan.intake.table import Column
 from castplan.network.evidence import NO, SILENT, YES, Evidence
 from castplan.network.loads import today
@@ -120,8 +120,10 @@ def _under_either_order_of_dates(
         return one
     if _keep_the_same_results(one, other, mapping.viral_load_threshold):
         report.warn(
-            f"The dates in {place} were read with the day first, and no status depends on it. "
-            'If the month comes first, set the mapping option "day_first" to false.'
+            Advised.of(
+                f"The dates in {place} were read with the day first, and no status depends on it.",
+                'If the month comes first, set the mapping option "day_first" to false.',
+            )
         )
         return one
     raise ask(

@@ -7,7 +7,7 @@ import numpy as np
 from castplan.intake.mapping import Mapping
 from castplan.intake.merging.observations import Observations, anyone
 from castplan.intake.merging.results import Remarks
-from castplan.intake.report import Report
+from castplan.intake.report import Advised, Report
 from castplan.network.evidence import SILENT, YES, Care, Evidence
 from castplan.text.wording import counted, people
 
@@ -27,9 +27,10 @@ def _remarks_on(remarks: Remarks) -> Iterator[str]:
     if count := remarks.undated_replaced_dated:
         yield f"Taken as new: {counted(count, 'result')} with no date, in place of a dated one."
     if count := remarks.negative_after_positive:
-        yield (
+        yield Advised.of(
             f"Still counted as living with HIV: {people(count)} with a negative test after a "
-            'positive result. If that result was wrong, set the mapping option "correction".'
+            "positive result.",
+            'If that result was wrong, set the mapping option "correction".',
         )
     if count := remarks.positive_by_load_alone:
         yield (

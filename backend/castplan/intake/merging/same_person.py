@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from itertools import combinations
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from castplan.intake.merging.person_index import PersonIndex
 from castplan.intake.reading.dates import days
 from castplan.intake.reading.fields import Field
 from castplan.intake.reading.records import PeopleList
-from castplan.intake.table import Column
+from castplan.intake.table import Column, ask_whether_apart
 from castplan.network.sites import site_key
 from castplan.text.cells import number
 from castplan.text.wording import counted, listed, people, quoted
@@ -21,6 +22,7 @@ from castplan.text.wording import counted, listed, people, quoted
 _SLACK_IN_YEARS = 5  # an index client often guesses a partner's age
 _DAYS_IN_A_YEAR = 365.25
 _SHARE_WHO_MAY_MOVE = 0.25
+_MOST_IDS_TO_PART = 4
 
 # A column of ids, and one that says something of those people.
 Pair = tuple[Column, Field]
@@ -108,7 +110,8 @@ def _question(pairs: list[Pair], differ: Mask, sites: list[Pair], index: PersonI
 
 def _question_about_a_join(differ: Mask, who: Identities) -> InputError:
     ids = [who.by_id.ids[one] for one in np.flatnonzero(who.person_of == differ.argmax())]
-    return ask(
+    return ask_whether_apart(
+        list(combinations(ids[:_MOST_IDS_TO_PART], 2)),
         f"Different people may have been taken for one: {people(int(differ.sum()))} would have two "
         f"sexes, such as the one with the ids {listed(ids)}. A second id may be mistyped.",
         "trust_ids",

@@ -9,8 +9,8 @@ from castplan.errors import InputError
 from castplan.intake.mapping import ask
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.records import Records
-from castplan.intake.report import Report
-from castplan.intake.table import Column
+from castplan.intake.report import Advised, Report
+from castplan.intake.table import Column, ask_what_it_holds
 from castplan.text.wording import counted, listed, people
 
 _PARTS_OF_AN_ID = re.compile(r"\d+|[^\W\d_]+")
@@ -41,17 +41,19 @@ def _refuse_unmatched(index: PersonIndex, listing: list[Column], naming: list[Co
         named = np.concatenate([index.numbers(source), index.numbers(target)])
         named = named[named != NOBODY]
         if len(named) and not index.is_listed[named].any():
-            raise InputError(
+            raise ask(
                 f"No id in {source.table} (such as {listed(source.values[:3])}) matches an id in "
                 f"{listing[0].table} (such as {listed(listing[0].values[:3])}). Check that the "
-                'files belong together, and the mapping options "columns" and "ignore_id_case".',
+                "files belong together, and that these columns hold the ids.",
                 "columns",
+                '{"<header>": "id"}; or "ignore_id_case", if only their letter case differs',
             )
     holds = {column: index.named_in([column]) for column in (*listing, *naming)}
     mentions = np.sum([holds[column] for column in (*listing, *naming)], axis=0)
     for column in listing:
         if len(column) and mentions[~holds[column]].any() and mentions[holds[column]].max() == 1:
-            raise ask(
+            raise ask_what_it_holds(
+                column.table,
                 f"No id in {column.table} (such as {listed(column.values[:3])}) matches an id in "
                 "any other table. Check that the files belong together.",
                 "skip_tables",
@@ -69,10 +71,12 @@ def _warn_of_the_unlisted(index: PersonIndex, report: Report) -> None:
     )
     if count := loosely_among(unlisted, others):
         report.warn(
-            f"Taken for different people: {counted(count, 'id')} in the contacts that would match "
-            "a listed person but for letter case, punctuation or leading zeros. Write them alike "
-            'or say that ab1 and AB1 are one person ("ignore_id_case"), or A-1 and A/1 too '
-            '("loose_ids").'
+            Advised.of(
+                f"Taken for different people: {counted(count, 'id')} in the contacts that would "
+                "match a listed person but for letter case, punctuation or leading zeros.",
+                'Write them alike or say that ab1 and AB1 are one person ("ignore_id_case"), or '
+                'A-1 and A/1 too ("loose_ids").',
+            )
         )
 
 

@@ -10,7 +10,7 @@ from castplan.intake.mapping import Mapping, ask
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.merging.unmatched import loosely_among
 from castplan.intake.reading.records import Records
-from castplan.intake.report import Report
+from castplan.intake.report import Advised, Report
 from castplan.network.evidence import Status
 from castplan.network.model import Network
 from castplan.network.pairs import Pairs, distinct_pairs
@@ -50,10 +50,12 @@ def ids_to_hold_back(
 
     if count := loosely_among(new_ids, update.earlier.by_id.ids):
         report.warn(
-            f"Taken for different people: {counted(count, 'new id')} that would match someone in "
-            "the network but for letter case, punctuation or leading zeros. Write them as they are "
-            'stored, or say that ab1 and AB1 are one person ("ignore_id_case"), or A-1 and A/1 '
-            'too ("loose_ids").'
+            Advised.of(
+                f"Taken for different people: {counted(count, 'new id')} that would match someone "
+                "in the network but for letter case, punctuation or leading zeros.",
+                "Write them as they are stored, or say that ab1 and AB1 are one person "
+                '("ignore_id_case"), or A-1 and A/1 too ("loose_ids").',
+            )
         )
     if new_ids and update.earlier.ids and not np.any(is_named & index.is_held):
         if mapping.new_people == "hold_back":

@@ -27,7 +27,7 @@ ROLE_LABELS = {
         Role.OUTCOME: "In care, left or died",
         Role.DIED: "Died: yes, no or a date",
         Role.LABEL: "Id to show in lists",
-        Role.ATTRIBUTE: "Other attribute (kept)",
+        Role.ATTRIBUTE: "Something else, to be kept",
     },
     "About a contact": {
         Role.SOURCE: "Index client's id, or first person's",
@@ -55,7 +55,7 @@ ROLE_LABELS = {
         Role.SOURCE_LOG_VIRAL_LOAD: "Index client's viral load, log10",
         Role.SOURCE_DIED: "Index client died: yes, no or a date",
         Role.SOURCE_DO_NOT_CONTACT: "Index client must not be contacted",
-        Role.SOURCE_ATTRIBUTE: "Index client's other attribute (kept)",
+        Role.SOURCE_ATTRIBUTE: "Something else about the index client, to be kept",
         Role.CONTACT_NUMBER: "Contact's number: 1, 2, 3 for each index client",
         Role.TARGET_OTHER_ID: "Contact's second id, such as a treatment number",
         Role.TARGET_SITE: "Contact's site",
@@ -70,7 +70,7 @@ ROLE_LABELS = {
         Role.TARGET_LOG_VIRAL_LOAD: "Contact's viral load, log10",
         Role.TARGET_DIED: "Contact died: yes, no or a date",
         Role.TARGET_DO_NOT_CONTACT: "Contact must not be contacted",
-        Role.TARGET_ATTRIBUTE: "Contact's other attribute (kept)",
+        Role.TARGET_ATTRIBUTE: "Something else about the contact, to be kept",
     },
     "About a row": {
         Role.TEST: "Name of the test",
@@ -86,23 +86,53 @@ ROLE_LABELS = {
     "Not stored": {Role.IDENTIFYING: "Identifying (dropped)", Role.IGNORE: "Not used"},
 }
 
-_GUESSES = {role.value: label for labels in ROLE_LABELS.values() for role, label in labels.items()}
+_ROLES = {role: label for labels in ROLE_LABELS.values() for role, label in labels.items()}
+_GUESSES = {role.value: label for role, label in _ROLES.items()}
 _GUESSES |= {"contact": "A row for each contact", "living_with_hiv": "People living with HIV"}
 _GUESSES |= {"site_from_sheet": "The sheet's name is its site"}
-_MEANINGS: dict[Role, dict[str, str]] = {
+
+_MEANINGS = {
+    "positive": "HIV-positive",
+    "negative": "HIV-negative",
+    "negative_if_tested": "HIV-negative, if tested",
+    "unknown": "says nothing",
+    "present": "has not died or left",
+    "left": "left or moved away",
+    "interrupted": "stopped, or lost to care",
+    "started": "started treatment",
+    "not_started": "never started treatment",
+    "nobody": "not an id",
+}
+_MEANINGS_IN: dict[Role, dict[str, str]] = {
+    Role.STATUS: {
+        "unknown": "no result",
+        "suppressed": "positive, and suppressed",
+        "unsuppressed": "positive, not suppressed",
+    },
     Role.DO_NOT_CONTACT: {"yes": "do not contact", "no": "may be contacted"},
     Role.VIRAL_LOAD: {"unknown": "no result"},
-    Role.OUTCOME: {"present": "has not died or left", "unknown": "says nothing"},
-    Role.CARE: {"started": "started, once at least", "present": "alive", "unknown": "says nothing"},
     Role.PREP: {"yes": "on PrEP", "no": "not on PrEP", "declined": "declined PrEP"},
     Role.TEST: {"status": "an HIV test", "viral_load": "a viral load", "ignore": "another test"},
 }
+_STATUSES = {
+    "negative": "HIV-negative",
+    "unknown": "Status not known",
+    "unsuppressed": "Living with HIV, not known to be suppressed",
+    "suppressed": "Living with HIV, suppressed",
+}
 
 
-def meaning_in_words(role: Role, meaning: str | None) -> str:
-    if meaning is None:
-        return "Choose…"
-    return _MEANINGS.get(role.plain, {}).get(meaning, meaning.replace("_", " "))
+def role_in_words(role: Role) -> str:
+    return _ROLES[role]
+
+
+def meaning_in_words(role: Role, meaning: str) -> str:
+    own = _MEANINGS | _MEANINGS_IN.get(role.plain, {})
+    return own.get(meaning, meaning.replace("_", " "))
+
+
+def status_in_words(status: str) -> str:
+    return _STATUSES.get(status, status.capitalize())
 
 
 def guess_in_words(taken_as: str) -> str:

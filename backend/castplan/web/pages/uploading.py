@@ -1,7 +1,7 @@
 """Upload a network. The browser keeps the files, and sends them again to review and to save."""
 
 from dataclasses import replace
-from typing import Annotated, get_args
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
@@ -9,9 +9,8 @@ from fastapi.responses import JSONResponse
 from castplan.errors import NotFoundError
 from castplan.intake import limits
 from castplan.intake.example import TEMPLATES
-from castplan.intake.mapping import Disease, HivStatus, Mapping
+from castplan.intake.mapping import Mapping
 from castplan.intake.remembering import FOR_ONE_UPLOAD
-from castplan.network.kinds import Act
 from castplan.services import mappings, networks
 from castplan.services.context import Context
 from castplan.services.networks import Submission
@@ -20,7 +19,8 @@ from castplan.web.addresses import local
 from castplan.web.authentication import PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import render
-from castplan.web.pages.role_words import ROLE_LABELS, guess_in_words, meaning_in_words
+from castplan.web.pages.review import naming, steps_of
+from castplan.web.pages.role_words import ROLE_LABELS, status_in_words
 from castplan.web.uploads import Received, receive_network
 
 router = APIRouter(include_in_schema=False)
@@ -58,14 +58,10 @@ def review(request: Request, caller: PageCaller, files: Files) -> Response:
         "networks/review.html",
         review=found,
         given=submission.mapping,
-        mapping=found.mapping,
-        is_update=submission.updates is not None,
-        statuses=get_args(HivStatus),
+        steps=steps_of(found, submission.mapping),
+        naming=naming,
         roles=ROLE_LABELS,
-        meaning_in_words=meaning_in_words,
-        guess_in_words=guess_in_words,
-        acts=get_args(Act),
-        diseases=get_args(Disease),
+        status_in_words=status_in_words,
     )
 
 
@@ -78,7 +74,9 @@ def save(caller: PageCaller, files: Files) -> Response:
             context, replace(submission, mapping=strictly, is_confirmed=True)
         )
         if name := files.fields.get("save_mapping_as", "").strip():
-            lasting = submission.mapping.model_dump(exclude_unset=True, exclude=FOR_ONE_UPLOAD)
+            lasting = submission.mapping.model_dump(
+                exclude_unset=True, exclude={*FOR_ONE_UPLOAD, "tables"}
+            )
             mappings.save(context, name, Mapping.model_validate(lasting))
     return JSONResponse({"location": local(f"/networks/{network_id}")}, 201)
 

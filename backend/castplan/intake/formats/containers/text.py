@@ -7,7 +7,7 @@ from contextlib import suppress
 from castplan.errors import InputError
 from castplan.intake.formats.upload import Upload
 from castplan.intake.mapping import Mapping, ask
-from castplan.intake.report import Report
+from castplan.intake.report import Advised, Report
 
 # UTF-32's little-endian mark begins with UTF-16's, so it must be tried first.
 _MARKS = {
@@ -58,8 +58,11 @@ def _decoded(upload: Upload, mapping: Mapping, report: Report) -> str:
         raise ask(f"{problem} {remedy}", "encoding", 'a name such as "cp1251"') from None
     if encoding is None:
         report.warn(
-            f"{upload.name} is not Unicode, and was read as Western European Windows text "
-            '(cp1252). If letters look wrong, set the mapping option "encoding".'
+            Advised.of(
+                f"{upload.name} is not Unicode, and was read as Western European Windows text "
+                "(cp1252).",
+                'If letters look wrong, set the mapping option "encoding".',
+            )
         )
     return text
 

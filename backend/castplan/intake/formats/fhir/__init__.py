@@ -13,6 +13,7 @@ from castplan.intake.formats.fhir.results import result_tables
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Role
+from castplan.intake.report import Advised
 from castplan.intake.table import Table
 from castplan.text.wording import listed
 
@@ -67,8 +68,11 @@ def read(documents: list[Document], reading: Reading) -> list[Table]:
     persons = [_given(**record) for record in people.records(named)]
     if count := sum("inactive" in person for person in persons):
         reading.warn(
-            f"In {name}, Patients whose record is not active were taken to have left ({count:,}). "
-            'To keep them in the plan, give the column "inactive" the role "ignore".'
+            Advised.of(
+                f"In {name}, Patients whose record is not active were taken to have left "
+                f"({count:,}).",
+                'To keep them in the plan, give the column "inactive" the role "ignore".',
+            )
         )
     left_out["sites whose Organization is not in the files"] = list(people.sites.values()).count("")
     more, of_ids = second_ids(people.identifiers(named), people.everyone, reading, left_out)

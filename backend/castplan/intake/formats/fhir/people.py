@@ -10,6 +10,7 @@ from castplan.intake.formats.fhir.references import Directory
 from castplan.intake.formats.fhir.resources import Identifier, Reference
 from castplan.intake.formats.fhir.sites import Organizations
 from castplan.intake.formats.reading import Reading
+from castplan.intake.report import Advised
 
 # A Patient that holds a link of these types is not the record to use.
 _POINTING_ONWARD = ("replaced-by", "refer")
@@ -132,8 +133,10 @@ class People:
                     ids[in_use] = address.id
         if held_twice:
             reading.warn(
-                f"The files merge people whom the network holds apart ({held_twice:,}). "
-                'The mapping option "same_people" joins them.'
+                Advised.of(
+                    f"The files merge people whom the network holds apart ({held_twice:,}).",
+                    'The mapping option "same_people" joins them.',
+                )
             )
         return {address: ids[in_use] for address, in_use in self._in_use.items()}
 

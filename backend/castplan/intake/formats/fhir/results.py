@@ -12,6 +12,7 @@ from castplan.intake.formats.fhir.values import text_of_value
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import table_from_records
 from castplan.intake.mapping import STAGES, Role, ask
+from castplan.intake.report import Advised
 from castplan.intake.table import Table
 from castplan.text.cells import folded
 from castplan.text.wording import listed, quoted
@@ -54,9 +55,11 @@ def result_tables(
 
     if unread:
         reading.warn(
-            f"Not used from {name}: results with other codes ({unread.total():,}), namely "
-            f'{listed(code for code, _ in unread.most_common())}. The mapping option "fhir_codes" '
-            "can say what they mean."
+            Advised.of(
+                f"Not used from {name}: results with other codes ({unread.total():,}), namely "
+                f"{listed(code for code, _ in unread.most_common())}.",
+                'The mapping option "fhir_codes" can say what they mean.',
+            )
         )
     return [
         table_from_records(name, "results", results, _ROLES, also=_OF_LOADS),

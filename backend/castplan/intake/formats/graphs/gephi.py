@@ -7,6 +7,7 @@ import numpy as np
 
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import column_called
+from castplan.intake.report import Advised
 from castplan.intake.table import Table
 
 _DIRECTIONS = {"directed", "undirected", "mutual", "mixed"}
@@ -30,7 +31,10 @@ def _by_direction(table: Table, reading: Reading) -> Iterator[Table]:
         yield replace(plain.take(~one_way), directed=False)
     if one_way.any():
         reading.warn(
-            f"In {table.name}, edges whose Type is Directed hold one way only "
-            f'({int(one_way.sum()):,}). The mapping option "directed" can make them hold both ways.'
+            Advised.of(
+                f"In {table.name}, edges whose Type is Directed hold one way only "
+                f"({int(one_way.sum()):,}).",
+                'The mapping option "directed" can make them hold both ways.',
+            )
         )
         yield replace(plain.take(one_way), directed=True)

@@ -13,6 +13,7 @@ from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import NODE_ROLES, column_called
 from castplan.intake.mapping import Role
 from castplan.intake.personal_cells import ids_look_like
+from castplan.intake.report import Advised
 from castplan.intake.table import Column, Table
 from castplan.text.wording import quoted
 
@@ -125,7 +126,10 @@ def _without_labels(table: Table, reading: Reading) -> Table:
         if column.name not in table.roles and not reading.chosen(table.key, column.name):
             roles[column.name] = Role.IDENTIFYING
             reading.warn(
-                f"In {table.name}, the labels in {quoted(column.name)} were dropped, as they could "
-                'be names. If they are the ids to show, give that column the role "label".'
+                Advised.of(
+                    f"In {table.name}, the labels in {quoted(column.name)} were dropped, as they "
+                    "could be names.",
+                    'If they are the ids to show, give that column the role "label".',
+                )
             )
     return replace(table, roles=table.roles | roles) if roles else table

@@ -10,6 +10,7 @@ from castplan.errors import InputError
 from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.records import EDGE_ROLES, NODE_ROLES, table_from_records
 from castplan.intake.mapping import Disease, Role, ask
+from castplan.intake.report import Advised
 from castplan.intake.table import Table
 from castplan.text.cells import without_zero_decimals
 from castplan.text.wording import counted, listed, quoted
@@ -53,9 +54,12 @@ def rewrite(tables: list[Table], reading: Reading) -> list[Table]:
             _add_covariates(record, row, "")
 
     reading.warn(
-        f'{_NAME}, read for {disease} (the mapping option "disease" chooses): kept '
-        f"{counted(len(contacts), 'sexual tie')} with both statuses known, and left out "
-        f"{counted(sum(map(len, ties)) - len(contacts), 'other row')}."
+        Advised.of(
+            f"{_NAME}, read for {disease}: kept "
+            f"{counted(len(contacts), 'sexual tie')} with both statuses known, and left out "
+            f"{counted(sum(map(len, ties)) - len(contacts), 'other row')}.",
+            'The mapping option "disease" chooses another.',
+        )
     )
     covariates = dict.fromkeys(_COVARIATES, Role.ATTRIBUTE)
     return [

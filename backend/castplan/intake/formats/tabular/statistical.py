@@ -10,7 +10,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from castplan.errors import InputError
 from castplan.intake import limits
 from castplan.intake.drafting import roles_named_by
 from castplan.intake.drafting.headers import header_of
@@ -18,6 +17,7 @@ from castplan.intake.formats.reading import Reading
 from castplan.intake.formats.systems.dhis2.unnamed import is_result
 from castplan.intake.formats.tabular import readstat_process
 from castplan.intake.formats.upload import Upload
+from castplan.intake.mapping import ask
 from castplan.intake.table import Column, Table
 from castplan.network.labels import labels_of
 from castplan.text.cells import cleaned, text_of
@@ -87,9 +87,11 @@ def _parsed(upload: Upload, reading: Reading) -> bytes:
             timeout=_SECONDS_TO_PARSE,
         )
         return done.stdout
-    raise InputError(
+    raise ask(
         f"{upload.name} is {'an SPSS' if is_spss else 'a Stata'} file that is damaged or unpacks "
-        'to too much, or whose text needs the mapping option "encoding". Save it again, or as CSV.'
+        "to too much, or whose text has another encoding. Save it again, or as CSV.",
+        "encoding",
+        'a name such as "cp1251"',
     )
 
 

@@ -1,0 +1,1 @@
+"""What a planner is shown before files are saved, beyond the report that REST gives too."""

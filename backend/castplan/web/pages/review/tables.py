@@ -1,0 +1,178 @@
+"""Step 1: what is in each table?"""
+
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum
+
+from castplan.errors import InputError
+from castplan.intake.mapping import IDS, UNDECISIVE, Mapping, Role, RowKind
+from castplan.intake.report import TableReading
+from castplan.intake.reviewing.groups import TableGroup
+from castplan.intake.table import UnclearTableError
+from castplan.services.network_tasks import Review
+from castplan.text.wording import counted, listed, quoted
+from castplan.web.pages.review import naming
+from castplan.web.pages.review.controls import (
+    Choice,
+    Edit,
+    Link,
+    Page,
+    Question,
+    Tick,
+    add,
+    put,
+    remove,
+)
+from castplan.web.pages.review.settings import OF_THE_FILES, Settings, settings_among
+
+_SHARE_OF_A_SUMMARY = 0.1
+
+
+class Contents(Enum):
+    """What a planner would say a table holds."""
+
+    REGISTER = "Index clients, and the contacts whom they named"
+    PEOPLE = "People, or their results, with no column of contacts"
+    PAIRS = "Pairs of people who are in contact"
+
+
+_USUAL_ROW: dict[Contents, RowKind] = {
+    Contents.REGISTER: "contact",
+    Contents.PEOPLE: "person",
+    Contents.PAIRS: "pair",
+}
+
+
+@dataclass
+class TableCard:
+    question: Question
+    rows: int
+    members: str
+    ticks: list[Tick]
+    each_table: list[tuple[TableReading, Tick | None]]  # with the tick that leaves it out alone
+
+
+@dataclass(kw_only=True)
+class TablesPage(Page):
+    problems: list[str]
+    cards: list[TableCard]
+    left_out: list[Tick]
+    settings: Settings
+
+
+def contents_of(group: TableGroup, given: Mapping) -> Contents | None:
+    """What the planner said that it holds, or else what it was read as, if it was read."""
+    said = given.tables.get(group.tables[0].name)
+    rows = [said.row] if said else [table.row for table in group.tables if table.row]
+    if not rows:
+        return None
+    return {"person": Contents.PEOPLE, "pair": Contents.PAIRS}.get(rows[0], Contents.REGISTER)
+
+
+def tables_page(
+    review: Review, groups: list[TableGroup], given: Mapping, problems: list[InputError]
+) -> TablesPage:
+    """The page. Files that gave no table at all have their problems here."""
+    keys = Counter(table.key for table in review.report.tables)
+    cards = [
+        _card(place, group, review, given, keys, _doubt_about(group, review, given, problems))
+        for place, group in enumerate(groups)
+    ]
+    settings = settings_among(OF_THE_FILES, given, review.mapping, problems)
+    unread = [p.question for p in problems if not groups and p.field not in OF_THE_FILES]
+    questions = [*(card.question for card in cards), *settings.in_view]
+    return TablesPage(
+        id="tables",
+        step=1,
+        open_questions=[Link(text, "tables") for text in unread]
+        + [Link(one.text, one.id) for one in questions if one.is_open],
+        problems=unread,
+        cards=cards,
+        left_out=[
+            _leaving_out(f"left-out-{place}", key, is_left_out=True)
+            for place, key in enumerate(given.skip_tables)
+        ],
+        settings=settings,
+    )
+
+
+def _doubt_about(
+    group: TableGroup, review: Review, given: Mapping, problems: list[InputError]
+) -> str:
+    """Why the planner must say what the tables hold, or nothing if the draft may stand."""
+    names = [table.name for table in group.tables]
+    if names[0] in given.tables:
+        return ""
+    if not any(table.row for table in group.tables):
+        return "No column of ids was found in it."
+    for problem in problems:
+        if isinstance(problem, UnclearTableError) and problem.table in names:
+            return problem.question
+    largest = max(table.rows for table in review.report.tables)
+    is_small = sum(table.rows for table in group.tables) < _SHARE_OF_A_SUMMARY * largest
+    if is_small and all(column.role in (*IDS, Role.SITE, *UNDECISIVE) for column in group.columns):
+        return "It is short, and gives no results, so it may be a summary."
+    return ""
+
+
+def _card(
+    place: int, group: TableGroup, review: Review, given: Mapping, keys: Counter[str], doubt: str
+) -> TableCard:
+    name, contents = f"table-{place}", contents_of(group, given)
+    # The short name still holds next quarter, when the file has another.
+    skipped = [table.key if keys[table.key] == 1 else table.name for table in group.tables]
+    choices = [
+        Choice(one.value, _holding(group, one, contents), one is contents and not doubt)
+        for one in Contents
+    ]
+    choices.append(Choice("Something else: leave it out", [add("skip_tables", k) for k in skipped]))
+    hint = f"{doubt} Its columns: {listed(map(naming.header_of, group.columns))}.".lstrip()
+    ticks = [_living_with_hiv(f"{name}-hiv", group, contents)] if contents and not doubt else []
+    has_sites = any(column.role in (Role.SITE, Role.SOURCE_SITE) for column in group.columns)
+    are_sites = bool(review.report.mapping.get("site_from_sheet"))
+    if contents and not has_sites and (len(group.tables) > 1 or are_sites):
+        edits = [[put("site_from_sheet", value=value)] for value in (True, False)]
+        label = "The name of each is the name of its site"
+        ticks.append(Tick(f"{name}-sites", label, are_sites, edits[0], edits[1]))
+    return TableCard(
+        Question(name, f"What is in {naming.title_of(group)}?", choices, hint),
+        sum(table.rows for table in group.tables),
+        naming.members_of(group),
+        ticks,
+        [
+            (table, _leaving_out(f"{name}-{n}", key) if len(skipped) > 1 else None)
+            for n, (table, key) in enumerate(zip(group.tables, skipped, strict=True))
+        ],
+    )
+
+
+def _holding(group: TableGroup, contents: Contents, now: Contents | None) -> list[Edit]:
+    """The edits that say what the tables hold. A register keeps its layout, if it is one now."""
+    return [
+        put("tables", t.name, "row", value=(contents is now and t.row) or _USUAL_ROW[contents])
+        for t in group.tables
+    ]
+
+
+def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
+    """It also says what the tables hold, since nothing is then guessed about who has HIV."""
+    label = {
+        Contents.REGISTER: "Every index client is living with HIV",
+        Contents.PEOPLE: "Everyone in it is living with HIV, as in a treatment list",
+        Contents.PAIRS: "The first person of every pair is living with HIV",
+    }[contents]
+    said, names = _holding(group, contents, contents), [table.name for table in group.tables]
+    having = sum(table.living_with_hiv for table in group.tables)
+    return Tick(
+        name,
+        label,
+        having == len(names),
+        [*said, *(add("living_with_hiv", one) for one in names)],
+        [*said, *(remove("living_with_hiv", one) for one in names)],
+        f"So far only in {counted(having, 'table')}" if 0 < having < len(names) else "",
+    )
+
+
+def _leaving_out(name: str, key: str, *, is_left_out: bool = False) -> Tick:
+    edits = [add("skip_tables", key)], [remove("skip_tables", key)]
+    return Tick(name, f"Leave out {quoted(key)}", is_left_out, *edits)
