@@ -7,8 +7,10 @@ import shutil
 import pytest
 from sqlalchemy import select
 
+from castplan.intake.mapping import Role
 from castplan.services import network_tasks
 from castplan.store.tables.networks import StoredNetwork
+from castplan.web.pages.role_words import guess_in_words
 from tests.services.marked import erase, places_holding
 from tests.support.calling import as_files, member, ok, upload
 from tests.support.stored import KEY, STORED
@@ -135,3 +137,9 @@ def test_a_wrong_id_in_the_settings_comes_back_in_its_field(site, planner, form)
     page = ok(member(site, "p", "planner").post(address, data={"person": "Q<1>"}), 422)
 
     assert re.search(rf'value="Q&lt;1&gt;"[^>]*aria-describedby="{form}-problem"', page)
+
+
+def test_whatever_can_be_guessed_has_words():
+    of_a_table = ["contact", "living_with_hiv", "site_from_sheet"]
+
+    assert all("_" not in guess_in_words(taken_as) for taken_as in [*Role, *of_a_table])

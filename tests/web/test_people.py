@@ -66,7 +66,7 @@ def test_any_id_finds_them_however_it_is_typed(send, typed):
 
     assert "Id ZQ/109 Version 1 Other id ZC-201 Version 1 Site Lake" in page
     assert "Viral load, copies/mL <50 2 Mar 2025" in page
-    assert "ZQ/101 spouse Not known to be suppressed" in page
+    assert "ZQ/101 spouse Living with HIV, not known to be suppressed" in page
 
 
 @pytest.mark.parametrize(

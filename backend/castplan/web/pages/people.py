@@ -10,6 +10,7 @@ from fastapi import APIRouter, Form, Request, Response
 
 from castplan.errors import InputError
 from castplan.intake.amending import Correction
+from castplan.intake.mapping import PersonId
 from castplan.network.loads import today
 from castplan.network.person_record import ANSWERS, DATED, FactKey, Topic
 from castplan.roster.outcomes import WORDS
@@ -17,11 +18,13 @@ from castplan.services import networks, people
 from castplan.store.tables.accounts import AccessRole
 from castplan.web.authentication import Caller, PageCaller
 from castplan.web.pages.rendering import go_to, render
+from castplan.web.pages.role_words import status_in_words
 
 router = APIRouter(prefix="/networks/{network_id}/people", include_in_schema=False)
 
 # A blank is let through, so that it is refused beside its field like any other wrong id.
 Typed = Annotated[str, Form(max_length=200)]
+HeldId = Annotated[PersonId, Form()]
 ChosenTopic = Annotated[Topic, Form()]
 AttributeName = Annotated[str, Form(max_length=2_000)]
 
@@ -89,7 +92,7 @@ def compare(
 
 @router.post("/join")
 def join(
-    request: Request, caller: PageCaller, network_id: str, one: Typed, other: Typed
+    request: Request, caller: PageCaller, network_id: str, one: HeldId, other: HeldId
 ) -> Response:
     try:
         caller.do(networks.join_people, network_id, one, other)
@@ -100,7 +103,7 @@ def join(
 
 @router.post("/part")
 def part(
-    request: Request, caller: PageCaller, network_id: str, one: Typed, other: Typed
+    request: Request, caller: PageCaller, network_id: str, one: HeldId, other: HeldId
 ) -> Response:
     try:
         caller.do(networks.part_people, network_id, one, other)
@@ -126,7 +129,8 @@ def _record_page(
         return _page(request, caller, network_id, "search", not_found, typed=person)
     sources = caller.do(people.sources, network_id, found.record)
     shown = {"found": found, "sources": sources, "typed": person, "other": other, "done": done}
-    return _page(request, caller, network_id, "record", problem, words=WORDS, **shown)
+    words = {"words": WORDS, "status_in_words": status_in_words}
+    return _page(request, caller, network_id, "record", problem, **shown, **words)
 
 
 def _question_page(
