@@ -20,6 +20,7 @@ KNOWN = {
         "Meaning of KP": "HIV-positive",
         "Meaning of NR": "HIV-negative",
         "Meaning of R": "HIV-positive",
+        "What is the HIV status of people": "index clients",
         "Are ids that differ": "Yes",
         'Are "GH Oturu" and "General Hospital Oturu"': "Yes",
     },
@@ -102,6 +103,10 @@ def test_a_programme_and_its_next_quarter_get_the_right_counts(page, embedded, n
     choose_files(page, files_in(folder / "next-quarter"), f"/upload?updates={first}")
     assert len(hurry_through(page, KNOWN[name], look)) <= 5
     saved(expected["next_quarter"])
+
+    choose_files(page, files_in(folder / "files"))
+    expect(shown(page)).to_have_attribute("id", "check")
+    saved(expected["summary"])
 
 
 def test_the_last_step_objects_to_swapped_ids_and_to_a_result_of_the_wrong_person(page):

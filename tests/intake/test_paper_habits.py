@@ -224,4 +224,4 @@ def test_loinc_75622_1_is_an_hiv_test():
 def test_the_review_offers_to_keep_sheets_apart(site):
     files = [("files", file) for file in workbook(North="8000", South="40").items()]
     page = member(site, "p", "planner").post("/upload/review", files=files, data={"name": "Sheets"})
-    assert 'data-option="ids_by_sheet" aria-invalid="true"' in page.text
+    assert 'id="ids_by_sheet" data-open' in page.text

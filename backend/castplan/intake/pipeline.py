@@ -13,7 +13,12 @@ from castplan.intake.describing import describe_tables, mark_questions
 from castplan.intake.drafting import draft_mapping
 from castplan.intake.drafting.described import Doubt
 from castplan.intake.drafting.draft import Draft
-from castplan.intake.drafting.profiles import OF_AN_UPLOAD, MappingProfile, profiles_for
+from castplan.intake.drafting.profiles import (
+    OF_AN_UPLOAD,
+    MappingProfile,
+    left_out_before,
+    profiles_for,
+)
 from castplan.intake.formats import Upload, read_tables
 from castplan.intake.formats.paper import as_if_typed_in_full
 from castplan.intake.mapping import Mapping, ask
@@ -65,6 +70,12 @@ def network_from_tables(
     `findings` are filled in if they are given, since only the review needs them.
     """
     tables = [as_if_typed_in_full(t, report) for t in with_names_of_their_own(tables)]
+    if "skip_tables" not in mapping.model_fields_set and (
+        skipped := left_out_before(tables, profiles)
+    ):
+        report.note(f"Left out, as it was before: {listed(table.key for table in skipped)}.")
+        tables = [table for table in tables if table not in skipped]
+        mapping = over({"skip_tables": [table.key for table in skipped]}, mapping)
     found, answered = profiles_for(tables, profiles)
     mapping = over(answered.model_dump(include=OF_AN_UPLOAD, exclude_unset=True), mapping)
     for table, profile in zip(tables, found, strict=True):

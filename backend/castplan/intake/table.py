@@ -21,6 +21,7 @@ Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
 Parsed = TypeVar("Parsed")
 
 _SHARE_IN_ONE_FORM = 0.7
+_SHARE_OF_A_SUMMARY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,11 @@ def are_of_one_form(headers: Iterable[str], others: Iterable[str]) -> bool:
     """Whether two tables have most of their headers in common. A site may reword a few."""
     ours, theirs = set(map(squeezed, headers)), set(map(squeezed, others))
     return len(ours & theirs) >= _SHARE_IN_ONE_FORM * len(ours | theirs)
+
+
+def is_short_beside(rows: int, others: Iterable[int]) -> bool:
+    """Whether a table has so few rows that it could be a summary of another."""
+    return rows < _SHARE_OF_A_SUMMARY * max(others)
 
 
 def empty_column(name: str) -> Column:

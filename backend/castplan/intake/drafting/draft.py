@@ -66,7 +66,8 @@ class Draft:
 
     def to_remember(self) -> dict[str, Any]:
         """The mapping for a workspace to keep, with no id and no cell that could name someone."""
-        options = ("columns", "details", "tables", "origins", "living_with_hiv", *OF_AN_UPLOAD)
+        options = {"columns", "details", "tables", "origins", "living_with_hiv", "skip_tables"}
+        options |= OF_AN_UPLOAD
         kept = {name: one for name, one in self.mapping.as_json().items() if name in options}
         return kept | {"values": self._answers}
 

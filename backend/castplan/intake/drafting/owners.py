@@ -132,7 +132,8 @@ class Owners:
             return subject
         if not is_past_both:
             return neighbour or first
-        is_a_contacts = role is Role.PREP or (role is Role.CARE and one.cells.are_ticks)
+        is_of_care = role is Role.CARE or (role is Role.OUTCOME and header.has(Topic.CARE))
+        is_a_contacts = role is Role.PREP or (is_of_care and one.cells.are_ticks)
         if is_a_contacts or (role in LOADS and self._is_of_positives(one, ends[1])):
             return ends[1]
         # Registers often end with what became of the index client, after the contact's columns.

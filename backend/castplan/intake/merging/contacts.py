@@ -26,7 +26,7 @@ from castplan.network.labels import joined
 from castplan.text.cells import folded, is_missing
 from castplan.text.wording import counted, listed
 
-_NO_PROOF_OF_EXPOSURE = re.compile("recruit|referr|social|genetic|friend")
+_NO_PROOF_OF_EXPOSURE = re.compile("recruit|referr|social|genetic|(?<!boy)(?<!girl)friend")
 _MOST_KINDS_SHOWN = 50
 
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from castplan.intake.mapping import UNDECISIVE, Details, Mapping, Origin, Role
-from castplan.intake.table import Table
+from castplan.intake.table import Table, is_short_beside
 from castplan.text.cells import squeezed
 
 # Answers about a whole upload, which hold again only for just the same tables.
@@ -50,6 +50,17 @@ def profiles_for(
     ], Mapping()
 
 
+def left_out_before(tables: list[Table], confirmed: Sequence[MappingProfile]) -> list[Table]:
+    """The short tables that a confirmed mapping left out, if it knows all the others."""
+    short = [t for t in tables if is_short_beside(len(t), map(len, tables))]
+    for skipped in dict.fromkeys(tuple(one.mapping.skip_tables) for one in confirmed):
+        found = [table for table in short if table.key in skipped]
+        rest = [table for table in tables if table not in found]
+        if found and tuple(profiles_for(rest, confirmed)[1].skip_tables) == skipped:
+            return found
+    return []
+
+
 def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
     """A profile for each table of a complete mapping. Any other mapping applies only by name."""
     origins = saved.origins.get("columns", {})
@@ -70,7 +81,8 @@ def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
             for option, given in dict(saved).items()
             if option in ("columns", "values", "details")
         }
-        ready = Mapping(**entries, **saved.model_dump(include=OF_AN_UPLOAD, exclude_unset=True))
+        answers = saved.model_dump(include={*OF_AN_UPLOAD, "skip_tables"}, exclude_unset=True)
+        ready = Mapping(**entries, **answers)
         yield MappingProfile(
             f'the mapping "{name}"', table.headers, ready, key in saved.living_with_hiv
         )

@@ -32,6 +32,7 @@ from castplan.web.pages.review.settings import (
     questions_about_joins,
     settings_among,
 )
+from castplan.web.pages.review.tables import Contents, contents_of, marking_as_living_with_hiv
 from castplan.web.pages.role_words import guess_in_words
 
 
@@ -68,6 +69,7 @@ def check_page(
     report, findings = review.report, review.findings
     about_new_ids = ("new_people", "loose_ids") if report.new_ids else ()
     settings = settings_among(OF_THE_PEOPLE, given, review.mapping, problems, about_new_ids)
+    settings.in_view = [_with_index_clients(one, groups, given) for one in settings.in_view]
     settings.in_view += questions_about_joins(problems)
     settings.in_view += [_about_sites(n, one) for n, one in enumerate(findings.similar_sites)]
     elsewhere = {*OF_THE_FILES, *(question.id for question in settings.in_view)}
@@ -108,6 +110,21 @@ def _has_a_control(problem: InputError, groups: list[TableGroup], given: Mapping
     if isinstance(problem, UnclearColumnError):
         return bool(_columns_of(problem, groups))
     return isinstance(problem, UnclearTableError) and problem.table not in given.tables
+
+
+def _with_index_clients(question: Question, groups: list[TableGroup], given: Mapping) -> Question:
+    """The question, and if it is about people with no status, the likeliest answer first."""
+    edits = [
+        edit
+        for group in groups
+        if contents_of(group, given) is Contents.REGISTER and not group.tables[0].living_with_hiv
+        if all(column.role is not Role.SOURCE_STATUS for column in group.columns)
+        for edit in marking_as_living_with_hiv(group, Contents.REGISTER)
+    ]
+    if question.id != "assume_status" or not question.is_open or not edits:
+        return question
+    likeliest = Choice("They are index clients, who all have HIV", edits)
+    return question._replace(choices=[likeliest, *question.choices])
 
 
 def _about_sites(place: int, sites: SimilarSites) -> Question:

@@ -61,6 +61,7 @@ _STANDS_UNDER = {
     Role.ID: Role.SOURCE,
     Role.SOURCE: Role.ID,
 }
+_AS_WELL = "Which other column holds that too?"
 _BECAUSE = {
     Origin.USER: "You chose it.",
     Origin.FORMAT: "This kind of file always has it there.",
@@ -107,7 +108,9 @@ def columns_page(
         questions.setdefault(role, role_in_words(role))
         holders.setdefault(role, []).append(column)
     answers = [
-        _answer(f"{name}-{role}-{n}", text, role, holder, group, contents, are_sites)
+        _answer(
+            f"{name}-{role}-{n}", _AS_WELL if n else text, role, holder, group, contents, are_sites
+        )
         for role, text in questions.items()
         for n, holder in enumerate([*holders[role]] or [None])
     ]

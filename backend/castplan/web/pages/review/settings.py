@@ -102,15 +102,15 @@ def settings_among(
     for option, setting in settings.items():
         usual, current = next(iter(setting.answers)), getattr(in_force, option)
         problem = next((one for one in problems if one.field == option), None)
+        is_answered = getattr(given, option) not in (None, usual)
         answers = {current: str(current)} if current and current not in setting.answers else {}
         choices = [
             Choice(label, [put(option, value=value)], problem is None and value == current)
             for value, label in (setting.answers | answers).items()
-            if problem is None or value != usual
+            if value != usual or not (problem or (is_answered and label == _ASK_ME))
         ]
         hint = problem.question if problem else ""
         question = Question(option, setting.question, choices + _partings(problem), hint)
-        is_answered = getattr(given, option) not in (None, usual)
         if problem or is_answered or option in in_view:
             found.in_view.append(question)
         elif not question.is_open:

@@ -8,7 +8,7 @@ from castplan.errors import InputError
 from castplan.intake.mapping import IDS, UNDECISIVE, Mapping, Role, RowKind
 from castplan.intake.report import TableReading
 from castplan.intake.reviewing.groups import TableGroup
-from castplan.intake.table import UnclearTableError
+from castplan.intake.table import UnclearTableError, is_short_beside
 from castplan.services.network_tasks import Review
 from castplan.text.wording import counted, listed, quoted
 from castplan.web.pages.review import naming
@@ -24,8 +24,6 @@ from castplan.web.pages.review.controls import (
     remove,
 )
 from castplan.web.pages.review.settings import OF_THE_FILES, Settings, settings_among
-
-_SHARE_OF_A_SUMMARY = 0.1
 
 
 class Contents(Enum):
@@ -90,7 +88,7 @@ def tables_page(
         cards=cards,
         left_out=[
             _leaving_out(f"left-out-{place}", key, is_left_out=True)
-            for place, key in enumerate(given.skip_tables)
+            for place, key in enumerate(review.report.mapping.get("skip_tables", given.skip_tables))
         ],
         settings=settings,
     )
@@ -108,9 +106,9 @@ def _doubt_about(
     for problem in problems:
         if isinstance(problem, UnclearTableError) and problem.table in names:
             return problem.question
-    largest = max(table.rows for table in review.report.tables)
-    is_small = sum(table.rows for table in group.tables) < _SHARE_OF_A_SUMMARY * largest
-    if is_small and all(column.role in (*IDS, Role.SITE, *UNDECISIVE) for column in group.columns):
+    rows = sum(table.rows for table in group.tables)
+    is_short = is_short_beside(rows, (table.rows for table in review.report.tables))
+    if is_short and all(column.role in (*IDS, Role.SITE, *UNDECISIVE) for column in group.columns):
         return "It is short, and gives no results, so it may be a summary."
     return ""
 
@@ -154,21 +152,26 @@ def _holding(group: TableGroup, contents: Contents, now: Contents | None) -> lis
     ]
 
 
+def marking_as_living_with_hiv(group: TableGroup, contents: Contents) -> list[Edit]:
+    """The edits. They say what the tables hold too, so that others' guesses are left standing."""
+    marks = (add("living_with_hiv", table.name) for table in group.tables)
+    return [*_holding(group, contents, contents), *marks]
+
+
 def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
-    """It also says what the tables hold, since nothing is then guessed about who has HIV."""
     label = {
         Contents.REGISTER: "Every index client is living with HIV",
         Contents.PEOPLE: "Everyone in it is living with HIV, as in a treatment list",
         Contents.PAIRS: "The first person of every pair is living with HIV",
     }[contents]
-    said, names = _holding(group, contents, contents), [table.name for table in group.tables]
+    names = [table.name for table in group.tables]
     having = sum(table.living_with_hiv for table in group.tables)
     return Tick(
         name,
         label,
         having == len(names),
-        [*said, *(add("living_with_hiv", one) for one in names)],
-        [*said, *(remove("living_with_hiv", one) for one in names)],
+        marking_as_living_with_hiv(group, contents),
+        [*_holding(group, contents, contents), *(remove("living_with_hiv", n) for n in names)],
         f"So far only in {counted(having, 'table')}" if 0 < having < len(names) else "",
     )
 

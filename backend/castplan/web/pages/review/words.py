@@ -169,8 +169,8 @@ def _meanings_for(column: SharedColumn, one: ValueReading, sites: dict[str, str]
     role, now = column.role.plain, [one.meaning] if one.meaning is not None else []
     if role is Role.SITE:
         others = (name for key, name in sites.items() if key != site_key(one.value))
-        return {one.value: "a site of its own"} | {
-            name: f"the same as {name}" for name in (*now, *others) if name != one.value
+        return {one.value: "as written"} | {
+            name: name for name in (*now, *others) if name != one.value
         }
     if role is Role.KIND:
         return {k: "family: not at risk" if is_family_tie(k) else "at risk" for k in now} | _KINDS
