@@ -79,13 +79,23 @@ def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
         entries = {
             option: {h: given[own] for h, own in keys.items() if own in given}
             for option, given in dict(saved).items()
-            if option in ("columns", "values", "details")
+            if option in ("columns", "details")
         }
+        entries["values"] = {h: found for h in keys if (found := _values_under(h, key, saved))}
         answers = saved.model_dump(include={*OF_AN_UPLOAD, "skip_tables"}, exclude_unset=True)
         ready = Mapping(**entries, **answers)
         yield MappingProfile(
             f'the mapping "{name}"', table.headers, ready, key in saved.living_with_hiv
         )
+
+
+def _values_under(header: str, table: str, saved: Mapping) -> dict[str, str]:
+    """The meanings in a table's column, with any more from other tables with the same headers."""
+    alike = [key for key, one in saved.tables.items() if one.headers == saved.tables[table].headers]
+    keys = [f"{one}/{header}" for one in (*alike, table)]
+    own = keys[-1] if keys[-1] in saved.columns else header
+    keys = [key for key in keys if saved.columns.get(key) is saved.columns[own]]
+    return {c: meaning for key in (*keys, own) for c, meaning in saved.values.get(key, {}).items()}
 
 
 @cache

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from castplan.errors import InputError, OpenQuestionsError
-from castplan.intake.mapping import UNUSED, Mapping
+from castplan.intake.mapping import UNUSED, Mapping, Origin
 from castplan.intake.reviewing.groups import column_at, groups_of
 from castplan.services.network_tasks import Review
 from castplan.web.pages.review.checking import CheckPage, check_page
@@ -21,6 +21,7 @@ class Steps:
     check: CheckPage
     keys: list[list[str]]  # for each shared column, its keys in the mapping
     is_readable: bool
+    is_unfamiliar: bool  # something was guessed about a table that no profile knows
 
     @property
     def pages(self) -> list[Page]:
@@ -32,9 +33,9 @@ class Steps:
 
     @property
     def start(self) -> Page:
-        """The first step if anything was guessed, else the first open question, else the last."""
+        """The first step for unfamiliar files, else the first open question, else the last."""
         asking = (page for page in self.pages if page.open_questions)
-        return self.tables if self.check.guesses else next(asking, self.check)
+        return self.tables if self.is_unfamiliar else next(asking, self.check)
 
 
 def steps_of(review: Review, given: Mapping) -> Steps:
@@ -43,6 +44,11 @@ def steps_of(review: Review, given: Mapping) -> Steps:
     guessed = (column_at(groups, one.table, one.column or "") for one in review.report.guesses)
     set_aside = {column for column in guessed if column and column.role in UNUSED}
     are_sites = bool(review.report.mapping.get("site_from_sheet"))
+    known = {
+        table.name
+        for table in review.report.tables
+        if any(column.origin is Origin.PROFILE for column in table.columns)
+    }
     columns, words = [], []
     for place, group in enumerate(groups):
         if contents := contents_of(group, given):
@@ -55,6 +61,7 @@ def steps_of(review: Review, given: Mapping) -> Steps:
         check_page(review, groups, given, problems),
         [column.keys for group in groups for column in group.columns],
         is_readable=review.problem is None,
+        is_unfamiliar=any(guess.table not in known for guess in review.report.guesses),
     )
 
 
