@@ -4,8 +4,9 @@ const card = document.querySelector("[data-bases]");
 const bases = JSON.parse(card.dataset.bases);
 const boxes = card.closest("form").elements;
 
-boxes.basis.addEventListener("change", () => {
-  for (const [name, value] of Object.entries(bases[boxes.basis.value])) {
+card.querySelector(".bases").addEventListener("change", ({ target }) => {
+  if (!target.checked) return;
+  for (const [name, value] of Object.entries(bases[target.value])) {
     if (name === "success_percent" && boxes.success_by_person.value) continue;
     boxes[name].value = value;
     boxes[name].dispatchEvent(new Event("change"));

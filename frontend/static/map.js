@@ -1,6 +1,6 @@
 // The network map. Lines have no arrows, and status is shown by shape as well as by colour.
 
-import { asText, inView, plot } from "./plot.js";
+import { asText, plot } from "./plot.js";
 
 const section = document.querySelector("#map");
 const [form, canvas, detail, caption] = ["form", ".canvas", ".detail", ".caption"].map((s) => section.querySelector(s));
@@ -108,15 +108,10 @@ form.addEventListener("submit", (event) => {
 });
 form.addEventListener("reset", () => setTimeout(() => find("")));
 form.elements.colour.addEventListener("change", () => shown && draw());
-for (const button of document.querySelectorAll("[data-person]")) {
-  button.addEventListener("click", () => {
-    section.scrollIntoView();
-    form.elements.person.focus({ preventScroll: true });
-    find((form.elements.person.value = button.dataset.person));
-  });
-}
 
-await inView(section);
+// result.js leaves here the id that was clicked in the list.
+form.elements.person.value ||= sessionStorage.getItem("castplan-person") ?? "";
+sessionStorage.removeItem("castplan-person");
 await find(form.elements.person.value.trim());
 canvas.on?.("plotly_click", ({ points }) => {
   marked = points[0].customdata;

@@ -16,7 +16,7 @@ SHOWN = {
         usual_practice is_exact breakdowns completion selection_worlds projection_worlds settings
         version prep plans rule_prices notes assumptions site_attribute by_need""",
     "Plan": """method new_infections averted size prep_size cost cost_per_infection_averted ignores
-        breaks""",
+        breaks gain_margin""",
     "PrepFindings": "support prep alternatives splits",
     "Part": "size cost averted",
     "NamedMix": "name size prep_size averted gain",
@@ -37,7 +37,8 @@ SHOWN = {
     "Accuracy": "held_out pairs contacts auc precision recall",
     "Settings": """name basis money_budget budget methods samples projection_samples epsilon delta
         seed transmission success_rate suppressed_anyway prep cost_per_person require_viral_load
-        use_roster equity caps complete_forest completion_threshold needs no_load_unsuppressed""",
+        use_roster equity caps complete_forest completion_threshold needs no_load_unsuppressed
+        currency""",
     "Needs": "interrupted not_started high_load no_load",
     "NeedSettings": "success_rate suppressed_anyway",
     "Transmission": """model scale value low high sd kind_weights unknown rate kind_rates years

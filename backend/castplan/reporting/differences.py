@@ -4,13 +4,14 @@ from castplan.network.needs import Need
 from castplan.planning.schemas.defaults import (
     BASES,
     DEFAULTS,
+    NO_LOAD,
     NO_LOAD_TITLE,
     SUPPORT_RATES,
     WHO_HAS,
 )
 from castplan.planning.schemas.methods import METHODS, title_of
 from castplan.planning.schemas.settings import NeedSettings, Settings, Transmission
-from castplan.text.wording import people
+from castplan.text.wording import money, people
 
 _RATE = DEFAULTS["transmission.rate"]
 _PLAIN_FIGURES = [
@@ -31,11 +32,13 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
     simulations = f"{s.samples:,}" if s.samples else "automatic"
     return {
         "Budget": people(s.budget) if isinstance(s.budget, int) else s.budget or "no head count",
-        "Money": "no limit" if s.money_budget is None else f"{s.money_budget:,.2f}",
-        "Cost per person": "not set" if s.cost_per_person is None else f"{s.cost_per_person:,.2f}",
+        "Money": "no limit" if s.money_budget is None else money(s.money_budget, s.currency),
+        "Cost per person": "not set"
+        if s.cost_per_person is None
+        else money(s.cost_per_person, s.currency),
         "Support works for": "set by person" if isinstance(rate, dict) else f"{100 * rate:g}%",
         "Suppressed without support": f"{100 * s.suppressed_anyway:g}%",
-        **{f"For {WHO_HAS[Need(need)]}": _of_a_need(own) for need, own in s.needs},
+        **{f"For {WHO_HAS[Need(need)]}": _of_a_need(own, s.currency) for need, own in s.needs},
         NO_LOAD_TITLE: "as in the network's loads" if no_load is None else f"{100 * no_load:g}%",
         "Basis": BASES[s.basis],
         "Probabilities": _probabilities(t),
@@ -43,7 +46,7 @@ def in_words(settings: Settings, least: int = 0) -> dict[str, str]:
         "Rates by kind": ", ".join(rates) or "none",
         **{DEFAULTS[name].title: DEFAULTS[name].shown(s.value_of(name)) for name in _PLAIN_FIGURES},
         "PrEP places": "none of its own" if s.prep.places is None else people(s.prep.places),
-        "Cost of PrEP": "none given" if prep_cost is None else f"{prep_cost:,.2f}",
+        "Cost of PrEP": "none given" if prep_cost is None else money(prep_cost, s.currency),
         "PrEP protects": "as the network says" if protection is None else f"{100 * protection:g}%",
         "Unknown status": "counted as negative" if t.unknown == "negative" else "left out",
         "Missing contacts": f"predicted from {s.completion_threshold:g}"
@@ -78,11 +81,29 @@ def same_assumptions(one: Settings, other: Settings) -> bool:
     return footing(one) == footing(other) and len(protections) <= 1
 
 
-def _of_a_need(own: NeedSettings) -> str:
+def differ_only_in_head_count(one: Settings, other: Settings) -> bool:
+    aside = {"name", "budget", "currency", "own_plans"}
+    return one.model_dump(exclude=aside) == other.model_dump(exclude=aside)
+
+
+def basis_in_words(settings: Settings) -> str:
+    """The basis of the assumptions, and whether any of them was changed.
+
+    >>> basis_in_words(Settings(budget=1, basis="evidence", success_rate=0.6))
+    'Published evidence, with changes'
+    """
+    unchanged = Settings(budget=0, basis=settings.basis)
+    if unchanged.no_load_unsuppressed is None:  # A result holds the share that was measured.
+        unchanged = unchanged.with_value(NO_LOAD, settings.no_load_unsuppressed)
+    is_unchanged = same_assumptions(settings, unchanged)
+    return BASES[settings.basis] + ("" if is_unchanged else ", with changes")
+
+
+def _of_a_need(own: NeedSettings, currency: str | None) -> str:
     rates = {"with support": own.success_rate, "without support": own.suppressed_anyway}
     parts = [f"{100 * rate:g}% {how}" for how, rate in rates.items() if rate is not None]
     if own.cost_per_person is not None:
-        parts.append(f"cost {own.cost_per_person:,.2f}")
+        parts.append(f"cost {money(own.cost_per_person, currency)}")
     return ", ".join(parts) or "as for everyone"
 
 

@@ -36,7 +36,7 @@ def list_as_xlsx(result: Result) -> bytes:
     about = [
         sentences.headline(result.headline),
         *sentences.findings(result),
-        left_unspent(result.unspent),
+        left_unspent(result),
         sentences.ties(result),
         sentences.needs_on_the_list(result),
         loads_in_words(result.viral_loads, result.unsuppressed),

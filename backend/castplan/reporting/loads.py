@@ -26,5 +26,15 @@ def loads_in_words(loads: LoadCounts | None, unsuppressed: int | None) -> str:
     )
 
 
+def old_loads(loads: LoadCounts | None) -> str:
+    """For beside the counts of needs, which say all the rest."""
+    if loads is None or not (loads.old or loads.old_suppressed):
+        return ""
+    return (
+        f"Viral loads over a year old: {loads.old:,} among those not known to be suppressed, and "
+        f"{loads.old_suppressed:,} among the suppressed."
+    )
+
+
 def _have(count: int) -> str:
     return f"{count:,} {'has' if count == 1 else 'have'}"

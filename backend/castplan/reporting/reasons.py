@@ -1,12 +1,12 @@
-"""Why someone is on a list, or entered or left it, and why money is left, in words."""
+"""Why someone is on a list, or entered or left it, and what a plan costs, in words."""
 
 from collections import defaultdict
 
-from castplan.planning.schemas.result import Priority, Unspent
+from castplan.planning.schemas.result import Priority, Result
 from castplan.planning.schemas.settings import Settings
 from castplan.planning.schemas.standing import Reason
-from castplan.reporting.sentences import TIE_BREAKS
-from castplan.text.wording import counted, people
+from castplan.reporting.sentences import TIE_BREAKS, rounded
+from castplan.text.wording import counted, in_currency, money, people
 
 MOVES: dict[Reason, str] = {
     "newly_unsuppressed": "Newly in need, or new to the network",
@@ -59,24 +59,31 @@ def by_reason(ids: list[str], reasons: dict[str, Reason]) -> dict[str, list[str]
     return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
 
 
-def left_unspent(unspent: Unspent | None) -> str:
-    if unspent is None:
+def left_unspent(result: Result) -> str:
+    if (unspent := result.unspent) is None:
         return ""
-    return f"{money(unspent.amount)} is left unspent, because {_UNSPENT[unspent.reason]}."
+    amount = money(unspent.amount, result.settings.currency)
+    return f"{amount} is left unspent, because {_UNSPENT[unspent.reason]}."
 
 
-def money(amount: float) -> str:
-    """
-    >>> money(2400), money(12.5)
-    ('2,400', '12.50')
-    """
-    return f"{amount:,.2f}".removesuffix(".00")
+def cost(result: Result) -> str:
+    """What the recommended plan costs. Empty if no costs were given."""
+    plan, currency = result.recommended_plan, result.settings.currency
+    if plan.cost is None:
+        return ""
+    has_unpriced_prep = plan.prep_size and result.prep and result.prep.prep.cost is None
+    subject = "Leaving out PrEP, which was given no cost, it" if has_unpriced_prep else "It"
+    said = f"{subject} costs {money(plan.cost, currency)}"
+    if not plan.cost_per_infection_averted:
+        return f"{said}."
+    each = in_currency(rounded(plan.cost_per_infection_averted), currency)
+    return f"{said}, or about {each} for each infection averted."
 
 
 def budget_in_words(settings: Settings, places: int) -> str:
     limits = []
     if settings.money_budget is not None:
-        limits.append(f"to spend up to {money(settings.money_budget)}")
+        limits.append(f"to spend up to {money(settings.money_budget, settings.currency)}")
     if isinstance(settings.budget, str):
         limits.append(f"to support up to {people(places)}, {settings.budget} of those in need")
     elif settings.budget is not None:

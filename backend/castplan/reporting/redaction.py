@@ -26,7 +26,7 @@ from castplan.text.wording import quoted
 LONGEST_NAME = 200
 
 # castplan's own words, which an id may happen to equal.
-_OURS = {"budget", "held_out", "ignores", "recommended", "setting", "version"}
+_OURS = {"budget", "currency", "held_out", "ignores", "recommended", "setting", "version"}
 # A user's words for something that is not a person: a value "2" is not the person "2".
 _LABELS = {"attribute", "kind", "kinds", "method", "name", "sentence", "trained_on", "value"}
 _KEYED_BY_LABEL = {"kind_rates", "kind_weights", "own_plans"}

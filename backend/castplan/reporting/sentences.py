@@ -4,18 +4,19 @@ import math
 from collections import Counter
 
 from castplan.planning.schemas.defaults import WHO_HAS, title_of_range
-from castplan.planning.schemas.methods import ALTERNATIVES, PRACTICES, Alternative
+from castplan.planning.schemas.methods import ALTERNATIVES, BASELINES, Alternative, title_of
 from castplan.planning.schemas.result import (
     Accuracy,
     Completion,
     Estimate,
     Headline,
     Jump,
-    PrepFindings,
     Result,
     TieBreak,
 )
 from castplan.planning.schemas.sensitivity import Sensitivity
+from castplan.reporting.gains import Gain
+from castplan.reporting.yardsticks import best_of, other_mixes, own_lists, simple_rules
 from castplan.text.wording import counted, listed, people
 
 TIE_BREAKS: dict[TieBreak, str] = {
@@ -32,7 +33,6 @@ NO_REASON_TO_WITHHOLD = (
 _MILESTONES = (0.25, 0.5, 0.75, 0.9)
 _SMALL_MILESTONES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25)
 _LEAST_USEFUL_PROOF = 0.9
-_LEAST_GAIN_WORTH_A_NETWORK = 0.01
 
 
 def rounded(value: float, margin: float = 0) -> str:
@@ -65,6 +65,11 @@ def interval(estimate: Estimate) -> str:
 
 
 def headline(figures: Headline) -> str:
+    return " ".join(filter(None, [answer(figures), on_other_assumptions(figures)]))
+
+
+def answer(figures: Headline) -> str:
+    """What the plan averts, in one sentence."""
     if not figures.no_treatment.mean:
         return "No new infections are projected in this network, so no plan can avert any."
     expected = f"{about(figures.no_treatment)} new infection"
@@ -76,11 +81,14 @@ def headline(figures: Headline) -> str:
     if not figures.size and not figures.prep_size:
         return f"With nobody supported, the projection is about {expected}."
     averted = about(figures.averted)
-    said = f"{_help_given(figures)} is projected to avert about {averted} of {expected}."
-    if figures.averted_range is None:
-        return said
+    return f"{_help_given(figures)} is projected to avert about {averted} of {expected}."
+
+
+def on_other_assumptions(figures: Headline) -> str:
+    if figures.averted_range is None or not figures.has_an_effect:
+        return ""
     least, most = map(rounded, figures.averted_range)
-    return said if least == most else f"{said} On other assumptions, it averts {least} to {most}."
+    return "" if least == most else f"On other assumptions, it averts {least} to {most}."
 
 
 def _help_given(figures: Headline) -> str:
@@ -113,40 +121,84 @@ def nearness(result: Result) -> str:
     return f"{exact} No {limit}" if result.is_exact else f"In these simulations no {limit}"
 
 
+def gain_in_words(gain: Gain) -> str:
+    """A table's cell: the difference with its sign, or why there is none to speak of.
+
+    >>> [gain_in_words(Gain(mean, margin=4, baseline=100)) for mean in (1, 3, 12, -12)]
+    ['too small to matter', 'too small to tell', '+12', '-12']
+    """
+    if gain.matters:
+        return f"{'+' if gain.mean > 0 else ''}{rounded(gain.mean, gain.margin)}"
+    return "too small to matter" if gain.is_trivial else "too small to tell"
+
+
 def over_usual_practice(result: Result) -> str:
     """What the plan gains over the best of the simple rules."""
     if result.prep:
-        return _over_simpler_mixes(result.prep)
-    if not result.usual_practice or not result.recommended_plan.size:
+        return _over_simpler_mixes(result)
+    usual = best_of(simple_rules(result))
+    if usual is None or not result.recommended_plan.size:
         return ""
-    usual = max(result.usual_practice, key=lambda one: one.averted.mean)
-    rule = f"\u201c{PRACTICES[usual.practice].lower()}\u201d"
-    if usual.gain.low <= _LEAST_GAIN_WORTH_A_NETWORK * usual.averted.mean:
+    rule = f"\u201c{usual.title.lower()}\u201d"
+    if not usual.gain.is_ahead:
         return (
             f"Planning on the network adds nothing clear here: the simple rule {rule} averts about "
             f"{about(usual.averted)}."
         )
-    share = f" ({usual.gain.mean / usual.averted.mean:.0%})" if usual.averted.mean else ""
+    return f"It averts {_more(usual.gain)} than the best simple rule tried, {rule}."
+
+
+def _over_simpler_mixes(result: Result) -> str:
+    if (best := best_of(other_mixes(result))) is None:
+        return ""
+    way = f"\u201c{best.title}\u201d"
+    if not best.gain.is_ahead:
+        return (
+            f"Choosing both lists together adds nothing clear: {way} averts {about(best.averted)}."
+        )
+    return f"It averts {_more(best.gain)} than the best simpler way tried, {way}."
+
+
+def over_own_lists(result: Result) -> str:
+    """How the plan stands beside the best of the programme's own lists."""
+    if (own := best_of(own_lists(result))) is None:
+        return ""
+    name = f"list \u201c{own.title}\u201d"
+    if own.gain.is_ahead:
+        return f"It averts {_more(own.gain)} than the programme's {name}."
+    how = "does about as well"
+    if own.gain.matters:
+        how = f"averts about {rounded(-own.gain.mean, own.gain.margin)} more"
+    limits = ", but does not keep to the budget and rules" if own.breaks else ""
+    return f"The programme's {name} {how}{limits}."
+
+
+def cast_beside_baselines(result: Result) -> str:
+    """How the paper's method stands beside the best of its baselines. Empty unless both ran."""
+    plans = {plan.method: plan for plan in result.plans}
+    baselines = [plans[name] for name in BASELINES if name in plans]
+    if "cast" not in plans or not baselines:
+        return ""
+    cast, best = plans["cast"], max(baselines, key=lambda plan: plan.averted.mean)
+    gain, start = Gain.between(cast, best), f"With {people(cast.size)} supported,"
+    if not gain.matters:
+        return (
+            f"{start} the difference between CAST and the best baseline is {gain_in_words(gain)}."
+        )
+    amount = f"{rounded(abs(gain.mean), gain.margin)} {'more' if gain.is_ahead else 'fewer'}"
     return (
-        f"It averts about {about(usual.gain)} more{share} than the best simple rule tried, {rule}."
+        f"{start} CAST averts about {amount} infections than the best baseline, "
+        f"\u201c{title_of(best.method)}\u201d."
     )
+
+
+def _more(gain: Gain) -> str:
+    share = f" ({gain.mean / gain.baseline:,.0%})" if gain.baseline else ""
+    return f"about {rounded(gain.mean, gain.margin)} more{share}"
 
 
 def alternative(name: Alternative) -> str:
     return ALTERNATIVES[name]
-
-
-def _over_simpler_mixes(prep: PrepFindings) -> str:
-    simple = [other for other in prep.alternatives if other.name != "greedy"]
-    if not simple:
-        return ""
-    best = max(simple, key=lambda other: other.averted.mean)
-    way = f"\u201c{alternative(best.name)}\u201d"
-    if best.gain.low <= _LEAST_GAIN_WORTH_A_NETWORK * best.averted.mean:
-        return (
-            f"Choosing both lists together adds nothing clear: {way} averts {about(best.averted)}."
-        )
-    return f"It averts about {about(best.gain)} more than the best simpler way tried, {way}."
 
 
 def stages(result: Result) -> str:
@@ -210,12 +262,10 @@ def ties(result: Result) -> str:
 
 def findings(result: Result) -> list[str]:
     """What stands under the headline, wherever it is shown."""
-    plan = result.recommended_plan
-    if not (plan.size or plan.prep_size) or not result.no_treatment.mean:
+    if not result.headline.has_an_effect:
         return []
-    return [
-        line for line in (over_usual_practice(result), stages(result), nearness(result)) if line
-    ]
+    lines = [over_usual_practice(result), over_own_lists(result), stages(result), nearness(result)]
+    return [line for line in lines if line]
 
 
 def milestones(result: Result) -> list[float]:

@@ -10,6 +10,7 @@ from castplan.text.facts import Count, Fact
 from castplan.text.wording import quoted
 
 _RULE_IN_FORMAT_1 = re.compile(r"at (?:least|most) .+? for (.*)", re.DOTALL)
+_OF_FIXED_FORM = {"budget", "currency"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Vetting:
             if not self.audience.may_name(attribute, None if value is None else str(value)):
                 return None
         kinds = [str(texts.pop("kind"))] if "kind" in texts else texts.pop("kinds", [])
-        is_safe = all(map(self.audience.may_name_kind, kinds)) and set(texts) <= {"budget"}
+        is_safe = all(map(self.audience.may_name_kind, kinds)) and set(texts) <= _OF_FIXED_FORM
         if not is_safe or self._leaves_a_few(fact):
             return None
         return fact.model_copy(update={"values": values})

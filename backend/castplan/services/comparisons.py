@@ -21,7 +21,8 @@ from castplan.reporting.counts import part_of_whole
 from castplan.reporting.decisions import only_what_is_decided
 from castplan.reporting.differences import in_words, same_assumptions
 from castplan.reporting.disclosure import aggregate_words
-from castplan.reporting.sentences import about
+from castplan.reporting.gains import Gain
+from castplan.reporting.sentences import about, rounded
 from castplan.services import job_queue, network_tasks, networks, scenarios
 from castplan.services.context import Context
 from castplan.services.job_queue import JobState
@@ -42,6 +43,7 @@ class Compared(BaseModel):
     averted: Estimate
     cost: float | None
     cost_per_infection_averted: float | None
+    currency: str | None = None
     curve: list[CurvePoint]
     breakdowns: list[Breakdown]
     by_need: list[NeedGroup] = []
@@ -66,11 +68,21 @@ class Comparison(JobState):
         if not self.like_for_like or self.scores is None:
             low, high = (about(self.scenarios[n].averted) for n in (order[-1], order[0]))
             return f"These {len(order)} scenarios avert from about {low} to {high} infections."
-        score = self.scores.rows[order[1]][order[0]]
-        if score.difference.low <= 0:
-            return f"The difference between {best} and {second} is too small to tell."
-        more = about(score.difference)
-        return f"{best} averts the most: about {more} more infections than {second}."
+        gain = self.gains[order[1]][order[0]]
+        if gain.is_ahead:
+            more = rounded(gain.mean, gain.margin)
+            return f"{best} averts the most: about {more} more infections than {second}."
+        pair = " and ".join(quoted(self.scenarios[n].name) for n in sorted(order[:2]))
+        how = "too small to matter" if gain.is_trivial else "too small to tell"
+        return f"No scenario comes out ahead: the difference between {pair} is {how}."
+
+    @property
+    def gains(self) -> list[list[Gain]]:
+        """gains[i][j] is that of plan j over plan i, under scenario i. Empty until it is scored."""
+        return [
+            [Gain.of(score.difference, over=row[own].averted) for score in row]
+            for own, row in enumerate(self.scores.rows if self.scores else [])
+        ]
 
     @property
     def reach_by_need(self) -> dict[Need, list[NeedGroup | None]]:
@@ -178,6 +190,7 @@ def _compared(context: Context, row: Scenario, record: Record, only_here: list[s
         id=row.id,
         name=row.name,
         no_treatment=result.no_treatment,
+        currency=result.settings.currency,
         curve=result.curve,
         breakdowns=result.breakdowns,
         by_need=result.by_need,

@@ -47,9 +47,13 @@ def state_of(job: Job) -> dict[str, Any]:
     return {name: getattr(job, name) for name in JobState.model_fields}
 
 
+def room(context: Context) -> int:
+    """How many more jobs the workspace may queue."""
+    return max(0, context.config.queue_limit - _waiting(context))
+
+
 def check_room(context: Context, jobs: int = 1) -> None:
-    ours = (Job.workspace_id == context.actor.workspace_id) & Job.status.in_(UNFINISHED)
-    if (waiting := _count(context.session, ours)) and waiting + jobs > context.config.queue_limit:
+    if (waiting := _waiting(context)) and waiting + jobs > context.config.queue_limit:
         raise TooManyRequestsError(
             f"This workspace has {waiting:,} jobs waiting. Try again when some have finished.",
             30,
@@ -93,6 +97,11 @@ def live_workers(session: Session, config: Config) -> Sequence[Worker]:
     # A time that is far ahead was written before the clock was set back.
     lately = Worker.seen_at.between(now() - timeout, now() + timeout)
     return session.scalars(select(Worker).where(lately).order_by(Worker.name)).all()
+
+
+def _waiting(context: Context) -> int:
+    ours = (Job.workspace_id == context.actor.workspace_id) & Job.status.in_(UNFINISHED)
+    return _count(context.session, ours)
 
 
 def _count(session: Session, which: ColumnElement[bool]) -> int:

@@ -34,6 +34,7 @@ from castplan.planning.schemas.standing import Standing
 from castplan.reporting.audience import Audience
 from castplan.reporting.manager_rules import check_for_manager
 from castplan.reporting.network_map import NetworkMap, draw_map
+from castplan.reporting.prep_list import PrepSite, prep_by_site
 from castplan.reporting.redaction import Redaction
 from castplan.store.blobs import (
     decode_detail,
@@ -185,6 +186,10 @@ def map_of(content: bytes, detail: bytes, plan: PlanFigures, centre: str | None)
     risks, first, second, _ = decode_detail(detail)
     network, predicted = decode_network(content), Pairs(first, second)
     return draw_map(network, plan.people, risks, predicted, centre, prep=plan.prep_people)
+
+
+def prep_list(content: bytes, people: list[str]) -> list[PrepSite]:
+    return prep_by_site(decode_network(content), people)
 
 
 def people_with(content: bytes, ids: set[str]) -> tuple[IdsByPerson, bool]:

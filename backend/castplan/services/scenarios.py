@@ -16,6 +16,7 @@ from castplan.reporting import exports, sentences
 from castplan.reporting.differences import in_words
 from castplan.reporting.disclosure import aggregate_result, aggregate_settings
 from castplan.reporting.network_map import NetworkMap
+from castplan.reporting.prep_list import PrepSite
 from castplan.reporting.redaction import with_names
 from castplan.reporting.results import result_of
 from castplan.services import admission, erased_people, job_queue, network_tasks, networks
@@ -28,6 +29,7 @@ from castplan.store.subjects import ScenarioSubject
 from castplan.store.tables.accounts import AccessRole
 from castplan.store.tables.jobs import Job, JobStatus, Scenario
 from castplan.store.tables.networks import StoredNetwork
+from castplan.text.wording import money
 
 ListFormat = Literal["csv", "xlsx"]
 
@@ -141,6 +143,21 @@ def get(context: Context, scenario_id: str) -> ScenarioView:
             view.prep_changes = _prep_changes(record)
             context.audit("viewed a list of people", scenario.id)
     return view
+
+
+def findings(context: Context, scenario_id: str) -> Result | None:
+    """The result, for a page that lists nobody. None until the scenario is done."""
+    scenario = find(context, scenario_id)
+    if scenario.job.status is not JobStatus.DONE:
+        return None
+    return shown(context, scenario, stored_record(context, scenario))
+
+
+def prep_list(context: Context, scenario_id: str, people: list[str]) -> list[PrepSite]:
+    """These people of a scenario's PrEP list, by site."""
+    context.actor.require(AccessRole.PLANNER)
+    content = find(context, scenario_id).network.content
+    return context.children.call(partial(network_tasks.prep_list, content, people))
 
 
 def aggregates(context: Context, scenario_id: str) -> Result:
@@ -307,5 +324,5 @@ def _changeable(context: Context, scenario_id: str) -> Scenario:
 
 def _name_for(settings: Settings) -> str:
     if settings.money_budget is not None:
-        return f"Spend up to {settings.money_budget:,.0f}"
+        return f"Spend up to {money(settings.money_budget, settings.currency)}"
     return f"Support {in_words(settings)['Budget']}"

@@ -23,6 +23,18 @@ def people(count: int, *, least: int = 0) -> str:
     return counted(count, "person", "people", least=least)
 
 
+def money(amount: float, currency: str | None) -> str:
+    """
+    >>> money(2400, "KES"), money(12.5, None)
+    ('KES 2,400', '12.50')
+    """
+    return in_currency(f"{amount:,.2f}".removesuffix(".00"), currency)
+
+
+def in_currency(figure: str, currency: str | None) -> str:
+    return f"{currency} {figure}" if currency else figure
+
+
 def quoted(text: str) -> str:
     """A user's text, short and free of control characters, ready to stand in a message."""
     shown = text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + "..."

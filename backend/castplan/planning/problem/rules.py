@@ -63,6 +63,10 @@ def terms_for(network: Network, settings: Settings, standing: Standing | None = 
         cents = np.ceil(np.round(all_costs * _CENTS, 4)).astype(np.int64)
         purse, promised = math.floor(round(settings.money_budget * _CENTS, 4)), int(cents @ kept)
         says = RuleSays.MONEY.fact(money=settings.money_budget)
+        if settings.currency:
+            says = RuleSays.MONEY_IN_CURRENCY.fact(
+                money=settings.money_budget, currency=settings.currency
+            )
         money = Rule("money_budget", says, Constraints.row(cents, max(purse, promised)))
         budgets.append(money)
         is_over_budget |= promised > purse

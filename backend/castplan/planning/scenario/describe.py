@@ -25,7 +25,13 @@ _LONGEST_WAITING_LIST = 20_000
 
 
 def describe_plan(
-    sample: Sample, method: str, people: Ints, untreated: Infections, left: Infections
+    sample: Sample,
+    method: str,
+    people: Ints,
+    *,
+    untreated: Infections,
+    left: Infections,
+    left_by_recommended: Infections,
 ) -> RecordedPlan:
     """`people` are the plan's members, in the order in which to list them."""
     terms, averted = sample.problem.terms, estimate(untreated - left)
@@ -51,6 +57,7 @@ def describe_plan(
         if cost is not None and averted.mean and not has_free_prep
         else None,
         ignores=list(dict.fromkeys(rule.field for rule in ignored)),
+        gain_margin=(left - left_by_recommended).margin,
         breaks=[
             rule.says
             for rule in (terms.head_count, *terms.beyond_head_count)

@@ -156,7 +156,16 @@ def _plans(sample: Sample, options: Options, projected: Projected[object]) -> li
             plan = options.settled.plan
         left = projected.left["chosen" if is_recommended else ("method", method)]
         people = by_share(sample, plan, equals_in_turn=is_recommended)
-        described.append(describe_plan(sample, method, people, projected.untreated, left))
+        described.append(
+            describe_plan(
+                sample,
+                method,
+                people,
+                untreated=projected.untreated,
+                left=left,
+                left_by_recommended=projected.left["chosen"],
+            )
+        )
     return described
 
 

@@ -12,7 +12,7 @@ from castplan.network.needs import Need
 
 Basis = Literal["paper", "evidence"]
 
-BASES: dict[Basis, str] = {"evidence": "Published evidence", "paper": "The paper's settings"}
+BASES: dict[Basis, str] = {"evidence": "Published evidence", "paper": "The paper's assumptions"}
 MODELS: dict[Basis, str] = {"evidence": "rates", "paper": "file"}
 
 STAND_IN_PROBABILITY = 0.2

@@ -24,6 +24,9 @@ METHODS: dict[Method, Description] = {
     "random": Description("At random", "Draws lots, as a yardstick."),
 }
 
+# The methods with which the paper compares CAST.
+BASELINES: list[Method] = ["greedy", "sandimin", "im", "degree", "random"]
+
 PRACTICES: dict[Practice, str] = {
     "viral_load": "Highest viral load first",
     "contacts_at_risk": "Most contacts at risk first",

@@ -42,6 +42,11 @@ class PlanFigures(BaseModel):
     cost: float | None = None
     cost_per_infection_averted: float | None = None
     ignores: list[str] = Field([], description="Kinds of rule that this method takes no account of")
+    gain_margin: float | None = Field(
+        None,
+        description="Half the 95% interval of how many more the recommended plan averts, in the "
+        "same worlds. Null in a result from before it was kept",
+    )
 
 
 class RecordedPlan(PlanFigures):
@@ -233,6 +238,11 @@ class Headline(BaseModel):
     prep_size: int = 0
     years: float | None = None
     averted_range: tuple[float, float] | None = None
+
+    @property
+    def has_an_effect(self) -> bool:
+        """Whether anyone is helped, and there is any infection to avert."""
+        return bool((self.size or self.prep_size) and self.no_treatment.mean)
 
 
 class Figures(BaseModel):

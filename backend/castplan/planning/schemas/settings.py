@@ -41,6 +41,13 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
+def _currency_code(text: str) -> str:
+    """Managers see it, so it has no room for anything but the code."""
+    if not re.fullmatch(r"[A-Za-z]{3}", code := text.strip()):
+        raise ValueError("must be a code of three letters, such as KES or USD")
+    return code.upper()
+
+
 Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Value = Annotated[
@@ -49,6 +56,7 @@ Value = Annotated[
 Ids = Annotated[list[Value], Field(max_length=100_000)]
 HeadCount = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e12)]
+Currency = Annotated[str, AfterValidator(_currency_code)]
 Rate = Annotated[float, Field(ge=0, le=1000)]
 SharesById = Annotated[dict[Value, Share], Field(max_length=_MOST_PEOPLE)]
 
@@ -205,6 +213,11 @@ class Settings(_Choices):
         "are the defaults shown here, or with published ones",
     )
     money_budget: Money | None = None
+    currency: Currency | None = Field(
+        None,
+        description="The three-letter code of every sum and cost. It changes no figure",
+        examples=["KES"],
+    )
     budget: HeadCount | Annotated[str, Field(pattern=_PERCENTAGE)] | None = Field(
         None,
         description='A head count, or a share of the unsuppressed such as "20%", rounded down',

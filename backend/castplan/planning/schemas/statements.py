@@ -13,6 +13,7 @@ class RuleSays(Wording):
     HEAD_COUNT = "at most {places:person/people}"
     PREP_HEAD_COUNT = "PrEP for at most {places:person/people}"
     MONEY = "a cost of at most {money:,.2f}"
+    MONEY_IN_CURRENCY = "a cost of at most {currency} {money:,.2f}"
     INCLUDE = "always include {people:person/people}"
     EXCLUDE = "never include {people:person/people}"
     KEEP = "keep those who already hold a place ({people:person/people})"

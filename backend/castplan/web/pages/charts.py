@@ -7,12 +7,12 @@ from typing import Any
 
 from castplan.network.profile import Band
 from castplan.planning.schemas.defaults import title_of_range
-from castplan.planning.schemas.methods import title_of
-from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, Plan, PrepFindings, Result
+from castplan.planning.schemas.result import CurvePoint, Estimate, Jump, PrepFindings, Result
 from castplan.planning.schemas.sensitivity import Sensitivity
 from castplan.reporting import sentences
-from castplan.reporting.reasons import money
+from castplan.reporting.yardsticks import other_mixes, own_lists, simple_rules
 from castplan.services.comparisons import Compared
+from castplan.text.wording import money
 
 Figure = dict[str, Any]
 
@@ -29,8 +29,8 @@ def as_text(text: str, width: int = 200) -> str:
     return "<br>".join(html.escape(line, quote=False) for line in lines)
 
 
-def best_first(result: Result) -> list[Plan]:
-    return sorted(result.plans, key=lambda p: (p.method != result.recommended, -p.averted.mean))
+def with_unit(title: str, unit: str | None) -> str:
+    return f"{title}, {unit}" if unit else title
 
 
 def shares_by_budget(result: Result) -> list[tuple[int, float]]:
@@ -39,24 +39,25 @@ def shares_by_budget(result: Result) -> list[tuple[int, float]]:
     return [(budget, round(averted / whole, 6)) for budget, averted in result.averted_by_budget]
 
 
-def methods(result: Result) -> Figure:
-    plans = best_first(result)
-    names = [
-        title_of(plan.method) + (" *" if plan.ignores or plan.breaks else "") for plan in plans
-    ]
-    colours = [ACCENT if plan.method == result.recommended else QUIET for plan in plans]
-    return _bars(names, [plan.averted for plan in plans], colours)
+def beside_yardsticks(result: Result) -> Figure:
+    """The plan, then the programme's own lists, then usual practice."""
+    own, usual = own_lists(result), [*simple_rules(result), *other_mixes(result)]
+    return bar_chart(
+        ["This plan", *(one.title for one in (*own, *usual))],
+        [result.recommended_plan.averted, *(one.averted for one in (*own, *usual))],
+        [ACCENT, *[WARM] * len(own), *[QUIET] * len(usual)],
+    )
 
 
 def compared(scenarios: Sequence[Compared]) -> Figure:
-    return _bars([one.name for one in scenarios], [one.averted for one in scenarios], _SERIES)
+    return bar_chart([one.name for one in scenarios], [one.averted for one in scenarios], _SERIES)
 
 
 def budget_curve(result: Result) -> Figure:
     """In the budget's own unit."""
     plan = result.recommended_plan
     if result.money_curve and plan.cost is not None:
-        return _money_curve(result.money_curve, plan.cost, plan.averted)
+        return _money_curve(result.money_curve, plan.cost, plan.averted, result.settings.currency)
     figure = _curves(
         [_curve(result.curve, "Best plan found", 0), _point(plan.size, plan.averted, 0)]
     )
@@ -73,7 +74,7 @@ def compared_curves(scenarios: Sequence[Compared]) -> Figure:
     return figure
 
 
-def splits(prep: PrepFindings) -> Figure:
+def splits(prep: PrepFindings, currency: str | None) -> Figure:
     line = {
         "type": "scatter",
         "mode": "lines",
@@ -96,7 +97,7 @@ def splits(prep: PrepFindings) -> Figure:
     }
     layout = {
         "height": 320,
-        "xaxis": {"title": {"text": "Spent on PrEP"}},
+        "xaxis": {"title": {"text": with_unit("Spent on PrEP", currency)}},
         "yaxis": {"title": {"text": _AVERTED}, "rangemode": "tozero"},
     }
     return {"data": [line, chosen], "layout": layout}
@@ -192,7 +193,7 @@ def _shaded(jump: Jump) -> Figure:
     }
 
 
-def _bars(names: list[str], estimates: list[Estimate], colours: list[str]) -> Figure:
+def bar_chart(names: list[str], estimates: list[Estimate], colours: list[str]) -> Figure:
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -215,17 +216,19 @@ def _bars(names: list[str], estimates: list[Estimate], colours: list[str]) -> Fi
 
 
 def _by_row(names: list[str]) -> Figure:
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [as_text(name, 26) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [as_text(name, 28) for name in names]}
     return {
-        "height": 70 + 36 * len(names),
+        "height": 70 + 40 * len(names),
         "xaxis": {"title": {"text": _AVERTED}, "rangemode": "tozero"},
         "yaxis": ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False},
     }
 
 
-def _money_curve(points: list[tuple[float, float]], cost: float, averted: Estimate) -> Figure:
+def _money_curve(
+    points: list[tuple[float, float]], cost: float, averted: Estimate, currency: str | None
+) -> Figure:
     def said(spent: float, figure: float) -> str:
-        return f"{money(spent)} spent: about {sentences.rounded(figure)} averted"
+        return f"{money(spent, currency)} spent: about {sentences.rounded(figure)} averted"
 
     line = _curve([], "Best plan found", 0) | {
         "x": [spent for spent, _ in points],
@@ -237,7 +240,7 @@ def _money_curve(points: list[tuple[float, float]], cost: float, averted: Estima
         "hovertext": f"This plan, {said(cost, averted.mean)}",
     }
     figure = _curves([line, dot])
-    figure["layout"]["xaxis"] = {"title": {"text": "Money spent"}}
+    figure["layout"]["xaxis"] = {"title": {"text": with_unit("Money spent", currency)}}
     return figure
 
 

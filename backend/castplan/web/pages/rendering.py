@@ -8,21 +8,24 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from castplan import __version__
+from castplan.intake.example import EXAMPLE_NAME
 from castplan.intake.example_clinic import CLINIC_NAME
 from castplan.network.kinds import is_family_tie
 from castplan.network.loads import is_old
 from castplan.network.needs import Need
-from castplan.planning.schemas.methods import METHODS, PRACTICES, title_of
+from castplan.planning.schemas.methods import METHODS, title_of
 from castplan.planning.schemas.result import Breakdown, Result
 from castplan.planning.schemas.statements import is_about_other_methods
-from castplan.reporting import reasons, sentences
-from castplan.reporting.loads import loads_in_words
+from castplan.reporting import reasons, sentences, yardsticks
+from castplan.reporting.differences import basis_in_words
+from castplan.reporting.gains import Gain
+from castplan.reporting.loads import loads_in_words, old_loads
 from castplan.resources import TEMPLATES
 from castplan.services.paging import Window
 from castplan.text import wording
 from castplan.web.addresses import local
 from castplan.web.assets import address_of, plotly_style_ids
-from castplan.web.pages import charts
+from castplan.web.pages import charts, method_charts
 
 ROWS_ON_A_PAGE = 25
 
@@ -37,6 +40,12 @@ def _share(part: float | None, whole: float | None) -> str:
 
 def _site_breakdown(result: Result) -> Breakdown | None:
     return next((one for one in result.breakdowns if one.attribute == result.site_attribute), None)
+
+
+def _other_breakdowns(result: Result) -> list[Breakdown]:
+    """All but that by site, from the shortest."""
+    others = (one for one in result.breakdowns if one.attribute != result.site_attribute)
+    return sorted(others, key=lambda one: len(one.groups))
 
 
 def _day(value: date | None) -> str:
@@ -56,31 +65,39 @@ _environment = Environment(
 )
 _environment.globals |= {
     "asset": address_of,
+    "basis_in_words": basis_in_words,
     "charts": charts,
+    "method_charts": method_charts,
+    "example_network": EXAMPLE_NAME,
+    "Gain": Gain,
     "example_clinic": CLINIC_NAME,
     "counted": wording.counted,
     "is_family_tie": is_family_tie,
     "loads_in_words": loads_in_words,
     "methods": METHODS,
     "needs": list(Need),
+    "old_loads": old_loads,
+    "other_breakdowns": _other_breakdowns,
     "plotly_style_ids": plotly_style_ids,
-    "practices": PRACTICES,
     "root": local,
     "is_old": is_old,
     "reasons": reasons,
     "sentences": sentences,
     "site_breakdown": _site_breakdown,
     "version": __version__,
+    "yardsticks": yardsticks,
 }
 _environment.tests["about_other_methods"] = is_about_other_methods
 _environment.filters |= {
     "about": sentences.about,
     "count": _count,
     "day": _day,
+    "gain": sentences.gain_in_words,
+    "in_currency": wording.in_currency,
     "interval": sentences.interval,
     "method_title": title_of,
     "moment": _moment,
-    "money": reasons.money,
+    "money": wording.money,
     "people": wording.people,
     "rounded": sentences.rounded,
     "share_of": _share,

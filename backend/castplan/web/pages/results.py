@@ -1,16 +1,18 @@
 """A scenario's progress and result, and all that can be taken away from it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Form, Request, Response
+from fastapi import APIRouter, Form, Query, Request, Response
 
 from castplan.planning.schemas import defaults
 from castplan.planning.schemas.result import Priority
 from castplan.reporting.network_map import NetworkMap
-from castplan.services import networks, roster, scenarios, sensitivity
+from castplan.services import budget_series, networks, roster, scenarios, sensitivity
 from castplan.services.job_queue import JobState
+from castplan.services.paging import Window
 from castplan.services.scenarios import ListFormat
-from castplan.web.authentication import PageCaller
+from castplan.store.tables.accounts import AccessRole
+from castplan.web.authentication import Caller, PageCaller
 from castplan.web.downloads import download
 from castplan.web.pages.rendering import PageNumber, go_to, render
 
@@ -20,15 +22,20 @@ Order = Literal[
     "averted", "person", "site", "action", "viral_load", "contacts_at_risk", "loss_with_stand_in"
 ]
 
+_PEOPLE_ON_A_PAGE = 15
+# More would fill a screen, so each site then has a link to its own.
+_MOST_LETTERS_OF_PREP_IDS = 1_200
+
 
 @router.get("")
 def result_page(
     request: Request,
     caller: PageCaller,
     scenario_id: str,
-    window: PageNumber,
+    page: Annotated[int, Query(ge=1, le=10**6)] = 1,
     sort: Order = "averted",
     site: str = "",
+    all_prep: bool = False,
 ) -> Response:
     with caller.context() as context:
         scenario = scenarios.get(context, scenario_id)
@@ -36,21 +43,56 @@ def result_page(
         is_adopted = roster.adopted_scenario(context, scenario.network_id) == scenario.id
     if (result := scenario.result) is None:
         return render(request, "scenarios/waiting.html", scenario=scenario)
-    page = window.of(
-        [row for row in _in_order(result.priorities, sort) if site in ("", row[1].site)]
-    )
+    offered = result.recommended_plan.prep_people
+    prep_list = caller.do(scenarios.prep_list, scenario_id, offered) if offered else []
+    window = Window(_PEOPLE_ON_A_PAGE, (page - 1) * _PEOPLE_ON_A_PAGE)
+    sites = sorted({one.site for one in result.priorities} | {one.site for one in prep_list})
     return render(
         request,
         "scenarios/result.html",
         scenario=scenario,
         result=result,
         newest_version=newest,
-        page=page,
+        page=window.of(
+            [row for row in _in_order(result.priorities, sort) if site in ("", row[1].site)]
+        ),
+        prep_list=[one for one in prep_list if site in ("", one.site)],
+        shows_prep_ids=bool(all_prep or site) or len("".join(offered)) <= _MOST_LETTERS_OF_PREP_IDS,
+        sites=[one for one in sites if one],
         sort=sort,
         site=site,
         is_adopted=is_adopted,
-        defaults=defaults,
     )
+
+
+@router.get("/groups")
+def groups_page(
+    request: Request, caller: PageCaller, scenario_id: str, by: Annotated[int, Query(ge=0)] = 0
+) -> Response:
+    """`by` is a number, so that no column's name is in an address."""
+    return _tab(request, caller, scenario_id, "groups", by=by)
+
+
+@router.get("/budget")
+def budget_page(request: Request, caller: PageCaller, scenario_id: str) -> Response:
+    return _tab(request, caller, scenario_id, "budget")
+
+
+@router.get("/evidence")
+def evidence_page(request: Request, caller: PageCaller, scenario_id: str) -> Response:
+    return _tab(request, caller, scenario_id, "evidence", defaults=defaults)
+
+
+@router.get("/methods")
+def methods_page(request: Request, caller: PageCaller, scenario_id: str) -> Response:
+    series = caller.do(budget_series.around, scenario_id)
+    return _tab(request, caller, scenario_id, "methods", series=series)
+
+
+@router.get("/map")
+def map_page(request: Request, caller: PageCaller, scenario_id: str) -> Response:
+    caller.actor.require(AccessRole.PLANNER)
+    return _tab(request, caller, scenario_id, "map")
 
 
 @router.get("/progress")
@@ -128,6 +170,15 @@ def check_progress(caller: PageCaller, scenario_id: str) -> JobState | None:
 @router.post("/sensitivity/adopt")
 def adopt_robust_plan(caller: PageCaller, scenario_id: str) -> Response:
     return go_to(f"/scenarios/{caller.do(sensitivity.adopt_robust_plan, scenario_id)}")
+
+
+def _tab(request: Request, caller: Caller, scenario_id: str, name: str, **more: Any) -> Response:
+    with caller.context() as context:
+        scenario = scenarios.state(context, scenario_id)
+        result = scenarios.findings(context, scenario_id)
+    if result is None:
+        return go_to(f"/scenarios/{scenario_id}")
+    return render(request, f"scenarios/{name}.html", scenario=scenario, result=result, **more)
 
 
 def _in_order(priorities: list[Priority], sort: Order) -> list[tuple[int, Priority]]:

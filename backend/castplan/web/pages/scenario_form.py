@@ -15,7 +15,7 @@ from castplan.planning.schemas.settings import Settings
 from castplan.web.bounds import refuse_early
 
 _PLAIN = ["name", "budget", "samples", "projection_samples", "epsilon", "delta", "seed"]
-_PLAIN += ["money_budget", "cost_per_person", "completion_threshold", "basis"]
+_PLAIN += ["money_budget", "cost_per_person", "completion_threshold", "basis", "currency"]
 _TICKED = ["complete_forest", "require_viral_load"]
 _OF_TRANSMISSION = ["model", "scale", "value", "low", "high", "sd", "unknown"]
 # The box for each assumption in the table of defaults. Shares and rates are typed per 100.

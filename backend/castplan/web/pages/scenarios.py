@@ -6,6 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from castplan.errors import InputError
+from castplan.intake.example import EXAMPLE_NAME
 from castplan.intake.formats import Upload
 from castplan.network.kinds import act_of
 from castplan.planning.schemas import defaults
@@ -25,8 +26,6 @@ from castplan.web.uploads import files_in, receive_form
 
 router = APIRouter(include_in_schema=False)
 
-_USUAL = Settings(budget="20%", basis="evidence")
-
 
 @router.get("/scenarios")
 def list_page(request: Request, caller: PageCaller, window: PageNumber) -> Response:
@@ -43,7 +42,10 @@ def form_page(
 ) -> Response:
     if copy:
         network_id = caller.do(networks.latest_version, network_id).id
-    settings = caller.do(scenarios.settings_to_copy, copy) if copy else _USUAL
+        settings = caller.do(scenarios.settings_to_copy, copy)
+    else:
+        is_research_example = caller.do(networks.get, network_id).name == EXAMPLE_NAME
+        settings = Settings(budget="20%", basis="paper" if is_research_example else "evidence")
     form = ScenarioForm.showing(settings.model_copy(update={"name": ""}))
     if own_rate:
         form.take_rates_of(with_own_rates(settings, caller.do(roster.progress, network_id)))
