@@ -34,7 +34,7 @@ def slow_line() -> None:
         rows, started = [], time.perf_counter()
         for shown, step in {
             "The answer and the list": lambda: page.goto(f"/scenarios/{scenario_id}"),
-            "The first chart, once scrolled to": lambda: drawn(page.locator(".chart").first),
+            "The chart": lambda: drawn(page.locator(".chart").first),
         }.items():
             step()
             seconds = time.perf_counter() - started

@@ -34,18 +34,20 @@ def test_from_the_first_sign_in_to_a_drawn_result(page):
     choose_files(page, payloads(example()))
     save_network(page, "Invented district")
     click(page, "Plan support", "link")
-    page.get_by_label("Start the assumptions from").select_option("paper")
+    page.get_by_role("radio", name="The paper's assumptions").check()
     run_scenario(page)
 
     headline = (
         r"Supporting these 9 of 45 people is projected to avert about 11\d of 15\d new infections"
     )
     expect(page.get_by_role("heading", level=1)).to_contain_text(re.compile(headline))
-    page.get_by_text("How the methods compare").click()
-    expect(drawn(page.locator("details .chart")).locator(".barlayer .point")).to_have_count(7)
+    expect(drawn(page.locator(".chart")).locator(".barlayer .point")).to_have_count(2)
+    page.get_by_role("link", name="Id", exact=True).click()
+    expect(page.locator("[data-person]").first).to_have_text("X126")
+    click(page, "X279")
     expect(prioritised(page)).to_have_count(9)
     expect(page.locator(".modebar-btn")).to_have_count(0)
-    click(page, "X279")
+    assert "X279" not in page.url
     expect(page.locator("#map .detail")).to_contain_text(
         "X279: Prioritised for support, 3 contacts"
     )
@@ -54,10 +56,11 @@ def test_from_the_first_sign_in_to_a_drawn_result(page):
     expect(page.locator("#map .detail")).to_contain_text(
         re.compile(r"\d+% without the plan, and 0% with it")
     )
+    click(page, "Budget", "link")
     page.get_by_label("Or to avert").fill("50")
     expect(page.locator("output")).to_have_text("support 6.")
-    page.get_by_role("link", name="Id", exact=True).click()
-    expect(page.locator("[data-person]").first).to_have_text("X126")
+    click(page, "Methods", "link")
+    expect(drawn(page.locator(".chart")).locator(".barlayer .point")).to_have_count(7)
 
 
 def test_a_workbook_with_unfamiliar_headers_and_codes_is_mapped_and_remembered(page):
@@ -113,14 +116,15 @@ def test_hostile_text_stays_text_in_pages_hover_labels_comparisons_and_spreadshe
     )
     run_scenario(page)
 
-    methods = drawn(page.locator("details .chart"))
-    expect(methods.locator(".ytick", has_text="<b>ours")).to_have_count(1)
+    expect(drawn(page.locator(".chart")).locator(".ytick", has_text="<b>ours")).to_have_count(1)
+    click(page, "Map", "link")
     labels = set()
     for star in prioritised(page).all():
         star.hover(force=True)
         expect(page.locator("#map .hovertext")).not_to_have_text(next(iter(labels), "?"))
         labels.add(page.locator("#map .hovertext").text_content())
     assert labels == {bold, formula}
+    click(page, "The plan", "link")
     with page.expect_download() as download:
         click(page, "Download the list", "link")
     with download.value.path().open("rb") as file:
@@ -159,9 +163,11 @@ def test_a_refused_form_keeps_what_was_typed_and_rules_show_their_price(page):
     page.faults.remove(next(fault for fault in page.faults if "422" in fault))
     page.get_by_label("At most this many").first.fill("6")
     run_scenario(page)
+    click(page, "Budget", "link")
     expect(page.get_by_role("region", name="The price of the rules")).to_contain_text(
         '60% of places for site "Market"'
     )
+    click(page, "The plan", "link")
     click(page, "Printable brief", "link")
     expect(page.get_by_text("The request is to support up to 9 people")).to_be_visible()
     assert not re.search(r"X\d{3}", page.locator("main").inner_text())

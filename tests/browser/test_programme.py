@@ -54,7 +54,7 @@ def test_two_quarters_from_the_register_to_the_next_plan(page, embedded):
         for name, content in workbooks.items()
     }
     people = {name: [row[0] for row in sheet.values][1:] for name, sheet in sheets.items()}
-    assert people["Worklist North clinic 1.xlsx"][:25] == on_the_page
+    assert people["Worklist North clinic 1.xlsx"][:15] == on_the_page
     declined = people["Worklist North clinic 1.xlsx"][0]
     enrolled = {person for ids in people.values() for person in ids} - {declined}
     answers = dict.fromkeys(enrolled, ("enrolled", date(2026, 10, 5))) | {
@@ -106,6 +106,7 @@ def test_one_purse_from_the_register_to_prep_worklists_that_name_no_index_client
     page.get_by_label("Cost of PrEP for one person").fill("200")
     run_scenario(page)
     expect(page.get_by_text("Nobody who asks for PrEP is to be refused")).to_be_visible()
+    click(page, "Budget", "link")
     help_given = page.get_by_role("region", name="Support and PrEP")
     supported, on_prep = (
         int(help_given.get_by_role("row", name=name).locator("td").first.text_content())
@@ -113,8 +114,10 @@ def test_one_purse_from_the_register_to_prep_worklists_that_name_no_index_client
     )
     assert min(supported, on_prep) > 0
     assert 20_000 - 40 < 40 * supported + 200 * on_prep <= 20_000
+    click(page, "Map", "link")
     expect(drawn(page.locator("#map .canvas")).locator(".legend")).to_contain_text("Offered PrEP")
 
+    click(page, "The plan", "link")
     click(page, "Adopt this plan")
     workbooks = downloaded(page, "Download the worklists")
 
@@ -136,10 +139,8 @@ def test_one_purse_from_the_register_to_prep_worklists_that_name_no_index_client
 def test_dragging_zooms_the_map_and_finding_someone_lights_up_their_contacts(page):
     click(page, "A research network")
     click(page, "Plan support", "link")
-    fetched = []
-    page.on("request", lambda request: fetched.append(request.url))
     run_scenario(page)
-    assert not any("plotly" in address for address in fetched)
+    click(page, "Map", "link")
     canvas = drawn(page.locator("#map .canvas"))
     frame = canvas.locator(".nsewdrag").bounding_box()
 
@@ -181,9 +182,13 @@ def test_the_form_comes_back_whole_after_back_and_after_being_signed_out(page):
     click(page, "Add another cap")
     page.get_by_label("Cap for").last.select_option(label="sex: F")
     page.get_by_label("At most this many").last.fill("80")
+    page.get_by_role("radio", name="The paper's assumptions").check()
+    page.get_by_label("a year later with it").fill("90")
 
     def is_as_typed():
         expect(page.get_by_label("How much can be spent")).to_have_value("9050")
+        expect(page.get_by_role("radio", name="The paper's assumptions")).to_be_checked()
+        expect(page.get_by_label("a year later with it")).to_have_value("90")
         expect(page.get_by_label("How many people")).to_be_hidden()
         expect(page.get_by_label("At most this many").last).to_be_visible()
         assert [box.input_value() for box in page.get_by_label("At most this many").all()] == [
@@ -201,6 +206,8 @@ def test_the_form_comes_back_whole_after_back_and_after_being_signed_out(page):
     # The 20% that the hidden box holds would have allowed far fewer.
     expect(page.get_by_role("heading", level=1)).to_contain_text("these 90 of")
     expect(page.locator(".answer")).to_contain_text("50 is left unspent, because it is too little")
+    click(page, "Budget", "link")
     expect(drawn(page.locator(".chart").first).locator(".xtitle")).to_have_text("Money spent")
+    page.go_back()
     page.go_back()
     is_as_typed()

@@ -98,6 +98,7 @@ def upload_and_plan(page, root):
     save_network(page, "Invented district")
     page.get_by_role("link", name="Plan support").first.click()
     run_scenario(page)
+    page.locator("[data-person]").first.click()
     page.get_by_role("textbox", name="Find an id").fill("X000")
     page.get_by_role("button", name="Find", exact=True).click()
     expect(page.locator("#map .detail")).to_contain_text("X000")

@@ -31,7 +31,7 @@ def test_every_list_says_what_each_person_needs(site, planner):
 
     listed = {one["person"]: one["action"] for one in result(planner, scenario_id)["priorities"]}
     rows = csv.DictReader(io.StringIO(ok(reader.get(f"/scenarios/{scenario_id}/export.csv"))))
-    page = words_of(reader.get(f"/scenarios/{scenario_id}"))
+    page = " ".join(words_of(reader.get(f"/scenarios/{scenario_id}?page={n}")) for n in (1, 2))
 
     assert set(listed.values()) == {"Start treatment", "Adherence support"}
     assert {row["id"]: row["need"] for row in rows} == listed
@@ -104,3 +104,16 @@ def test_only_a_planner_gives_a_need_its_own_cost(site, planner):
 
     assert site.client("manager").post("/api/v1/scenarios", json=body).status_code == 422
     assert planner.post("/api/v1/scenarios", json=body).status_code == 202
+
+
+def test_only_one_page_counts_both_needs_and_loads_and_it_tells_them_apart(site, planner):
+    address, reader = f"/scenarios/{planned(planner)[1]}", member(site, "p", "planner")
+
+    first, brief, groups = (
+        words_of(reader.get(address + end)) for end in ("", "/brief", "/groups")
+    )
+
+    assert "no load at all" not in first + brief
+    assert "Take a viral load 20" in groups
+    assert "no load at all" in groups
+    assert "These count laboratory records, and the table counts needs." in groups

@@ -1,6 +1,7 @@
 from collections import Counter
 
 from tests.support.calling import member, ok, queue, result, state, upload
+from tests.web.test_result_pages import TABS, words_of
 
 PURSE = {
     "money_budget": 90,
@@ -20,7 +21,7 @@ def test_every_page_carries_prep_and_only_a_planner_sees_who_is_offered_it(site,
     as_planner, as_manager = member(site, "ada", "planner"), member(site, "bo", "manager")
     page, brief = (ok(as_planner.get(f"/scenarios/{mixed}{rest}")) for rest in ("", "/brief"))
     seen = [
-        ok(as_manager.get(f"/scenarios/{mixed}{rest}")) for rest in ("", "/brief", "/export.json")
+        ok(as_manager.get(f"/scenarios/{mixed}{end}")) for end in (*TABS, "/brief", "/export.json")
     ]
     compared = ok(manager.get("/api/v1/comparisons", params=both | {"wait": 60}))
 
@@ -78,6 +79,26 @@ def test_prep_alone_has_a_range_and_prep_with_no_cost_is_not_priced(site, planne
     alone = queue(planner, network_id, budget=0, basis="evidence", **quick)
     unpriced = queue(planner, network_id, money_budget=50, cost_per_person=10, **quick)
 
-    assert "Assumption, changed alone" in ok(reader.get(f"/scenarios/{alone}"))
+    assert "Assumption, changed alone" in ok(reader.get(f"/scenarios/{alone}/evidence"))
     assert "Leaving out PrEP" in ok(reader.get(f"/scenarios/{unpriced}"))
     assert result(planner, unpriced)["plans"][0]["cost_per_infection_averted"] is None
+
+
+def test_the_prep_list_is_by_site_and_a_long_one_shows_a_sites_ids_when_asked(site, planner):
+    header = "Facility,Index ID,Index HIV status,Contact ID,Contact HIV status"
+    reader, long = member(site, "ada", "planner"), "9" * 20
+
+    def planned(contacts, stem):
+        rows = [
+            f"{'Lake' if n % 3 else 'Market'},I{n},positive,{stem}{n:02},{'negative' if n else ''}"
+            for n in range(contacts)
+        ]
+        network_id = upload(planner, {"register.csv": "\n".join([header, *rows])})
+        return f"/scenarios/{queue(planner, network_id, budget=0, prep={'places': contacts})}"
+
+    short, lengthy = planned(6, "C"), planned(60, f"C{long}-")
+
+    assert "Lake 4 0 C01 C02 C04 C05 Market 2 1 C00\u2020 C03" in words_of(reader.get(short))
+    assert "Lake 40 0 Show ids Market 20 1 Show ids" in words_of(reader.get(lengthy))
+    counts = [ok(reader.get(lengthy + q)).count(long) for q in ("", "?site=Market", "?all_prep=1")]
+    assert counts == [0, 20, 60]

@@ -5,6 +5,7 @@ from starlette.datastructures import FormData
 
 import castplan
 from castplan.planning.schemas.settings import Settings
+from castplan.reporting.differences import basis_in_words
 from castplan.web.pages.scenario_form import ScenarioForm, boxes_by_basis
 
 
@@ -24,7 +25,7 @@ def resubmitted(form, **changes):
         {"basis": "evidence", "no_load_unsuppressed": 0.2, "transmission": {"onward_factor": 1}},
         {"basis": "evidence", "needs": {"not_started": {"success_rate": 0.7}}},
         {"needs": {"no_load": {"suppressed_anyway": 0.1, "cost_per_person": 12.5}}},
-        {"money_budget": 90, "prep": {"places": 4, "cost_per_person": 12.5}},
+        {"money_budget": 90, "currency": "XOF", "prep": {"places": 4, "cost_per_person": 12.5}},
         {"basis": "evidence", "success_rate": {"a": 0.5}, "prep": {"protection": 0.93}},
         {"transmission": {"model": "rates", "kind_rates": {"anal": 0.07}, "outside_rate": 0.018}},
     ],
@@ -62,6 +63,7 @@ def test_riskier_kinds_get_a_fitting_rate_until_the_papers_settings_are_chosen()
         "receptive anal": 0.45,
         "shares needles": 0.38,
     }
+    assert basis_in_words(resubmitted(form)) == "Published evidence"
     assert resubmitted(form, basis="paper", **boxes_by_basis()["paper"]) == Settings(budget=3)
 
 
@@ -71,6 +73,7 @@ def test_riskier_kinds_get_a_fitting_rate_until_the_papers_settings_are_chosen()
         ("anyway_percent", "50", "50% suppressed without"),
         ("rate", "lots", "per 100 years"),
         ("prep_cost", "9", "no places"),
+        ("currency", "$", "three letters"),
     ],
 )
 def test_a_bad_box_is_refused_in_the_forms_own_units(box, text, message):

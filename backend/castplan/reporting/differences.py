@@ -1,5 +1,6 @@
 """Settings in words, so that two scenarios can be told apart at a glance."""
 
+from castplan.network.kinds import act_of
 from castplan.network.needs import Need
 from castplan.planning.schemas.defaults import (
     BASES,
@@ -8,6 +9,7 @@ from castplan.planning.schemas.defaults import (
     NO_LOAD_TITLE,
     SUPPORT_RATES,
     WHO_HAS,
+    fitting_rate,
 )
 from castplan.planning.schemas.methods import METHODS, title_of
 from castplan.planning.schemas.settings import NeedSettings, Settings, Transmission
@@ -95,6 +97,9 @@ def basis_in_words(settings: Settings) -> str:
     unchanged = Settings(budget=0, basis=settings.basis)
     if unchanged.no_load_unsuppressed is None:  # A result holds the share that was measured.
         unchanged = unchanged.with_value(NO_LOAD, settings.no_load_unsuppressed)
+    kind_rates = settings.transmission.kind_rates
+    if all(rate == fitting_rate(act_of(kind)) for kind, rate in kind_rates.items()):
+        unchanged = unchanged.with_value("transmission.kind_rates", kind_rates)  # as suggested
     is_unchanged = same_assumptions(settings, unchanged)
     return BASES[settings.basis] + ("" if is_unchanged else ", with changes")
 

@@ -156,7 +156,7 @@ def _over_simpler_mixes(result: Result) -> str:
         return (
             f"Choosing both lists together adds nothing clear: {way} averts {about(best.averted)}."
         )
-    return f"It averts {_more(best.gain)} than the best simpler way tried, {way}."
+    return f"It averts {_more(best.gain)} than the best simpler way to plan PrEP, {way}."
 
 
 def over_own_lists(result: Result) -> str:

@@ -10,7 +10,7 @@ from castplan.services.context import Context
 from castplan.services.scenarios import ScenarioEntry
 from castplan.store.tables.jobs import UNFINISHED, JobStatus, Scenario
 
-_MOST_LOOKED_AT = 50
+_MOST_LOOKED_AT = 30
 _MOST_BUDGETS = 9
 
 
@@ -43,13 +43,15 @@ def around(context: Context, scenario_id: str) -> BudgetSeries:
     alike = [s for s in others if differ_only_in_head_count(scenarios.stored_settings(s), settings)]
     done = [one for one in (own, *alike) if one.job.status is JobStatus.DONE]
     by_budget: dict[int, tuple[str, Result]] = {}
-    for one in done[:_MOST_BUDGETS]:
+    for one in done:
         result = scenarios.shown(context, one, scenarios.stored_record(context, one))
         # Under rules, money or a roster, the paper's methods are not set the same task.
         if not any(plan.ignores for plan in result.plans):
             by_budget.setdefault(result.budget, (one.id, result))
         elif one is own:
             return BudgetSeries({}, [])
+        if len(by_budget) == _MOST_BUDGETS:
+            break
     return BudgetSeries(
         dict(by_budget[budget] for budget in sorted(by_budget)),
         [scenarios.entry(context, one) for one in alike if one.job.status in UNFINISHED],

@@ -74,7 +74,7 @@ class Comparison(JobState):
             return f"{best} averts the most: about {more} more infections than {second}."
         pair = " and ".join(quoted(self.scenarios[n].name) for n in sorted(order[:2]))
         how = "too small to matter" if gain.is_trivial else "too small to tell"
-        return f"No scenario comes out ahead: the difference between {pair} is {how}."
+        return f"No one scenario comes out ahead: the difference between {pair} is {how}."
 
     @property
     def gains(self) -> list[list[Gain]]:

@@ -22,7 +22,9 @@ router = APIRouter(include_in_schema=False)
 # In the order in which to read them. A queue with little room gets only the first.
 _SCENARIOS = {
     "network": [
-        Settings(name=f"The paper's assumptions: support {share}%", budget=f"{share}%")
+        Settings(
+            name=f"The paper's assumptions: support {share}%", budget=f"{share}%", currency="USD"
+        )
         for share in (20, 10, 30, 50, 70, 90)
     ],
     "clinic": [
