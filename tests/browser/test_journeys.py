@@ -110,6 +110,7 @@ def test_hostile_text_stays_text_in_pages_hover_labels_comparisons_and_spreadshe
     click(page, "Plan support", "link")
     page.get_by_label("How many people").fill("2")
     page.get_by_label("Name of the scenario").fill(bold)
+    page.get_by_role("radio", name="The paper's assumptions").check()
     page.get_by_text("Score the programme's own list").click()
     page.get_by_label("Or upload a list").set_input_files(
         payloads({"<b>ours.csv": formula.encode()})
