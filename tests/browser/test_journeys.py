@@ -12,6 +12,7 @@ from tests.support.browsing import (
     join,
     run_scenario,
     save_network,
+    until_reviewed,
     watched_page,
 )
 from tests.support.calling import ok, queue, result, upload
@@ -74,19 +75,22 @@ def test_a_workbook_with_unfamiliar_headers_and_codes_is_mapped_and_remembered(p
     choose_files(page, files)
     expect(page.get_by_role("button", name="Save the network")).to_be_hidden()
 
-    for label, choice in [
-        ("What Folio holds", "Id"),
-        ("What Who holds", "Index client's id, or first person's"),
-        ("What Named holds", "Contact's id, or second person's"),
-        ("What Outcome holds", "HIV status"),
-        ("Meaning of 1", "negative"),
-        ("Meaning of 2", "positive"),
+    page.get_by_role("group", name="Clients").get_by_label("People, or their results").click()
+    until_reviewed(page)
+    page.get_by_role("group", name="Links").get_by_label("Pairs of people").click()
+    for questions in [
+        {"each person's id": "Folio", "the HIV status": "Outcome"},
+        {"the first person's id": "Who", "the second person's id": "Named"},
+        {"Meaning of 1": "HIV-negative", "Meaning of 2": "HIV-positive"},
     ]:
-        page.get_by_label(label).select_option(label=choice)
-        expect(page.locator("#upload")).not_to_have_attribute("aria-busy", "true")
+        click(page, "Continue")
+        for question, answer in questions.items():
+            page.get_by_role("combobox", name=question).select_option(label=answer)
+            until_reviewed(page)
     expect(page.locator("#review")).to_contain_text('could identify a person: "Surname"')
     expect(page.locator("#review")).not_to_contain_text("Invented")
-    page.get_by_label("Remember these choices").fill("Quarterly")
+    click(page, "Continue")
+    page.get_by_label("Name these answers").fill("Quarterly")
     save_network(page, "Mapped")
     click(page, "Plan support", "link")
     page.get_by_label("How many people").fill("1")
