@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from castplan.intake.mapping import UNDECISIVE, Details, Mapping, Origin, Role
-from castplan.intake.table import Table
+from castplan.intake.table import Table, is_short_beside
 from castplan.text.cells import squeezed
 
 # Answers about a whole upload, which hold again only for just the same tables.
@@ -50,6 +50,17 @@ def profiles_for(
     ], Mapping()
 
 
+def left_out_before(tables: list[Table], confirmed: Sequence[MappingProfile]) -> list[Table]:
+    """The short tables that a confirmed mapping left out, if it knows all the others."""
+    short = [t for t in tables if is_short_beside(len(t), map(len, tables))]
+    for skipped in dict.fromkeys(tuple(one.mapping.skip_tables) for one in confirmed):
+        found = [table for table in short if table.key in skipped]
+        rest = [table for table in tables if table not in found]
+        if found and tuple(profiles_for(rest, confirmed)[1].skip_tables) == skipped:
+            return found
+    return []
+
+
 def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
     """A profile for each table of a complete mapping. Any other mapping applies only by name."""
     origins = saved.origins.get("columns", {})
@@ -68,12 +79,23 @@ def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
         entries = {
             option: {h: given[own] for h, own in keys.items() if own in given}
             for option, given in dict(saved).items()
-            if option in ("columns", "values", "details")
+            if option in ("columns", "details")
         }
-        ready = Mapping(**entries, **saved.model_dump(include=OF_AN_UPLOAD, exclude_unset=True))
+        entries["values"] = {h: found for h in keys if (found := _values_under(h, key, saved))}
+        answers = saved.model_dump(include={*OF_AN_UPLOAD, "skip_tables"}, exclude_unset=True)
+        ready = Mapping(**entries, **answers)
         yield MappingProfile(
             f'the mapping "{name}"', table.headers, ready, key in saved.living_with_hiv
         )
+
+
+def _values_under(header: str, table: str, saved: Mapping) -> dict[str, str]:
+    """The meanings in a table's column, with any more from other tables with the same headers."""
+    alike = [key for key, one in saved.tables.items() if one.headers == saved.tables[table].headers]
+    keys = [f"{one}/{header}" for one in (*alike, table)]
+    own = keys[-1] if keys[-1] in saved.columns else header
+    keys = [key for key in keys if saved.columns.get(key) is saved.columns[own]]
+    return {c: meaning for key in (*keys, own) for c, meaning in saved.values.get(key, {}).items()}
 
 
 @cache
