@@ -1,6 +1,7 @@
 """What the review's pages hold, for every awkward input that the readers are tested on."""
 
 import io
+import random
 import re
 from html import unescape
 
@@ -11,6 +12,9 @@ from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.services.network_tasks import Reading, review
 from castplan.web.pages.review import steps_of
+from castplan.web.pages.review.controls import Choice, Page, Tick
+from castplan.web.pages.review.settings import Settings
+from castplan.web.pages.review.tables import TableCard
 from tests.intake.reading import CASES, files_in
 from tests.support.calling import as_files, member, ok
 
@@ -52,6 +56,46 @@ def test_no_page_names_an_option_and_every_refusal_is_an_open_question(site):
 
         assert not re.search(f"mapping option|the role|{OPTIONS}", text), folder.name
         assert ('data-ready="True"' in page) != ("to answer" in text), folder.name
+
+
+def edits_in(part):
+    """The edits of every control in a part of the review."""
+    if isinstance(part, Choice):
+        yield part.edits
+    elif isinstance(part, Tick):
+        yield part.when_cleared if part.is_ticked else part.when_ticked
+    elif isinstance(part, Page | Settings | TableCard):
+        yield from edits_in(list(vars(part).values()))
+    elif isinstance(part, list | tuple):
+        for inner in part:
+            yield from edits_in(inner)
+
+
+def edited(answers, path, edit, keys):
+    step, *rest = path
+    for key in keys[step] if isinstance(step, int) else [step]:
+        if rest:
+            edited(answers.setdefault(key, {}), rest, edit, keys)
+        elif "value" in edit:
+            answers[key] = edit["value"]
+        else:
+            others = [one for one in answers.get(key, []) if one != edit.get("remove")]
+            answers[key] = others + ([edit["add"]] if "add" in edit else [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_whatever_is_answered_the_files_are_ready_or_a_question_is_open(seed):
+    draw = random.Random(seed)
+    for folder in draw.sample(CASES, 30):
+        answers, files = {}, files_in(folder)
+        for _ in range(8):
+            steps = steps_for(files, **answers)
+
+            assert steps.can_be_saved != any(page.open_questions for page in steps.pages)
+            page = draw.choice(steps.pages)
+            for edit in draw.choice(list(edits_in(page))):
+                edited(answers, edit["path"], edit, steps.keys)
 
 
 def test_like_tables_share_each_question_and_count_each_person_once():

@@ -81,6 +81,7 @@ class Draft:
         implied = [contact.claim.basis for contact in one.people.contacts if not contact.ids]
         basis = BY_THE_USER if one.described.row else [*implied, one.own_ids.basis][0]
         headers = [column.name for column in one.table.columns]
+        self._options.get("tables", {}).pop(name, None)  # Reading would take it before the key.
         self._enter("tables", key, {"row": one.people.row, "headers": headers}, basis)
         if implied and basis.origin is Origin.GUESS:
             self.guesses.append(Guess(table=name, taken_as=one.people.row, reason=basis.reason))
