@@ -33,6 +33,8 @@ LEAST_ROLE = {
         GET /api/v1/scenarios/{scenario_id}/export.json;
         POST /api/v1/scenarios/{scenario_id}/sensitivity;
         GET /api/v1/scenarios/{scenario_id}/sensitivity; GET /api/v1/comparisons;
+        GET /scenarios/{scenario_id}/groups; GET /scenarios/{scenario_id}/budget;
+        GET /scenarios/{scenario_id}/evidence; GET /scenarios/{scenario_id}/methods;
         GET /networks/{network_id}/data;
         GET /networks/{network_id}/programme; GET /api/v1/networks/{network_id}/roster;
         GET /api/v1/networks/{network_id}/programme""",
@@ -41,6 +43,7 @@ LEAST_ROLE = {
         GET /networks/{network_id}/guesses; POST /networks/{network_id}/guesses;
         GET /upload; POST /upload; POST /upload/review; POST /upload/example;
         POST /networks/{network_id}/edit; GET /networks/{network_id}/export.{form};
+        GET /scenarios/{scenario_id}/map;
         POST /scenarios/{scenario_id}/map; GET /scenarios/{scenario_id}/export.{form};
         POST /scenarios/{scenario_id}/sensitivity/adopt; POST /scenarios/{scenario_id}/rerun;
         POST /scenarios/{scenario_id}/edit; POST /scenarios/{scenario_id}/cancel;
