@@ -103,7 +103,7 @@ def test_swapped_ids_are_noticed_where_each_index_client_named_one_contact():
         ("Gulu HC II", "Gulu HC III", False),
         ("PHC Oturu", "General Hospital Oturu", False),
         ("Kanyama Health Centre", "Kalomo Health Centre", False),
-        ("North", "South", False),
+        ("East clinic 1", "West clinic 1", False),
     ],
 )
 def test_names_of_sites_that_nearly_match(one, other, are_similar):

@@ -179,23 +179,8 @@ def _read(rows: ContactList, mapping: Mapping, report: Report) -> _Rows:
         acts=np.stack([read(Role.ACTS, read_acts), nothing]),
         condom_use=read(Role.CONDOM_USE, read_condom_use),
         has_ended=whether_happened(ended) if ended else np.zeros(len(nothing), np.int8),
-        has_named=np.repeat([[_is_a_register(rows, mapping)], [False]], len(nothing), axis=1),
+        has_named=np.repeat([[rows.source_named_target], [False]], len(nothing), axis=1),
     )
-
-
-def _is_a_register(rows: ContactList, mapping: Mapping) -> bool:
-    """Whether each row's source is an index client, who named its target."""
-    # A column knows its table's name, which holds the key that the mapping has for it.
-    keys = [
-        key
-        for key, table in mapping.tables.items()
-        if key in rows.source.table and rows.source.name in table.headers
-    ]
-    key = max(keys, key=len, default=None)
-    if key is None or mapping.tables[key].row == "person":  # It lists recruits or couples.
-        return False
-    names_index_clients = mapping.tables[key].row in ("contact", "person_with_index_client")
-    return names_index_clients or key in mapping.living_with_hiv
 
 
 def _stacked(parts: list[_Rows]) -> _Rows:

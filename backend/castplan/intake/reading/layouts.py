@@ -108,14 +108,15 @@ def _register(table: MappedTable, mapping: Mapping, report: Report) -> Records:
         facts.pop(Role.KIND, None)
     for site in (site for site in table.all(Role.SITE) if site.end in (None, table.subject)):
         facts.setdefault(Role.SITE, site)
-    contacts = ContactList(source, target, facts, table.table.directed, kind)
+    has_hiv = any(map(table.table.is_called, mapping.living_with_hiv))
+    is_of_index_clients = has_hiv or table.row in ("contact", "person_with_index_client")
+    contacts = ContactList(source, target, facts, table.table.directed, kind, is_of_index_clients)
     own = None if table.row in ("pair", "contact") else table.subject
     if own:  # An empty cell means only that this person named nobody.
         contacts = contacts.take(~source.blank & ~target.blank)
     described = table.all(*FACTS, Role.ATTRIBUTE, Role.OTHER_ID)
     described += [site for site in table.all(Role.SITE) if site.end]
     is_bare = all(field.role is Role.PREP and field.end == Role.TARGET for field in described)
-    has_hiv = any(map(table.table.is_called, mapping.living_with_hiv))
     if is_bare and not own:
         contacts.facts |= {field.role: field for field in described}
         ends = [Role.SOURCE] if has_hiv else []

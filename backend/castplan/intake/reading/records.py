@@ -42,6 +42,7 @@ class ContactList:
     facts: dict[Role, Field] = field(default_factory=dict)
     directed: bool = False
     kind: str = ""  # where no column gives it
+    source_named_target: bool = False  # as in a register
 
     def take(self, rows: Rows) -> "ContactList":
         facts = {role: fact.take(rows) for role, fact in self.facts.items()}

@@ -7,7 +7,7 @@ from itertools import combinations
 from castplan.text.cells import words
 
 _MOST_SITES_COMPARED = 300
-_ALIKE_BUT_FOR_A_SLIP = 0.88
+_ALIKE_BUT_FOR_A_SLIP = 0.8
 _SHORTEST_WITH_A_SLIP = 4
 
 
@@ -36,13 +36,9 @@ def _are_similar(fewer: list[str], more: list[str]) -> bool:
         "".join(short) == "".join(word[0] for word in long) or _abbreviates(short, long)
     ):
         return True
-    ours, theirs = "".join(fewer), "".join(more)
-    is_long = min(len("".join(short)), len("".join(long))) >= _SHORTEST_WITH_A_SLIP
-    return (
-        is_long
-        and SequenceMatcher(None, ours, theirs).ratio() >= _ALIKE_BUT_FOR_A_SLIP
-        and (SequenceMatcher(None, "".join(short), "".join(long)).ratio() >= 0.75)
-    )
+    ours, theirs = "".join(short), "".join(long)
+    is_long = min(len(ours), len(theirs)) >= _SHORTEST_WITH_A_SLIP
+    return is_long and SequenceMatcher(None, ours, theirs).ratio() >= _ALIKE_BUT_FOR_A_SLIP
 
 
 def _abbreviates(short: list[str], long: list[str]) -> bool:

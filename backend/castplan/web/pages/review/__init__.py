@@ -52,7 +52,7 @@ def steps_of(review: Review, given: Mapping) -> Steps:
     columns, words = [], []
     for place, group in enumerate(groups):
         if contents := contents_of(group, given):
-            columns.append(columns_page(place, group, contents, set_aside, are_sites))
+            columns.append(columns_page(place, group, contents, given, set_aside, are_sites))
             words.append(words_page(place, group, given, review.findings.people))
     return Steps(
         tables_page(review, groups, given, problems),

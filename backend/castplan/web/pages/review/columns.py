@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from castplan.intake.mapping import CONTACT_IDS, IDS, UNDECISIVE, UNUSED, Origin, Role
+from castplan.intake.mapping import CONTACT_IDS, IDS, UNDECISIVE, UNUSED, Mapping, Origin, Role
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
 from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
@@ -55,12 +55,7 @@ _QUESTIONS = {
     },
 }
 # The question under which a column stands, if its table has none for the role itself.
-_STANDS_UNDER = {
-    Role.CONTACT_NUMBER: Role.TARGET,
-    Role.SOURCE_SITE: Role.SITE,
-    Role.ID: Role.SOURCE,
-    Role.SOURCE: Role.ID,
-}
+_STANDS_UNDER = {Role.CONTACT_NUMBER: Role.TARGET, Role.SOURCE_SITE: Role.SITE}
 _AS_WELL = "Which other column holds that too?"
 _BECAUSE = {
     Origin.USER: "You chose it.",
@@ -96,15 +91,25 @@ class ColumnsPage(Page):
 
 
 def columns_page(
-    place: int, group: TableGroup, contents: Contents, set_aside: set[SharedColumn], are_sites: bool
+    place: int,
+    group: TableGroup,
+    contents: Contents,
+    given: Mapping,
+    set_aside: set[SharedColumn],
+    are_sites: bool,
 ) -> ColumnsPage:
     """The page. `set_aside` are the unused columns that might have decided something, and
     `are_sites` is whether the tables' names stand in for a column of sites."""
     name, questions = f"columns-{place}", dict(_QUESTIONS[contents])
     holders: dict[Role, list[SharedColumn]] = {role: [] for role in questions}
     for column in (one for one in group.columns if one.role not in UNDECISIVE):
-        under = _STANDS_UNDER.get(column.role)
-        role = under if column.role not in questions and under in questions else column.role
+        role = _STANDS_UNDER.get(column.role, column.role)
+        role = role if role in questions else column.role
+        if role in (Role.ID, Role.SOURCE) and role not in questions:
+            # The table is not yet read as what the planner says it is, for want of its ids.
+            role = given.columns.get(column.leading.key, role)
+            if role not in questions:
+                continue
         questions.setdefault(role, role_in_words(role))
         holders.setdefault(role, []).append(column)
     answers = [
