@@ -38,12 +38,12 @@ function apply(entries, [step, ...rest], edit, keys) {
 // Without a prototype, a header or a cell such as "constructor" is a key like any other.
 const bare = (_, value) => (value && typeof value === "object" && !Array.isArray(value) ? Object.assign(Object.create(null), value) : value);
 
-/** The mapping with every answer in a review, as JSON, and whether any has changed. */
-export function answersIn(review) {
+/** The mapping with every answer in a review, as JSON. */
+export function mappingIn(review) {
   const mapping = JSON.parse(review.dataset.mapping, bare);
   const keys = parsed(review.dataset.keys);
   const edits = [...review.querySelectorAll("select, input, button")].flatMap(editsOf);
-  edits.sort((one, other) => Boolean(other.yields) - Boolean(one.yields));
+  edits.sort((one, other) => Boolean(other.isFallback) - Boolean(one.isFallback));
   edits.forEach((edit) => apply(mapping, edit.path, edit, keys));
-  return { mapping: JSON.stringify(mapping), hasChanged: edits.length > 0 };
+  return JSON.stringify(mapping);
 }

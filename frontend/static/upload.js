@@ -1,7 +1,7 @@
 // The upload page. The files stay in the browser, and are sent again after each change of mind,
 // so the server holds nothing of them between requests.
 
-import { answersIn } from "./answers.js";
+import { mappingIn } from "./answers.js";
 import * as review from "./review.js";
 
 const form = document.querySelector("#upload");
@@ -12,14 +12,31 @@ const [picker, chosen, saved, working, failure, saving] =
 const BYTES_TO_SEND_FREELY = 2_000_000;
 
 const files = new Map();
+let timesChosen = 0;
+let lastMapping = "{}"; // kept while a file is being put right and chosen again
 let request = null;
-let sent = null;
+let sent = null; // the state that the latest request is about
+let drawn = null; // and the state that the review shows
 let startsAfresh = true;
 let afterwards = null;
 let isUsingArrows = false;
 
 const totalBytes = () => [...files.values()].reduce((sum, file) => sum + file.size, 0);
-const answers = () => (review.current() ? answersIn(review.current()) : { mapping: saved?.value || "{}", hasChanged: false });
+const mapping = () => (review.current() ? mappingIn(review.current()) : lastMapping);
+/** All that decides how the files are read. */
+const state = () => JSON.stringify([timesChosen, form.elements.holds?.value, mapping()]);
+
+function showAsIdle() {
+  working.hidden = true;
+  form.removeAttribute("aria-busy");
+}
+
+function abandonRequest() {
+  const earlier = request;
+  request = null;
+  earlier?.abort();
+  showAsIdle();
+}
 
 function fail(message) {
   failure.textContent = message;
@@ -30,13 +47,13 @@ function fail(message) {
 function send(address, onReply) {
   const body = new FormData(form);
   [...body.keys()].filter((name) => name.startsWith("answer-")).forEach((name) => body.delete(name));
-  body.set("mapping", (sent = answers().mapping));
+  body.set("mapping", mapping());
+  sent = state();
   files.forEach((file) => body.append("files", file));
   const [bar, status] = [working.querySelector("progress"), working.querySelector("p")];
 
-  const earlier = request;
+  abandonRequest();
   const mine = (request = new XMLHttpRequest());
-  earlier?.abort();
   mine.upload.onprogress = ({ loaded, total }) => {
     bar.value = loaded / total;
     status.textContent = `Sending: ${Math.floor((100 * loaded) / total)}%`;
@@ -48,11 +65,10 @@ function send(address, onReply) {
   mine.onloadend = () => {
     if (request !== mine) return;
     request = null;
-    working.hidden = true;
-    form.removeAttribute("aria-busy");
+    showAsIdle();
     if (mine.status && mine.status < 300) return onReply(mine.responseText);
-    [sent, afterwards] = [null, null];
-    if (files.size) fail(refusal(mine));
+    afterwards = null;
+    fail(refusal(mine));
   };
   fail("");
   working.hidden = false;
@@ -72,8 +88,9 @@ function refusal(reply) {
 
 function showReview(html) {
   // To draw it would undo an answer that was given while it was on its way.
-  if (answers().mapping !== sent) return afterwards && check();
+  if (state() !== sent) return afterwards && check();
   review.draw(html, startsAfresh);
+  drawn = state();
   const next = afterwards;
   [startsAfresh, afterwards] = [false, null];
   next?.();
@@ -83,18 +100,14 @@ function check() {
   const limit = Number(form.dataset.mostBytes);
   form.classList.toggle("reviewing", files.size > 0);
   if (files.size && totalBytes() <= limit) return send("/upload/review", showReview);
-  const earlier = request;
-  request = null;
-  earlier?.abort();
-  working.hidden = true;
-  form.removeAttribute("aria-busy");
+  abandonRequest();
+  lastMapping = mapping();
   review.clear();
   fail(files.size ? `The files hold more than ${limit / 1e6} MB, which is the limit.` : "");
 }
 
 function checkIfChanged() {
-  const { mapping, hasChanged } = answers();
-  if (request ? mapping !== sent : hasChanged) check();
+  if (review.current() && state() !== (request ? sent : drawn)) check();
 }
 
 /** Do something as soon as the review shows every answer. */
@@ -104,9 +117,10 @@ function onceChecked(action) {
   else action();
 }
 
-function answered() {
-  const isLastStep = !document.getElementById("check")?.hidden;
-  if (totalBytes() <= BYTES_TO_SEND_FREELY || isLastStep) checkIfChanged();
+function answered(control) {
+  // The last step must show what would be saved, and one pair of menus serves for every column.
+  const cannotWait = control.closest("#check, [data-any-role]");
+  if (totalBytes() <= BYTES_TO_SEND_FREELY || cannotWait) checkIfChanged();
 }
 
 function listFiles() {
@@ -120,6 +134,7 @@ function listFiles() {
       return item;
     }),
   );
+  timesChosen += 1;
   [startsAfresh, saving.hidden] = [true, true];
   check();
 }
@@ -136,10 +151,10 @@ form.addEventListener("keydown", (event) => {
   isUsingArrows = !["Enter", "Tab", " ", "Shift"].includes(event.key);
   if (event.key !== "Enter") return;
   if (event.target.matches("#review input")) event.preventDefault(); // It would press Save.
-  answered();
+  answered(event.target);
 });
 form.addEventListener("pointerdown", () => (isUsingArrows = false));
-form.addEventListener("focusout", () => isUsingArrows || answered());
+form.addEventListener("focusout", ({ target }) => isUsingArrows || answered(target));
 form.addEventListener("change", ({ target }) => {
   if (target === picker) {
     [...picker.files].forEach((file) => files.set(file.name, file));
@@ -147,9 +162,12 @@ form.addEventListener("change", ({ target }) => {
     picker.value = "";
     listFiles();
   } else if (target === saved || target.name === "holds") {
-    if (target === saved) review.clear();
+    if (target === saved) {
+      review.clear();
+      lastMapping = saved.value || "{}";
+    }
     check();
-  } else if (!isUsingArrows) answered();
+  } else if (!isUsingArrows) answered(target);
 });
 form.addEventListener("click", ({ target }) => {
   if (target.matches("button[data-edits]")) {
@@ -162,6 +180,6 @@ addEventListener("hashchange", checkIfChanged);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   // Only what the last step shows is saved.
-  if (request || answers().hasChanged) checkIfChanged();
+  if (request || state() !== drawn) checkIfChanged();
   else if (!saving.hidden) save();
 });

@@ -165,3 +165,43 @@ def test_an_objection_must_be_acknowledged_and_every_step_fits_a_phone(page):
     expect(page.get_by_role("alert")).to_contain_text("Put right what does not look right")
     page.get_by_label("the files really are so").check()
     save_network(page, "Untested")
+
+
+def test_nothing_is_saved_that_the_last_step_has_not_shown(page):
+    people, contacts = "id,status\na,unsuppressed\nb,negative", "source,target\na,b"
+    choose_files(page, [as_file(people, "people.csv"), as_file(contacts, "contacts.csv")])
+    page.route("**/upload/review", lambda route: route.abort())
+    page.locator("#files").set_input_files(
+        [as_file("id,status\nb,negative\nc,negative", "more.csv")]
+    )
+    expect(page.get_by_role("alert")).to_contain_text("could not be sent")
+    go_to_step(page, "Tables")
+    go_to_step(page, "Check and save")
+    until_reviewed(page)
+    expect(tile(page, "People")).to_have_text("2")
+
+    page.unroute("**/upload/review")
+    page.evaluate("document.querySelector('#upload').requestSubmit()")
+
+    expect(tile(page, "People")).to_have_text("3")
+    expect(page).to_have_url(re.compile("/upload"))
+    page.faults.clear()  # The requests that were made to fail.
+
+
+def test_answers_outlast_a_large_file_and_its_being_chosen_again(page):
+    rows = [f"a{n},b{n},3,0.5,{'x' * 1000}" for n in range(2100)]
+    file = as_file("\n".join(["source,target,Aa,Bb,Cc", *rows]))
+    choose_files(page, [file])
+    go_to_step(page, "Columns")
+    page.get_by_text("A column holds something that was not asked about").click()
+
+    for column, role in (("Aa", "Number of acts"), ("Bb", "Condom use")):
+        page.locator("[data-any-role] select").first.select_option(label=column)
+        choose(page, "What it holds", role)
+    click(page, "Remove r.csv")
+    page.locator("#files").set_input_files([file])
+    go_to_step(page, "Columns")
+
+    for column, role in (("Aa", "Number of acts"), ("Bb", "Condom use")):
+        menu = page.get_by_role("combobox", name=role, exact=True)
+        expect(menu.locator(":checked")).to_have_text(column)

@@ -22,7 +22,7 @@ KNOWN = {
         "Meaning of R": "HIV-positive",
         "What is the HIV status of people": "index clients",
         "Are ids that differ": "Yes",
-        'Are "GH Oturu" and "General Hospital Oturu"': "Yes",
+        'Is "GH Oturu" the same site as "General Hospital Oturu"': "Yes",
     },
     "french": {
         'sheet "Synthèse"': "leave it out",

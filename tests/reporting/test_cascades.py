@@ -186,3 +186,16 @@ def test_a_small_count_does_not_follow_from_a_version_in_which_it_is_larger(stat
 
     known = figures + known_elsewhere(network_of(few, True))
     assert not gives_a_small_count(known, few, np.ones(len(CELLS), bool))
+
+
+def test_no_site_shows_that_all_its_contacts_are_suppressed_though_another_step_is_hidden():
+    counts = np.full(len(CELLS), 7)
+    counts[cells_of(set(STATES) - {"suppressed"}, ["Hill"], named_only=True)] = 0
+    few_positive = counts.copy()
+    few_positive[cells_of(UNSUPPRESSED, named_only=True)] = 0
+    few_positive[CELLS.index(("Lake", True, "interrupted"))] = 2
+
+    shown = for_a_manager(network_of(few_positive, True), network_of(counts, True))[-1]
+
+    assert "positive" not in shown.total
+    assert not {"on_treatment", "suppressed"} & set(shown.sites.get("Hill", {}))

@@ -73,6 +73,16 @@ def test_a_manager_has_small_sites_pooled_and_only_for_the_newest_version(site, 
     assert "Lake" not in ok(manager.get(f"/networks/{first}"))
 
 
+@pytest.mark.parametrize(("tested", "has_a_trend"), [(1, False), (6, True)])
+def test_a_manager_has_no_two_versions_that_differ_by_a_few(site, planner, tested, has_a_trend):
+    results = [{"id": f"HC{n:03}0", "status": "negative"} for n in range(tested)]
+    network_id = update(planner, upload(planner, register()), *results)
+
+    page = ok(member(site, "m", "manager").get(f"/networks/{network_id}"))
+
+    assert ("Across versions" in page) == has_a_trend
+
+
 @pytest.mark.parametrize("stored_format", [1, 2, 3])
 def test_an_older_version_is_counted_once_and_its_content_stays(
     new_site, tmp_path, monkeypatch, stored_format

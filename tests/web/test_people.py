@@ -155,6 +155,20 @@ def test_a_correction_that_cannot_be_made_says_why(send, planner, network_id, fi
     assert len(versions(planner, network_id)) == 1
 
 
+def test_a_cost_must_be_corrected_to_a_number(site, planner):
+    files = {
+        "people.csv": "id,status,cost\nP01,positive,40\nP02,negative,",
+        "c.csv": "from,to\nP01,P02",
+    }
+    fields = {"person": "P01", "topic": "attribute", "attribute": "cost", "value": "abc"}
+
+    address = f"/networks/{upload(planner, files)}/people/correct"
+
+    assert "Write it as a number" in ok(
+        member(site, "p", "planner").post(address, data=fields), 422
+    )
+
+
 def test_a_correction_keeps_the_guesses_and_does_not_make_later_files_corrections(site, planner):
     network_id = upload(planner, GUESSED)
     fields = {"person": "P01", "topic": "load", "value": "70000", "date": "2026-05-01"}

@@ -1,6 +1,7 @@
 """What the review's pages hold, for every awkward input that the readers are tested on."""
 
 import io
+import json
 import random
 import re
 from html import unescape
@@ -11,12 +12,14 @@ import pytest
 from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.services.network_tasks import Reading, review
+from castplan.store.blobs import encode_network
 from castplan.web.pages.review import steps_of
-from castplan.web.pages.review.controls import Choice, Page, Tick
-from castplan.web.pages.review.settings import Settings
+from castplan.web.pages.review.controls import Choice, ReviewPage, Tick
+from castplan.web.pages.review.settings import UploadQuestions
 from castplan.web.pages.review.tables import TableCard
 from tests.intake.reading import CASES, files_in
 from tests.support.calling import as_files, member, ok
+from tests.support.shortcuts import read
 
 OPTIONS = "|".join(name for name in Mapping.model_fields if "_" in name)
 HEADERS = "Facility,Index ID,Index HIV status,Contact ID,Contact HIV status,Relationship\n"
@@ -34,10 +37,12 @@ def workbook(rows):
     return file.getvalue()
 
 
-def steps_for(files, **answers):
+def steps_for(files, earlier=None, replaces_all=False, **answers):
     mapping = Mapping(keep_attributes="chosen", **answers)
     uploads = [Upload(name, as_bytes(content)) for name, content in files.items()]
-    return steps_of(review(Reading(uploads, mapping)), mapping)
+    stored = earlier and encode_network(read(earlier))
+    reading = Reading(uploads, mapping, stored, replaces_all)
+    return steps_of(review(reading, is_for_a_page=True), mapping)
 
 
 def register(site, result="negative", first=0, tie="spouse"):
@@ -64,7 +69,7 @@ def edits_in(part):
         yield part.edits
     elif isinstance(part, Tick):
         yield part.when_cleared if part.is_ticked else part.when_ticked
-    elif isinstance(part, Page | Settings | TableCard):
+    elif isinstance(part, ReviewPage | UploadQuestions | TableCard):
         yield from edits_in(list(vars(part).values()))
     elif isinstance(part, list | tuple):
         for inner in part:
@@ -83,6 +88,16 @@ def edited(answers, path, edit, keys):
             answers[key] = others + ([edit["add"]] if "add" in edit else [])
 
 
+def assert_that_each_word_shows_its_answer(steps, answers):
+    columns = (column for page in steps.words for column in page.columns)
+    for word in (word for column in columns for word in column.in_view):
+        for choice in word.question.choices:
+            option, *place = (edit := choice.edits[0])["path"]
+            given = answers.get("values", {}).get(steps.keys[place[0]][0], {}) if place[1:] else {}
+            if option == "values" and given.get(place[1]) == edit["value"]:
+                assert choice.is_chosen
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_whatever_is_answered_the_files_are_ready_or_a_question_is_open(seed):
@@ -93,6 +108,7 @@ def test_whatever_is_answered_the_files_are_ready_or_a_question_is_open(seed):
             steps = steps_for(files, **answers)
 
             assert steps.can_be_saved != any(page.open_questions for page in steps.pages)
+            assert_that_each_word_shows_its_answer(steps, answers)
             page = draw.choice(steps.pages)
             for edit in draw.choice(list(edits_in(page))):
                 edited(answers, edit["path"], edit, steps.keys)
@@ -134,7 +150,7 @@ def test_either_answer_settles_sites_that_nearly_match(answer, sites):
 
     values = {steps.keys[edit["path"][1]][0]: {edit["path"][2]: edit["value"]}}
     mapping = Mapping(values=values)
-    reviewed = review(Reading([Upload("r.csv", text.encode())], mapping))
+    reviewed = review(Reading([Upload("r.csv", text.encode())], mapping), is_for_a_page=True)
 
     assert (steps.can_be_saved, steps_of(reviewed, mapping).can_be_saved) == (False, True)
     assert reviewed.summary.sites == sites
@@ -163,3 +179,99 @@ def test_one_of_two_sheets_with_the_same_name_can_be_left_out():
     (edit,) = steps_for(files).tables.cards[1].question.choices[-1].edits
 
     assert steps_for(files, skip_tables=[edit["add"]]).can_be_saved
+
+
+def test_coded_columns_with_other_headers_are_never_one_question():
+    def flagged(header, site):
+        rows = register(site).replace("spouse", "spouse,Yes")
+        return HEADERS.replace("\n", f",{header}\n") + rows.replace(",C", f",{site}C")
+
+    steps = steps_for(
+        {"a.csv": flagged("IPV risk", "A"), "b.csv": flagged("Consent to contact", "B")}
+    )
+
+    (page,) = steps.words
+    meanings = {
+        column.header: next(c.label for c in column.in_view[0].question.choices if c.is_chosen)
+        for column in page.columns
+        if "contacted" in column.role
+    }
+    assert meanings == {"IPV risk": "do not contact", "Consent to contact": "may be contacted"}
+
+
+def test_an_answer_can_be_changed_after_a_like_table_is_left_out():
+    files = {f"{site}.csv": HEADERS + register(site, "K9") for site in ("Lake", "Hill")}
+    values = {f"{name}/Contact HIV status": {"K9": "negative"} for name in files}
+    answers = {"values": values, "skip_tables": ["Hill.csv"]}
+    steps = steps_for(files, **answers)
+
+    choices = steps.words[0].columns[0].in_view[0].question.choices
+    (edit,) = next(one.edits for one in choices if one.label == "HIV-positive")
+    edited(answers, edit["path"], edit, steps.keys)
+
+    effects = steps_for(files, **answers).words[0].columns[0].effects
+    assert effects == ["4 people will count as living with HIV."]
+
+
+def test_in_an_update_only_a_new_name_of_a_site_is_asked_about():
+    held = {
+        "r.csv": HEADERS
+        + register("Lake HC")
+        + register("Hill Road", first=4)
+        + register("Hill Rd Clinic", first=8)
+    }
+    later = HEADERS + register("Lake Health Centre", first=12) * 3 + register("Hill Road", first=4)
+
+    steps = steps_for({"r.csv": later}, held)
+
+    asked = [one.text for one in steps.check.settings.in_view if one.is_open]
+    assert asked == ['Is "Lake Health Centre" the same site as "Lake HC"?']
+
+
+def test_the_last_step_objects_if_someone_could_be_contacted_again():
+    plain = HEADERS + register("Lake")
+    barred = HEADERS.replace("\n", ",IPV risk\n") + register("Lake", tie="spouse,Yes")
+
+    def objections(replaces_all):
+        steps = steps_for({"r.csv": plain}, {"r.csv": barred}, replaces_all)
+        return [one.text for one in steps.check.objections]
+
+    assert objections(replaces_all=False) == []
+    assert "would let 4 people be contacted" in objections(replaces_all=True)[0]
+
+
+def test_the_last_step_objects_to_ids_that_their_headers_say_are_swapped():
+    rows = "".join(f"Lake,A{n},positive,C{n},negative,spouse\n" for n in range(4))
+    swapped = {"Index ID": "target", "Contact ID": "source"}
+
+    steps = steps_for({"r.csv": HEADERS + rows}, columns=swapped)
+
+    assert [one.answers[0].text for one in steps.check.objections] == list(swapped)
+
+
+def test_only_a_page_leaves_out_a_summary_again_and_only_if_it_gives_no_results(site, planner):
+    pages, text = (
+        member(site, "p", "planner"),
+        HEADERS + "".join(register("Lake", first=first) for first in range(0, 40, 4)),
+    )
+    summary = {"r.csv": text, "more.csv": "Site,Total\nLake,40"}
+    answers = {"mapping": json.dumps({"skip_tables": ["more.csv"]}), "confirmed": "on"}
+    ok(pages.post("/upload", files=as_files(summary), data=answers), 201)
+
+    def is_left_out(files):
+        return "Left out whole" in ok(pages.post("/upload/review", files=as_files(files)))
+
+    assert is_left_out(summary)
+    assert not is_left_out(summary | {"more.csv": "id,viral load\nLake0,9000"})
+    assert ok(planner.post("/api/v1/networks/previews", files=as_files(summary)))["problem"]
+
+
+def test_a_relationship_in_only_one_row_is_not_remembered(site, planner):
+    text = HEADERS + register("Lake", tie="Mtoto") + "Lake,A9,positive,C9,negative,Zawadi\n"
+    values = {"Relationship": {"Mtoto": "child", "Zawadi": "other contact"}}
+    answers = {"mapping": json.dumps({"values": values}), "confirmed": "on"}
+
+    ok(member(site, "p", "planner").post("/upload", files=as_files({"r.csv": text}), data=answers))
+
+    kept = planner.get("/api/v1/mappings").text
+    assert ("Mtoto" in kept, "Zawadi" in kept) == (True, False)

@@ -18,20 +18,20 @@ from castplan.intake.table import Column
 from castplan.network.labels import place_in
 from castplan.network.loads import today
 from castplan.network.model import Network
-from castplan.network.person_record import ANSWERS, FactKey, Topic, facts_of
-from castplan.network.subgroups import attribute_called, attribute_named
-from castplan.text.cells import cleaned, is_missing
+from castplan.network.person_record import ANSWERS, FactKey, FactTopic, facts_of
+from castplan.network.subgroups import attribute_called, attribute_named, holds_figures
+from castplan.text.cells import cleaned, is_missing, number
 from castplan.text.wording import listed, quoted
 
 _ROLES = {
-    Topic.STATUS: Role.STATUS,
-    Topic.LOAD: Role.VIRAL_LOAD,
-    Topic.STAGE: Role.CARE,
-    Topic.WHEREABOUTS: Role.OUTCOME,
-    Topic.PREP: Role.PREP,
-    Topic.DO_NOT_CONTACT: Role.DO_NOT_CONTACT,
-    Topic.SITE: Role.SITE,
-    Topic.ATTRIBUTE: Role.ATTRIBUTE,
+    FactTopic.STATUS: Role.STATUS,
+    FactTopic.LOAD: Role.VIRAL_LOAD,
+    FactTopic.STAGE: Role.CARE,
+    FactTopic.WHEREABOUTS: Role.OUTCOME,
+    FactTopic.PREP: Role.PREP,
+    FactTopic.DO_NOT_CONTACT: Role.DO_NOT_CONTACT,
+    FactTopic.SITE: Role.SITE,
+    FactTopic.ATTRIBUTE: Role.ATTRIBUTE,
 }
 
 
@@ -83,9 +83,9 @@ def with_sites_from(attribute: str, network: Network) -> Network:
 
 def corrected(correction: Correction, network: Network) -> Network:
     """The network as it would be after a file of one row, sent as a correction."""
-    if (number := network.number_of(correction.person)) is None:
+    if (who := network.number_of(correction.person)) is None:
         raise InputError("The network no longer has anyone with that id.", "person")
-    person, before = network.ids[number], facts_of(network, number)
+    person, before = network.ids[who], facts_of(network, who)
     if correction.fact not in before or not before[correction.fact].can_be_corrected:
         raise InputError("That cannot be corrected for this person.", "fact")
     records = Records([_row_of(person, correction, network)])
@@ -103,21 +103,23 @@ def _row_of(person: str, correction: Correction, network: Network) -> PeopleList
     topic, (value,) = correction.fact.topic, cleaned([correction.value])
     if topic in ANSWERS and value not in ANSWERS[topic]:
         raise InputError("Choose one of the answers.", "value")
-    if topic is Topic.LOAD and read_range(value := value.lower()) == ANYTHING:
+    if topic is FactTopic.LOAD and read_range(value := value.lower()) == ANYTHING:
         raise InputError("Write the viral load as 54000, <50 or not detected.", "value")
     if is_missing(value):
         raise InputError("Say what it should be. It cannot be left blank.", "value")
+    if holds_figures(correction.fact.name) and not number(value) >= 0:
+        raise InputError("Write it as a number.", "value")
     if correction.date and correction.date > today():
         raise InputError("The date cannot be in the future.", "date")
 
     def column(name: str, cell: str) -> Column:
         return Column([cell], np.zeros(1, np.int32), name, "the correction", np.ones(1, np.int32))
 
-    name = network.site_attribute if topic is Topic.SITE else correction.fact.name
+    name = network.site_attribute if topic is FactTopic.SITE else correction.fact.name
     cells = column(name or topic.value, value)
     dates = column("date", correction.date.isoformat()) if correction.date else None
     row = PeopleList(column("id", person))
-    fields = {Topic.SITE: row.sites, Topic.ATTRIBUTE: row.attributes}.get(topic, row.facts)
+    fields = {FactTopic.SITE: row.sites, FactTopic.ATTRIBUTE: row.attributes}.get(topic, row.facts)
     fields.append(Field(_ROLES[topic], None, Details(), cells, cells, {}, dates))
     return row
 

@@ -27,7 +27,8 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.reading import ReadTable, all_records, read_records
 from castplan.intake.remembering import choices_in, over, with_choices, without_export_columns
 from castplan.intake.report import Report
-from castplan.intake.reviewing.findings import Findings
+from castplan.intake.reviewing.findings import ReviewFindings
+from castplan.intake.reviewing.summaries import summaries_among
 from castplan.intake.table import Table, UnclearColumnError, with_names_of_their_own
 from castplan.network.model import Network
 from castplan.text.cells import squeezed
@@ -45,7 +46,7 @@ def network_from_uploads(
     report: Report,
     update: Update | None = None,
     profiles: Sequence[MappingProfile] = (),
-    findings: Findings | None = None,
+    findings: ReviewFindings | None = None,
 ) -> Network:
     """The network in files of any order. If they are refused, the report says how far it got."""
     remembered = with_choices(mapping, update.earlier.choices) if update else mapping
@@ -63,19 +64,18 @@ def network_from_tables(
     report: Report,
     update: Update | None = None,
     profiles: Sequence[MappingProfile] = (),
-    findings: Findings | None = None,
+    findings: ReviewFindings | None = None,
 ) -> Network:
     """The network, or an `OpenQuestionsError` with all that must first be answered.
 
     `findings` are filled in if they are given, since only the review needs them.
     """
     tables = [as_if_typed_in_full(t, report) for t in with_names_of_their_own(tables)]
-    if "skip_tables" not in mapping.model_fields_set and (
-        skipped := left_out_before(tables, profiles)
-    ):
-        report.note(f"Left out, as it was before: {listed(table.key for table in skipped)}.")
+    # Only a page may leave a table out unasked, since it shows that it has.
+    if findings and "skip_tables" not in mapping.model_fields_set:
+        skipped = left_out_before(tables, summaries_among(tables), profiles)
+        findings.left_out = [table.key for table in skipped]
         tables = [table for table in tables if table not in skipped]
-        mapping = over({"skip_tables": [table.key for table in skipped]}, mapping)
     found, answered = profiles_for(tables, profiles)
     mapping = over(answered.model_dump(include=OF_AN_UPLOAD, exclude_unset=True), mapping)
     for table, profile in zip(tables, found, strict=True):
@@ -97,7 +97,7 @@ def network_from_tables(
         if not update and (question := ids_that_nearly_match(read, network, mapping)):
             questions.append(question)
         if findings:
-            findings.gather(read, network, report)
+            findings.gather(read, network, update.earlier if update else None, report)
     if mapping.strict and draft.guesses:
         questions.append(_refusal_of_guesses(draft))
 
@@ -129,7 +129,7 @@ class _Intake:
         return draft_mapping(self.tables, given, earlier, self.profiles)
 
     def read(
-        self, draft: Draft, given: Mapping, report: Report, findings: Findings | None = None
+        self, draft: Draft, given: Mapping, report: Report, findings: ReviewFindings | None = None
     ) -> tuple[list[ReadTable], Network]:
         read = read_records(draft.readable, draft.provisional, self.held_ids, report)
         for described in report.tables:

@@ -19,9 +19,9 @@ from castplan.text.wording import listed, quoted
 
 Rows = NDArray[np.bool_] | NDArray[np.integer[Any]]
 Parsed = TypeVar("Parsed")
+Unclear = TypeVar("Unclear", bound=InputError)
 
 _SHARE_IN_ONE_FORM = 0.7
-_SHARE_OF_A_SUMMARY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +124,6 @@ def are_of_one_form(headers: Iterable[str], others: Iterable[str]) -> bool:
     return len(ours & theirs) >= _SHARE_IN_ONE_FORM * len(ours | theirs)
 
 
-def is_short_beside(rows: int, others: Iterable[int]) -> bool:
-    """Whether a table has so few rows that it could be a summary of another."""
-    return rows < _SHARE_OF_A_SUMMARY * max(others)
-
-
 def empty_column(name: str) -> Column:
     return Column([], np.empty(0, np.int32), name, "", np.empty(0, np.int32))
 
@@ -202,14 +197,20 @@ class UnclearIdsError(InputError):
 def ask_whether_apart(
     pairs: list[tuple[str, str]], problem: str, option: str, example: str
 ) -> UnclearIdsError:
-    question = UnclearIdsError(str(ask(problem, option, example)), option)
-    question.question, question.pairs = problem, pairs
+    question = _asked(UnclearIdsError, problem, option, example)
+    question.pairs = pairs
     return question
 
 
 def ask_what_it_holds(table: str, problem: str, option: str, example: str) -> UnclearTableError:
-    question = UnclearTableError(str(ask(problem, option, example)), option)
-    question.question, question.table = problem, table
+    question = _asked(UnclearTableError, problem, option, example)
+    question.table = table
+    return question
+
+
+def _asked(kind: type[Unclear], problem: str, option: str, example: str) -> Unclear:
+    question = kind(str(ask(problem, option, example)), option)
+    question.question = problem
     return question
 
 
@@ -220,8 +221,8 @@ def ask_of(
     answers: Sequence[Role] = (),
     option: str = "columns",
 ) -> UnclearColumnError:
-    question = UnclearColumnError(str(ask(problem, option, example)), option)
-    question.question, question.answers = problem, answers
+    question = _asked(UnclearColumnError, problem, option, example)
+    question.answers = answers
     question.columns = [(column.table, column.name) for column in columns]
     return question
 

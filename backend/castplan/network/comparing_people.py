@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from castplan.network.bands import AGE_WORDS
-from castplan.network.person_record import FactKey, PersonFact, PersonRecord, Topic
+from castplan.network.person_record import FactKey, FactTopic, PersonFact, PersonRecord
 from castplan.text.cells import folded, number, words
 
 _SEX_HEADERS = {"sex", "gender", "sexe", "genre", "sexo", "genero", "jinsia"}
@@ -22,10 +22,10 @@ class ComparedFact(NamedTuple):
 
 def side_by_side(one: PersonRecord, other: PersonRecord) -> list[ComparedFact]:
     """Each fact that is recorded for either of them, apart from their ids."""
-    order, rows = list(Topic), []
+    order, rows = list(FactTopic), []
     for key in sorted(one.facts | other.facts, key=lambda key: order.index(key.topic)):
         first, second = one.facts.get(key), other.facts.get(key)
-        if key.topic is not Topic.ID and any(f and f.is_recorded for f in (first, second)):
+        if key.topic is not FactTopic.ID and any(f and f.is_recorded for f in (first, second)):
             is_at_odds = bool(first and second and _are_at_odds(key, first.value, second.value))
             rows.append(ComparedFact(key.title, first, second, is_at_odds))
     return rows
@@ -39,4 +39,4 @@ def _are_at_odds(key: FactKey, one: str, other: str) -> bool:
         return _SEXES.get(one, one) != _SEXES.get(other, other)
     if header & AGE_WORDS:
         return not abs(number(one) - number(other)) <= _YEARS_ALLOWED
-    return key.topic is Topic.SITE
+    return key.topic is FactTopic.SITE

@@ -18,7 +18,7 @@ from castplan.text.ids import with_separator
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
-class Topic(StrEnum):
+class FactTopic(StrEnum):
     """What a fact is about."""
 
     ID = "id"
@@ -37,36 +37,36 @@ class Topic(StrEnum):
 
 # For each topic with set answers: each as a mapping has it, and in a planner's words.
 ANSWERS = {
-    Topic.STATUS: {"positive": "HIV-positive", "negative": "HIV-negative"},
-    Topic.STAGE: {
+    FactTopic.STATUS: {"positive": "HIV-positive", "negative": "HIV-negative"},
+    FactTopic.STAGE: {
         "on_treatment": "On treatment",
         "started": "Started treatment, once at least",
         "interrupted": "Interrupted treatment",
         "not_started": "Never started treatment",
         "not_on_treatment": "Not on treatment now",
     },
-    Topic.PREP: {"yes": "On PrEP", "declined": "Declined PrEP", "no": "Not on PrEP"},
-    Topic.DO_NOT_CONTACT: {"no": "May be contacted", "yes": "Must not be contacted"},
-    Topic.WHEREABOUTS: {"present": "Has not died or left", "left": "Left", "died": "Died"},
+    FactTopic.PREP: {"yes": "On PrEP", "declined": "Declined PrEP", "no": "Not on PrEP"},
+    FactTopic.DO_NOT_CONTACT: {"no": "May be contacted", "yes": "Must not be contacted"},
+    FactTopic.WHEREABOUTS: {"present": "Has not died or left", "left": "Left", "died": "Died"},
 }
-DATED = (Topic.STATUS, Topic.LOAD, Topic.STAGE, Topic.WHEREABOUTS)
+DATED = (FactTopic.STATUS, FactTopic.LOAD, FactTopic.STAGE, FactTopic.WHEREABOUTS)
 
 _TITLES = {
-    Topic.ID: "Id",
-    Topic.SITE: "Site",
-    Topic.STATUS: "HIV status",
-    Topic.LOAD: "Viral load, copies/mL",
-    Topic.STATED_SUPPRESSION: "Said to be",
-    Topic.STAGE: "Stage of care",
-    Topic.NEED: "Need",
-    Topic.PREP: "PrEP",
-    Topic.DO_NOT_CONTACT: "Getting in touch",
-    Topic.WHEREABOUTS: "Death or leaving",
+    FactTopic.ID: "Id",
+    FactTopic.SITE: "Site",
+    FactTopic.STATUS: "HIV status",
+    FactTopic.LOAD: "Viral load, copies/mL",
+    FactTopic.STATED_SUPPRESSION: "Said to be",
+    FactTopic.STAGE: "Stage of care",
+    FactTopic.NEED: "Need",
+    FactTopic.PREP: "PrEP",
+    FactTopic.DO_NOT_CONTACT: "Getting in touch",
+    FactTopic.WHEREABOUTS: "Death or leaving",
 }
 
 
 class FactKey(NamedTuple):
-    topic: Topic
+    topic: FactTopic
     name: str = ""  # the attribute, or the id: their own or a contact's
 
     @property
@@ -97,7 +97,7 @@ class ContactOfPerson:
 
     @property
     def key(self) -> FactKey:
-        return FactKey(Topic.CONTACT, self.person)
+        return FactKey(FactTopic.CONTACT, self.person)
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class PersonRecord:
 
     @property
     def ids(self) -> list[str]:
-        return [key.name for key in self.facts if key.topic is Topic.ID]
+        return [key.name for key in self.facts if key.topic is FactTopic.ID]
 
 
 def people_like(typed: str, network: Network) -> list[int]:
@@ -135,45 +135,47 @@ def record_of(network: Network, number: int) -> PersonRecord:
 def facts_of(network: Network, number: int) -> Facts:
     """In the order in which a page shows them, and only those that can apply to this person."""
     ids = sorted(network.ids_of(number), key=lambda one: one != network.ids[number])
-    facts = {FactKey(Topic.ID, one): PersonFact(one, can_be_corrected=False) for one in ids}
+    facts = {FactKey(FactTopic.ID, one): PersonFact(one, can_be_corrected=False) for one in ids}
     if network.sites is not None:
-        facts[FactKey(Topic.SITE)] = _text(network.sites[number])
+        facts[FactKey(FactTopic.SITE)] = _text(network.sites[number])
     facts |= {FactKey(topic): fact for topic, fact in _observed(network, number).items()}
     for name, cells in network.attributes.items():
         if name != network.site_attribute:
-            facts[FactKey(Topic.ATTRIBUTE, name)] = _text(cells[number])
+            facts[FactKey(FactTopic.ATTRIBUTE, name)] = _text(cells[number])
     return facts
 
 
-def _observed(network: Network, number: int) -> dict[Topic, PersonFact]:
+def _observed(network: Network, number: int) -> dict[FactTopic, PersonFact]:
     held = network.evidence.only(np.array([number]))
     has_hiv, is_here = held.has_hiv[0] == YES, not held.departure[0]
     status = {YES: "positive", NO: "negative"}.get(int(held.has_hiv[0]), "")
     tested_on = _date((held.positive_day if has_hiv else held.negative_day)[0])
-    facts = {Topic.STATUS: _answer(Topic.STATUS, status, tested_on)}
+    facts = {FactTopic.STATUS: _answer(FactTopic.STATUS, status, tested_on)}
     if held.has_load[0]:
         load = load_in_words(held.load_least[0], held.load_most[0])
-        facts[Topic.LOAD] = PersonFact(load, _date(held.load_day[0]))
+        facts[FactTopic.LOAD] = PersonFact(load, _date(held.load_day[0]))
     elif has_hiv:
-        facts[Topic.LOAD] = _text("")
+        facts[FactTopic.LOAD] = _text("")
     if said := {YES: "Suppressed", NO: "Unsuppressed"}.get(int(held.said_suppressed[0])):
         said_on = _date(held.said_day[0])
-        facts[Topic.STATED_SUPPRESSION] = PersonFact(said, said_on, can_be_corrected=False)
+        facts[FactTopic.STATED_SUPPRESSION] = PersonFact(said, said_on, can_be_corrected=False)
     if has_hiv:
-        stage = ANSWERS[Topic.STAGE].get(Care(held.current_care[0]).label, "")
+        stage = ANSWERS[FactTopic.STAGE].get(Care(held.current_care[0]).label, "")
         staged_on = _date(held.care_day[0]) if stage else None
         # A stage says that someone is here, so to correct it would also undo a death.
-        facts[Topic.STAGE] = PersonFact(stage, staged_on, is_here, bool(stage))
+        facts[FactTopic.STAGE] = PersonFact(stage, staged_on, is_here, bool(stage))
     if need := network.need_of(number):
-        facts[Topic.NEED] = PersonFact(need.action, can_be_corrected=False)
+        facts[FactTopic.NEED] = PersonFact(need.action, can_be_corrected=False)
     prep = "yes" if held.on_prep[0] else "declined" if held.declined_prep[0] else ""
     if prep or not has_hiv:
-        facts[Topic.PREP] = _answer(Topic.PREP, prep, usual="no")
+        facts[FactTopic.PREP] = _answer(FactTopic.PREP, prep, usual="no")
     forbidden = "yes" if held.must_not_contact[0] else ""
-    facts[Topic.DO_NOT_CONTACT] = _answer(Topic.DO_NOT_CONTACT, forbidden, usual="no")
+    facts[FactTopic.DO_NOT_CONTACT] = _answer(FactTopic.DO_NOT_CONTACT, forbidden, usual="no")
     departure = "" if is_here else Status(held.departure[0]).label
     gone_on = None if is_here else _date(held.departure_day[0])
-    facts[Topic.WHEREABOUTS] = _answer(Topic.WHEREABOUTS, departure, gone_on, usual="present")
+    facts[FactTopic.WHEREABOUTS] = _answer(
+        FactTopic.WHEREABOUTS, departure, gone_on, usual="present"
+    )
     return facts
 
 
@@ -198,7 +200,7 @@ def _contacts_of(network: Network, number: int) -> list[ContactOfPerson]:
 
 
 def _answer(
-    topic: Topic, answer: str, date: datetime.date | None = None, *, usual: str = ""
+    topic: FactTopic, answer: str, date: datetime.date | None = None, *, usual: str = ""
 ) -> PersonFact:
     return PersonFact(ANSWERS[topic].get(answer or usual, ""), date, is_recorded=bool(answer))
 

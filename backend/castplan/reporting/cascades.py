@@ -58,6 +58,12 @@ def whole_cascade(cascade: Cascade) -> ShownCascade:
     return _shown(cascade, names, sites)
 
 
+def differs_by_a_few(one: Cascade, other: Cascade, least: int) -> bool:
+    """Whether the two, side by side, would tell what became of only a few people."""
+    pairs = zip(dict(one.total).values(), dict(other.total).values(), strict=True)
+    return 0 < max(abs(ours - theirs) for ours, theirs in pairs) < least
+
+
 def aggregate_cascades(
     versions: Sequence[CountedVersion], audience: Audience
 ) -> list[ShownCascade]:
@@ -160,6 +166,9 @@ def _may_show_at_a_site(counts: CascadeCounts, names: Sequence[str], least: int)
     wholes = [getattr(counts, step) for step in steps if step in ("named", "tested")]
     # That all of a site's contacts have HIV, or none, says something of each of them.
     if "positive" in steps and any(n and is_telling(counts.positive, n, least) for n in wholes):
+        return False
+    with_hiv = [getattr(counts, step) for step in steps if step in ("on_treatment", "suppressed")]
+    if any(part and is_telling(part, whole, least) for part, whole in product(with_hiv, wholes)):
         return False
     known = {frozenset(_STATUSES): counts.people - counts.unsuppressed}
     known |= _known_needs(counts, [need for need in NEEDS if need in names])

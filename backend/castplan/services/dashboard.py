@@ -9,6 +9,7 @@ from castplan.reporting.cascades import (
     CountedVersion,
     ShownCascade,
     aggregate_cascades,
+    differs_by_a_few,
     whole_cascade,
 )
 from castplan.services import networks
@@ -28,7 +29,7 @@ class VersionCascade:
 
 @dataclass(frozen=True)
 class Dashboard:
-    cascade: ShownCascade | None  # None for a manager, if the version is not among the latest
+    cascade: ShownCascade | None  # None for a manager, if the version is not in the history
     history: list[VersionCascade]  # the latest versions, the newest last
 
 
@@ -40,6 +41,8 @@ def dashboard(context: Context, network_id: str) -> Dashboard:
         shown = [whole_cascade(version.cascade) for version in versions]
     else:
         shown = aggregate_cascades(versions, networks.audience(context, rows[-1]))
+        kept = _far_enough_apart(versions, context.config.small_count)
+        rows, shown = [rows[place] for place in kept], [shown[place] for place in kept]
     history = [
         VersionCascade(row.id, row.version, row.created_at, cascade)
         for row, cascade in zip(rows, shown, strict=True)
@@ -48,6 +51,15 @@ def dashboard(context: Context, network_id: str) -> Dashboard:
     if own is None and context.actor.sees_people:
         own = whole_cascade(_counted(context, network).cascade)
     return Dashboard(own, history)
+
+
+def _far_enough_apart(versions: list[CountedVersion], least: int) -> list[int]:
+    """The places of the newest, and of each other that is not within a few people of a later."""
+    kept: list[int] = []
+    for place, version in reversed(list(enumerate(versions))):
+        if not any(differs_by_a_few(version.cascade, versions[k].cascade, least) for k in kept):
+            kept.insert(0, place)
+    return kept
 
 
 def _counted(context: Context, network: StoredNetwork) -> CountedVersion:

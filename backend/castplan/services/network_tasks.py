@@ -21,7 +21,7 @@ from castplan.intake.merging.updates import Update
 from castplan.intake.pipeline import network_from_uploads
 from castplan.intake.remembering import FOR_ONE_UPLOAD, with_choices
 from castplan.intake.report import Report
-from castplan.intake.reviewing.findings import Findings
+from castplan.intake.reviewing.findings import ReviewFindings
 from castplan.network.cascade import Cascade, cascade_of
 from castplan.network.digests import ErasedIds
 from castplan.network.forgetting import Traces, options_without, without_mentions
@@ -82,7 +82,7 @@ class Reading:
     profiles: Sequence[MappingProfile] = ()
 
     def network(
-        self, earlier: Network | None, report: Report, findings: Findings | None = None
+        self, earlier: Network | None, report: Report, findings: ReviewFindings | None = None
     ) -> Network:
         read = partial(network_from_uploads, self.uploads, self.mapping, report)
         if earlier is None:
@@ -106,18 +106,18 @@ class ErasedVersion:
 class Review:
     report: Report
     mapping: Mapping  # with the choices that an earlier version was made with
-    findings: Findings
+    findings: ReviewFindings  # empty, unless it is for a page
     summary: Summary | None = None
     changes: VersionChanges | None = None
     cascade: Cascade | None = None
     problem: InputError | None = None
 
 
-def review(reading: Reading) -> Review:
-    report, findings, earlier = Report(), Findings(), reading.earlier_network()
+def review(reading: Reading, *, is_for_a_page: bool = False) -> Review:
+    report, findings, earlier = Report(), ReviewFindings(), reading.earlier_network()
     mapping = with_choices(reading.mapping, earlier.choices) if earlier else reading.mapping
     try:
-        network = reading.network(earlier, report, findings)
+        network = reading.network(earlier, report, findings if is_for_a_page else None)
     except InputError as problem:
         return Review(report, mapping, findings, problem=problem)
     mapping = with_choices(mapping, network.choices)

@@ -68,10 +68,14 @@ class Submission:
     is_confirmed: bool = False  # a planner has seen how they are read
 
 
-def review(context: Context, submission: Submission) -> network_tasks.Review:
+def review(
+    context: Context, submission: Submission, *, is_for_a_page: bool = False
+) -> network_tasks.Review:
     """Read the files and store nothing."""
     _, reading = _starting_point(context, submission)
-    return context.children.call(partial(network_tasks.review, reading))
+    return context.children.call(
+        partial(network_tasks.review, reading, is_for_a_page=is_for_a_page)
+    )
 
 
 def create(context: Context, submission: Submission) -> str:

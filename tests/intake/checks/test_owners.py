@@ -61,6 +61,13 @@ def test_a_column_of_the_wrong_person_is_objected_to(seed, wrong, objection):
     assert objection in objections_to(seed, **wrong)
 
 
+def test_a_load_that_came_after_a_clients_first_row_is_still_theirs():
+    rows = [f"T{n // 3},{(n // 3) * 900 if n % 3 else ''},C{n},negative" for n in range(90)]
+    text = "\n".join(["Index ID,Index viral load,Contact ID,Contact HIV status", *rows])
+
+    assert not any("their contacts'" in one for one in with_report({"r.csv": text})[1].warnings)
+
+
 def test_the_review_names_the_column_even_where_the_results_cannot_be_merged():
     uploads = [Upload(name, text.encode()) for name, text in invented_register(0).items()]
     wrong = RIGHT | {"load": "target_viral_load"}
@@ -68,7 +75,7 @@ def test_the_review_names_the_column_even_where_the_results_cannot_be_merged():
         columns=wrong, living_with_hiv=["r.csv"], tables={"r.csv": {"row": "contact"}}
     )
 
-    reviewed = review(Reading(uploads, mapping))
+    reviewed = review(Reading(uploads, mapping), is_for_a_page=True)
 
     assert "in conflict" in str(reviewed.problem)
     assert [check.columns for check in reviewed.findings.failed_checks] == [[("r.csv", "load")]]

@@ -7,7 +7,7 @@ from castplan.intake.table import UnclearColumnError
 
 NOT_THE_USERS = Origin.PROFILE, Origin.KNOWN, Origin.GUESS
 # For what is unlikely but can be. A file that a release read must still be read unasked.
-ONLY_WARNS = ()
+NEVER_ASKED = ()
 
 
 class Failure(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from castplan.intake.checks.failure import ONLY_WARNS, Failure
+from castplan.intake.checks.failure import NEVER_ASKED, Failure
 from castplan.intake.mapping import CONTACT_IDS, LOADS, Role
 from castplan.intake.reading import ReadTable
 from castplan.intake.reading.fields import Field
@@ -54,7 +54,7 @@ def _swapped_ids(read: ReadTable) -> Iterator[Failure]:
     problem = f"{table.table.name}: {cause}. The ids in {quoted(columns[0].name)} and "
     problem += f"{quoted(columns[1].name)} may be the wrong way round."
     example = f'{{"{columns[0].name}": "target", "{columns[1].name}": "source"}}'
-    yield Failure(ask_of(columns, problem, example, [Role.SOURCE, Role.TARGET]), ONLY_WARNS)
+    yield Failure(ask_of(columns, problem, example, [Role.SOURCE, Role.TARGET]), NEVER_ASKED)
 
 
 def negative_people_in_care(read: ReadTable, network: Network) -> Iterator[Failure]:
@@ -67,7 +67,7 @@ def negative_people_in_care(read: ReadTable, network: Network) -> Iterator[Failu
             if len(who) >= _FEWEST_TO_JUDGE and is_in_care.mean() > _SHARE_OF_SLIPS:
                 problem = "says that many contacts are HIV-negative who have a viral load or are "
                 problem += "on treatment. An id or a result may have gone to the wrong person."
-                yield Failure(ask_about(status.written, problem, Role.SOURCE_STATUS), ONLY_WARNS)
+                yield Failure(ask_about(status.written, problem, Role.SOURCE_STATUS), NEVER_ASKED)
 
 
 def _facts_of_the_other_person(read: ReadTable) -> Iterator[Failure]:
@@ -81,13 +81,13 @@ def _facts_of_the_other_person(read: ReadTable) -> Iterator[Failure]:
         if fact.end == Role.SOURCE and changed >= max(_FEWEST_TO_JUDGE, _SHARE_OF_SLIPS * said):
             problem = "was read as the index client's, but it differs among the rows of one "
             problem += "index client. It may be their contacts'."
-            yield Failure(ask_about(fact.written, problem, fact.role.at(Role.TARGET)), ONLY_WARNS)
+            yield Failure(ask_about(fact.written, problem, fact.role.at(Role.TARGET)), NEVER_ASKED)
         is_varied = len(set(fact.cells.values) - {"", "unknown"}) > 1
         is_alike = said >= _FEWEST_ALIKE and not changed
         if fact.end == Role.TARGET and fact.role in (Role.CARE, *LOADS) and is_varied and is_alike:
             problem = "was read as the contact's, but it is the same for all the contacts of one "
             problem += "index client. It may be the index client's."
-            yield Failure(ask_about(fact.written, problem, fact.role.at(Role.SOURCE)), ONLY_WARNS)
+            yield Failure(ask_about(fact.written, problem, fact.role.at(Role.SOURCE)), NEVER_ASKED)
 
 
 def _changes_within_clients(fact: Field, clients: Column) -> tuple[int, int]:
@@ -96,9 +96,13 @@ def _changes_within_clients(fact: Field, clients: Column) -> tuple[int, int]:
     A row changes it by differing from the client's first, unless it has a date of its own.
     """
     cells = blanked(fact.cells, fact.cells.among(["unknown"]))
-    first = np.unique(clients.codes, return_index=True)[1]
-    first = first[np.searchsorted(clients.codes[first], clients.codes)]
     is_said = ~cells.blank & ~clients.blank & (np.bincount(clients.codes)[clients.codes] > 1)
+    # A client's load, stage or outcome may have come only after their first row was written.
+    may_come_later = fact.end == Role.SOURCE and fact.role not in (Role.STATUS, Role.PREP)
+    rows = np.flatnonzero(is_said) if may_come_later else np.arange(len(clients))
+    first_rows = np.zeros(len(clients.values), np.intp)
+    first_rows[clients.codes[rows[::-1]]] = rows[::-1]
+    first = first_rows[clients.codes]
     differs = is_said & (cells.codes != cells.codes[first])
     if fact.dates is not None and fact.end == Role.SOURCE:
         differs &= fact.dates.codes == fact.dates.codes[first]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from castplan.intake.checks.failure import ONLY_WARNS, Failure
+from castplan.intake.checks.failure import NEVER_ASKED, Failure
 from castplan.intake.mapping import Origin, Role
 from castplan.intake.reading import ReadTable
 from castplan.intake.table import Column, ask_about, ask_of, ask_what_is_meant, distinct_pairs
@@ -65,7 +65,7 @@ def no_negative_contact(read: ReadTable, network: Network) -> Iterator[Failure]:
         columns = [field.written for field in results or table.all(Role.SOURCE)]
         problem = f"{table.table.name}: nobody is HIV-negative, though most contacts who are "
         problem += "tested are. Their results may be unread, or read as someone else's."
-        yield Failure(ask_of(columns, problem, '{"<header>": "target_status"}'), ONLY_WARNS)
+        yield Failure(ask_of(columns, problem, '{"<header>": "target_status"}'), NEVER_ASKED)
 
 
 def odd_loads(read: ReadTable) -> Iterator[Failure]:

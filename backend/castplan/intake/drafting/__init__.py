@@ -14,6 +14,7 @@ from castplan.intake.drafting.conditions import end_named_by
 from castplan.intake.drafting.described import Described, DescribedTable, describe
 from castplan.intake.drafting.draft import Draft
 from castplan.intake.drafting.entries import Resolved
+from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.people import Elsewhere, people_in
 from castplan.intake.drafting.profiles import MappingProfile
 from castplan.intake.drafting.resolving import Resolver
@@ -65,6 +66,11 @@ def roles_named_by(header: str, *, surely: bool = False) -> frozenset[Role]:
     least = Certainty.SURE if surely else Certainty.FALLBACK
     claims = one.claims if one.header.notes.issuperset(one.header.unknown) else []
     return frozenset(claim.role.at(end) for claim in claims if claim.certainty <= least)
+
+
+def person_named_by(header: str) -> Role:
+    """`SOURCE` if a header speaks of an index client, `TARGET` if of a contact, or else `ID`."""
+    return end_named_by(header_of(header))
 
 
 def looks_like_headers(cells: list[str], also: Collection[str] = ()) -> bool:

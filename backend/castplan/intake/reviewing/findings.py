@@ -1,7 +1,6 @@
 """What the review shows of a reading: whom each answer affects, and what looks wrong."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,31 +18,35 @@ from castplan.network.model import Network
 from castplan.network.sites import site_key
 
 _COUNTED = (Role.STATUS, Role.SUPPRESSED, *DEPARTURES, Role.PREP, Role.DO_NOT_CONTACT)
-_MOST_PAIRS_OF_SITES = 8
+_MOST_SITES_ASKED = 8
 
 
 @dataclass(frozen=True)
 class SimilarSites:
-    """Two names that may be one site's, and the cells that would have to change to join them."""
+    """A name that may be another site's, and the cells that would have to change to join them."""
 
-    kept: str
-    other: str
-    cells: list[tuple[int, str]]  # the number of a shared column, and a cell that names the other
+    name: str
+    others: list[str]
+    cells: list[tuple[int, str]]  # the number of a shared column, and a cell with the name
 
 
 @dataclass
-class Findings:
+class ReviewFindings:
     """Empty until the files have been read, if only with harmless answers to open questions."""
 
     people: dict[int, dict[str, int]] = field(default_factory=dict)  # by column, then by meaning
     similar_sites: list[SimilarSites] = field(default_factory=list)
     failed_checks: list[UnclearColumnError] = field(default_factory=list)
+    no_longer_barred: int = 0  # people who were not to be contacted, and now could be
+    left_out: list[str] = field(default_factory=list)  # summaries, as they were last time
 
     def gather_before_merging(self, tables: list[ReadTable]) -> None:
         """A column of the wrong person may stop the merging, and is then the likeliest cause."""
         self.failed_checks = [one.question for t in tables for one in misplaced_columns(t)]
 
-    def gather(self, tables: list[ReadTable], network: Network, report: Report) -> None:
+    def gather(
+        self, tables: list[ReadTable], network: Network, earlier: Network | None, report: Report
+    ) -> None:
         numbers = {
             (table, reading.name): column.number
             for group in groups_of(report.tables)
@@ -51,7 +54,8 @@ class Findings:
             for table, reading in column.readings.items()
         }
         self.people = _people_by_meaning(tables, network, numbers)
-        self.similar_sites = list(_similar_sites(tables, network, numbers))[:_MOST_PAIRS_OF_SITES]
+        self.similar_sites = _similar_sites(tables, network, earlier, numbers)[:_MOST_SITES_ASKED]
+        self.no_longer_barred = _no_longer_barred(earlier, network) if earlier else 0
         self.failed_checks = [failure.question for failure in checks.failures(tables, network)]
 
 
@@ -78,12 +82,21 @@ def _numbers_in(ids: Column, network: Network) -> Ints:
     return ids.parsed(lambda one: -1 if (n := network.number_of(one)) is None else n, np.int32)
 
 
+def _no_longer_barred(earlier: Network, network: Network) -> int:
+    barred = np.flatnonzero(earlier.evidence.must_not_contact).tolist()
+    numbers = (network.number_of(earlier.ids[person]) for person in barred)
+    return sum(n is not None and not network.evidence.must_not_contact[n] for n in numbers)
+
+
 def _similar_sites(
-    tables: list[ReadTable], network: Network, numbers: dict[tuple[str, str], int]
-) -> Iterator[SimilarSites]:
-    """The smaller site is the one to rename, unless no cell of these files names it."""
+    tables: list[ReadTable],
+    network: Network,
+    earlier: Network | None,
+    numbers: dict[tuple[str, str], int],
+) -> list[SimilarSites]:
+    """The smaller site is the one to rename. Only one that these files' cells bring in can be."""
     if network.sites is None:
-        return
+        return []
     sizes = dict(zip(network.sites.values, np.bincount(network.sites.codes), strict=False))
     cells, settled = defaultdict[str, list[tuple[int, str]]](list), set[str]()
     for sites in (sites for table in tables for sites in table.table.all(Role.SITE)):
@@ -91,7 +104,14 @@ def _similar_sites(
             settled |= {site_key(c) for c, name in sites.values.items() if name == c}
             for cell in sites.written.values:
                 cells[site_key(sites.values.get(cell, cell))].append((column, cell))
+    held = earlier.sites.values if earlier and earlier.sites else ()
+    new = set(cells).difference(map(site_key, held))
+    alike = defaultdict[str, list[str]](list)
     for pair in similar_names([name for name in sizes if name]):
-        other, kept = sorted(pair, key=lambda name: (site_key(name) not in cells, sizes[name]))
-        if site_key(other) in cells and site_key(other) not in settled:
-            yield SimilarSites(kept, other, list(dict.fromkeys(cells[site_key(other)])))
+        name, other = sorted(pair, key=lambda one: (site_key(one) not in new, sizes[one]))
+        if site_key(name) in new - settled:
+            alike[name].append(other)
+    return [
+        SimilarSites(name, others, list(dict.fromkeys(cells[site_key(name)])))
+        for name, others in alike.items()
+    ]

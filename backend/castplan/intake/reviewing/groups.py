@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import count
 
-from castplan.intake.mapping import UNUSED, Role
+from castplan.intake.mapping import IDS, LOADS, UNDECISIVE, UNUSED, Mapping, Role
 from castplan.intake.report import ColumnReading, TableReading
 from castplan.intake.table import are_of_one_form
 from castplan.text.cells import squeezed
@@ -21,10 +21,6 @@ class SharedColumn:
         return list(dict.fromkeys(one.name for one in self.readings.values()))
 
     @property
-    def keys(self) -> list[str]:
-        return list(dict.fromkeys(one.key for one in self.readings.values()))
-
-    @property
     def leading(self) -> ColumnReading:
         """The reading that stands for all: one in question, or else one that is used."""
         return min(self.readings.values(), key=lambda one: (not one.question, one.role in UNUSED))
@@ -38,6 +34,15 @@ class SharedColumn:
 class TableGroup:
     tables: list[TableReading]
     columns: list[SharedColumn] = field(default_factory=list)
+
+    def keys_of(self, column: SharedColumn, given: Mapping) -> list[str]:
+        """A column's keys in the mapping, with any that earlier answers used and would prevail."""
+        keys = []
+        for table in (table for table in self.tables if table.name in column.readings):
+            reading = column.readings[table.name]
+            longer = (f"{name}/{reading.name}" for name in (table.key, table.name))
+            keys += [reading.key, *(k for k in longer if k in given.values or k in given.columns)]
+        return list(dict.fromkeys(keys))
 
 
 def groups_of(tables: list[TableReading]) -> list[TableGroup]:
@@ -74,12 +79,17 @@ def _add(table: TableReading, group: TableGroup) -> None:
         alike += [
             column
             for column in group.columns[place : place + 1]
-            if column in free and column.role is reading.role and reading.role not in UNUSED
+            if column in free and column.role is reading.role and _may_be_reworded(reading)
             if own.isdisjoint(map(squeezed, column.names))
-            and not reading.role.endswith("attribute")
         ]
         if alike:
             alike[0].readings[table.name] = reading
         else:
             group.columns.append(SharedColumn({table.name: reading}))
     group.tables.append(table)
+
+
+def _may_be_reworded(reading: ColumnReading) -> bool:
+    """Not a coded column: "Yes" means one thing under "IPV risk", and another under "Consent"."""
+    is_coded = bool(reading.choices) and reading.role.plain not in (*IDS, Role.OTHER_ID, *LOADS)
+    return reading.role not in UNDECISIVE and not is_coded

@@ -12,7 +12,7 @@ from castplan.errors import InputError
 from castplan.intake.amending import Correction
 from castplan.intake.mapping import PersonId
 from castplan.network.loads import today
-from castplan.network.person_record import ANSWERS, DATED, FactKey, Topic
+from castplan.network.person_record import ANSWERS, DATED, FactKey, FactTopic
 from castplan.roster.outcomes import WORDS
 from castplan.services import networks, people
 from castplan.store.tables.accounts import AccessRole
@@ -25,7 +25,7 @@ router = APIRouter(prefix="/networks/{network_id}/people", include_in_schema=Fal
 # A blank is let through, so that it is refused beside its field like any other wrong id.
 Typed = Annotated[str, Form(max_length=200)]
 HeldId = Annotated[PersonId, Form()]
-ChosenTopic = Annotated[Topic, Form()]
+ChosenTopic = Annotated[FactTopic, Form()]
 AttributeName = Annotated[str, Form(max_length=2_000)]
 
 

@@ -52,12 +52,11 @@ def upload_page(request: Request, caller: PageCaller, updates: str | None = None
 def review(request: Request, caller: PageCaller, files: Files) -> Response:
     with caller.context() as context:
         submission = _submission(context, files)
-        found = networks.review(context, submission)
+        found = networks.review(context, submission, is_for_a_page=True)
     return render(
         request,
         "networks/review.html",
         review=found,
-        given=submission.mapping,
         steps=steps_of(found, submission.mapping),
         naming=naming,
         roles=ROLE_LABELS,

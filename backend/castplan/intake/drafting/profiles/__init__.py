@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from castplan.intake.mapping import UNDECISIVE, Details, Mapping, Origin, Role
-from castplan.intake.table import Table, is_short_beside
+from castplan.intake.table import Table
 from castplan.text.cells import squeezed
 
 # Answers about a whole upload, which hold again only for just the same tables.
@@ -50,11 +50,12 @@ def profiles_for(
     ], Mapping()
 
 
-def left_out_before(tables: list[Table], confirmed: Sequence[MappingProfile]) -> list[Table]:
-    """The short tables that a confirmed mapping left out, if it knows all the others."""
-    short = [t for t in tables if is_short_beside(len(t), map(len, tables))]
+def left_out_before(
+    tables: list[Table], summaries: list[Table], confirmed: Sequence[MappingProfile]
+) -> list[Table]:
+    """Those of the summaries that a confirmed mapping left out, if it knows all other tables."""
     for skipped in dict.fromkeys(tuple(one.mapping.skip_tables) for one in confirmed):
-        found = [table for table in short if table.key in skipped]
+        found = [table for table in summaries if table.key in skipped]
         rest = [table for table in tables if table not in found]
         if found and tuple(profiles_for(rest, confirmed)[1].skip_tables) == skipped:
             return found

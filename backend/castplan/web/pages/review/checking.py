@@ -1,11 +1,13 @@
 """Step 4: check before saving."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, get_args
 
 from castplan.errors import InputError
-from castplan.intake.mapping import Mapping, Role
+from castplan.intake.drafting import person_named_by
+from castplan.intake.mapping import RESULTS, Mapping, Origin, Role
 from castplan.intake.report import KindReading, Report, RowAccount
 from castplan.intake.reviewing.findings import SimilarSites
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup, column_at
@@ -13,13 +15,13 @@ from castplan.intake.table import UnclearColumnError, UnclearTableError
 from castplan.network.kinds import Act
 from castplan.network.sites import site_key
 from castplan.services.network_tasks import Review
-from castplan.text.wording import counted, listed, quoted
+from castplan.text.wording import counted, listed, people, quoted
 from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
     Choice,
-    Link,
-    Page,
+    PageLink,
     Question,
+    ReviewPage,
     Tick,
     add,
     put,
@@ -28,7 +30,7 @@ from castplan.web.pages.review.controls import (
 from castplan.web.pages.review.settings import (
     OF_THE_FILES,
     OF_THE_PEOPLE,
-    Settings,
+    UploadQuestions,
     questions_about_joins,
     settings_among,
 )
@@ -40,7 +42,7 @@ class Objection(NamedTuple):
     """A failed check, with a link to each answer that it rests on."""
 
     text: str
-    answers: list[Link]
+    answers: list[PageLink]
 
 
 class GroupRows(NamedTuple):
@@ -50,15 +52,15 @@ class GroupRows(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class CheckPage(Page):
+class CheckPage(ReviewPage):
     problems: list[str]  # that no one control settles
     objections: list[Objection]
-    settings: Settings
+    settings: UploadQuestions
     decisions: list[Tick]
     acts: list[Question]
     rows: list[GroupRows]
-    guesses: list[tuple[str, Link]]  # what was guessed about, and what it was taken for
-    kept: list[Link]
+    guesses: list[tuple[str, PageLink]]  # what was guessed about, and what it was taken for
+    kept: list[PageLink]
     warnings: list[str]
     notes: list[str]
 
@@ -82,20 +84,26 @@ def check_page(
     failed = [check for check in findings.failed_checks if check.question not in asked]
     objected = {check.question for check in failed}
     warnings = [one for one in report.warnings if one not in report.notes and one not in objected]
+    objections = _objections(failed, groups)
+    linked = {link.target for objection in objections for link in objection.answers}
+    objections += [o for o in _against_headers(groups) if o.answers[0].target not in linked]
+    if count := findings.no_longer_barred:
+        problem = f"These files would let {people(count)} be contacted who until now must not be."
+        objections.append(Objection(problem, []))
     return CheckPage(
         id="check",
         step=4,
-        open_questions=[Link(text, "check") for text in unsettled]
-        + [Link(one.text, one.id) for one in settings.in_view if one.is_open],
+        open_questions=[PageLink(text, "check") for text in unsettled]
+        + [PageLink(one.text, one.id) for one in settings.in_view if one.is_open],
         problems=unsettled,
-        objections=_objections(failed, groups),
+        objections=objections,
         settings=settings,
         decisions=_decisions(given),
         acts=[_about_an_act(place, kind) for place, kind in enumerate(report.kinds)],
         rows=[_rows_of(group) for group in groups if any(t.account for t in group.tables)],
         guesses=_guesses(report, groups),
         kept=[
-            Link(naming.header_of(column), naming.role_anchor(column))
+            PageLink(naming.header_of(column), naming.role_anchor(column))
             for group in groups
             for column in group.columns
             if column.role is Role.ATTRIBUTE
@@ -129,17 +137,19 @@ def _with_index_clients(question: Question, groups: list[TableGroup], given: Map
 
 def _about_sites(place: int, sites: SimilarSites) -> Question:
     """A cell that is said to stand for itself is not asked about again."""
-    joining = [put("values", column, cell, value=sites.kept) for column, cell in sites.cells]
-    own = [(c, cell) for c, cell in sites.cells if site_key(cell) == site_key(sites.other)]
+    choices = [
+        Choice(
+            f"Yes: call it {quoted(other)}",
+            [put("values", column, cell, value=other) for column, cell in sites.cells],
+        )
+        for other in sites.others
+    ]
+    own = [(c, cell) for c, cell in sites.cells if site_key(cell) == site_key(sites.name)]
+    apart = [put("values", column, cell, value=cell) for column, cell in own]
     return Question(
         f"sites-{place}",
-        f"Are {listed([sites.other, sites.kept])} the same site?",
-        [
-            Choice(f"Yes: call it {quoted(sites.kept)}", joining),
-            Choice(
-                "No: they are two sites", [put("values", c, cell, value=cell) for c, cell in own]
-            ),
-        ],
+        f"Is {quoted(sites.name)} the same site as {' or '.join(map(quoted, sites.others))}?",
+        [*choices, Choice("No: it is a site of its own", apart)],
         "Each site gets a worklist of its own.",
     )
 
@@ -160,10 +170,24 @@ def _objections(failed: list[UnclearColumnError], groups: list[TableGroup]) -> l
     objections = []
     for check, *others in alike.values():
         anchor = naming.values_anchor if check.cells else naming.role_anchor
-        links = [Link(naming.header_of(one), anchor(one)) for one in _columns_of(check, groups)]
+        links = [PageLink(naming.header_of(one), anchor(one)) for one in _columns_of(check, groups)]
         more = f" The same goes for {counted(len(others), 'other table')}." if others else ""
         objections.append(Objection(check.question + more, links))
     return objections
+
+
+def _against_headers(groups: list[TableGroup]) -> Iterator[Objection]:
+    """One for each column that was given to one person, though its header names the other."""
+    whose = {Role.SOURCE: "the index client's", Role.TARGET: "the contact's"}
+    for column in (column for group in groups for column in group.columns):
+        reading, header = column.leading, naming.header_of(column)
+        given_to = column.role if column.role in whose else column.role.end
+        named = person_named_by(reading.name)
+        is_a_fact = column.role.plain in (*whose, *RESULTS, Role.CARE)
+        if reading.origin is Origin.USER and is_a_fact and {given_to, named} == set(whose):
+            problem = f"Column {quoted(header)} is read as {whose[given_to or named]}, but its "
+            problem += f"header says that it is {whose[named]}."
+            yield Objection(problem, [PageLink(header, naming.role_anchor(column))])
 
 
 def _columns_of(question: UnclearColumnError, groups: list[TableGroup]) -> list[SharedColumn]:
@@ -190,15 +214,15 @@ def _rows_of(group: TableGroup) -> GroupRows:
     return GroupRows(naming.title_of(group), sum(table.rows for table in group.tables), total)
 
 
-def _guesses(report: Report, groups: list[TableGroup]) -> list[tuple[str, Link]]:
+def _guesses(report: Report, groups: list[TableGroup]) -> list[tuple[str, PageLink]]:
     titles = {table.name: naming.title_of(group) for group in groups for table in group.tables}
     found = []
     for guess in report.guesses:
         if column := column_at(groups, guess.table, guess.column or ""):
-            link = Link(guess_in_words(column.role), naming.role_anchor(column))
+            link = PageLink(guess_in_words(column.role), naming.role_anchor(column))
             found.append((naming.header_of(column), link))
         else:
-            found.append((titles[guess.table], Link(guess_in_words(guess.taken_as), "tables")))
+            found.append((titles[guess.table], PageLink(guess_in_words(guess.taken_as), "tables")))
     return list(dict.fromkeys(found))
 
 

@@ -9,12 +9,12 @@ from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
     Choice,
     Edit,
-    Link,
-    Page,
+    PageLink,
     Question,
+    ReviewPage,
     Tick,
+    leave_unused,
     put,
-    release,
 )
 from castplan.web.pages.review.tables import Contents
 from castplan.web.pages.role_words import role_in_words
@@ -83,7 +83,7 @@ class ColumnDoubt(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class ColumnsPage(Page):
+class ColumnsPage(ReviewPage):
     doubts: list[ColumnDoubt]
     answers: list[Answer]
     others: list[tuple[SharedColumn, Tick]]
@@ -120,8 +120,8 @@ def columns_page(
         for n, holder in enumerate([*holders[role]] or [None])
     ]
     doubts = _doubts(group)
-    unanswered = [Link(doubt.text, doubt.id) for doubt in doubts]
-    unanswered += [Link(one.text, one.id) for one, *_ in answers if one.is_open]
+    unanswered = [PageLink(doubt.text, doubt.id) for doubt in doubts]
+    unanswered += [PageLink(one.text, one.id) for one, *_ in answers if one.is_open]
     return ColumnsPage(
         id=name,
         step=2,
@@ -130,7 +130,7 @@ def columns_page(
         doubts=doubts,
         answers=answers,
         others=[
-            (column, _keeping(column, column in set_aside))
+            (column, _attribute_tick(column, column in set_aside))
             for column in group.columns
             if column.role in UNDECISIVE
         ],
@@ -154,15 +154,15 @@ def _answer(
     is_needed = role in (Role.ID, Role.SOURCE) or (role, contents) == (Role.TARGET, Contents.PAIRS)
     if not is_needed:
         label = _without_a_column(role, group, are_sites)
-        choices.insert(0, Choice(label, [release(holder)] if holder else [], holder is None))
+        choices.insert(0, Choice(label, [leave_unused(holder)] if holder else [], holder is None))
     question = Question(name, text, choices)
     if holder is None:
         return Answer(question)
     reading = holder.leading
     reason = _BECAUSE.get(reading.origin or Origin.GUESS) or f"A guess: {reading.reason}."
     is_uneven = any(one.role is not holder.role and one.sample for one in holder.readings.values())
-    evening = Choice("Read it so in every table", [put("columns", holder, value=holder.role)])
-    return Answer(question, holder, reason, evening if is_uneven else None)
+    for_all = Choice("Read it so in every table", [put("columns", holder, value=holder.role)])
+    return Answer(question, holder, reason, for_all if is_uneven else None)
 
 
 def _without_a_column(role: Role, group: TableGroup, are_sites: bool) -> str:
@@ -182,7 +182,7 @@ def _moving(role: Role, holder: SharedColumn | None, column: SharedColumn) -> li
     if role in IDS and column.role in IDS:
         theirs = Role.TARGET if column.role in CONTACT_IDS else column.role
         return [*edits, put("columns", holder, value=theirs)]
-    return [*edits, release(holder)]
+    return [*edits, leave_unused(holder)]
 
 
 def _doubts(group: TableGroup) -> list[ColumnDoubt]:
@@ -201,7 +201,7 @@ def _doubts(group: TableGroup) -> list[ColumnDoubt]:
     return list(doubts.values())
 
 
-def _keeping(column: SharedColumn, was_set_aside: bool) -> Tick:
+def _attribute_tick(column: SharedColumn, was_set_aside: bool) -> Tick:
     reading, hint = column.leading, naming.sample_of(column) or "(empty)"
     if column.role is Role.IDENTIFYING:
         hint = "Could identify someone"
@@ -214,6 +214,6 @@ def _keeping(column: SharedColumn, was_set_aside: bool) -> Tick:
         naming.header_of(column) + (whose.get(reading.about or Role.ID, "") if is_kept else ""),
         is_kept,
         [put("columns", column, value=Role.ATTRIBUTE)],
-        [release(column)],
+        [leave_unused(column)],
         hint,
     )

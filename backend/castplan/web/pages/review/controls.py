@@ -1,4 +1,4 @@
-"""The review's controls. Each carries the edits that it makes to the mapping, for review.js."""
+"""The review's controls. Each carries the edits that it makes to the mapping, for answers.js."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,9 +17,9 @@ def put(*path: str | int | SharedColumn, value: object) -> Edit:
     return {"path": steps, "value": value}
 
 
-def release(column: SharedColumn) -> Edit:
+def leave_unused(column: SharedColumn) -> Edit:
     """An edit that leaves a column unused, unless another edit gives it a role."""
-    return put("columns", column, value=Role.IGNORE) | {"yields": True}
+    return put("columns", column, value=Role.IGNORE) | {"isFallback": True}
 
 
 def add(option: str, item: object) -> Edit:
@@ -58,14 +58,14 @@ class Tick(NamedTuple):
     hint: str = ""
 
 
-class Link(NamedTuple):
+class PageLink(NamedTuple):
     text: str
     target: str  # the id of a page, or of something on one
 
 
 @dataclass(kw_only=True)
-class Page:
+class ReviewPage:
     id: str
     step: int
     caption: str = ""  # the table that it is about
-    open_questions: list[Link] = field(default_factory=list)
+    open_questions: list[PageLink] = field(default_factory=list)

@@ -85,7 +85,7 @@ OF_THE_PEOPLE = {
 
 
 @dataclass
-class Settings:
+class UploadQuestions:
     in_view: list[Question] = field(default_factory=list)
     folded: list[Question] = field(default_factory=list)
 
@@ -96,9 +96,9 @@ def settings_among(
     in_force: Mapping,
     problems: list[InputError],
     in_view: tuple[str, ...] = (),
-) -> Settings:
+) -> UploadQuestions:
     """The questions for these settings. `in_force` has what an earlier version was read with."""
-    found = Settings()
+    found = UploadQuestions()
     for option, setting in settings.items():
         usual, current = next(iter(setting.answers)), getattr(in_force, option)
         problem = next((one for one in problems if one.field == option), None)
@@ -110,7 +110,7 @@ def settings_among(
             if value != usual or not (problem or (is_answered and label == _ASK_ME))
         ]
         hint = problem.question if problem else ""
-        question = Question(option, setting.question, choices + _partings(problem), hint)
+        question = Question(option, setting.question, choices + _choices_to_part(problem), hint)
         if problem or is_answered or option in in_view:
             found.in_view.append(question)
         elif not question.is_open:
@@ -125,7 +125,7 @@ def questions_about_joins(problems: list[InputError]) -> list[Question]:
             "different_people",
             "Which second id is the wrong one?",
             [
-                *_partings(problem),
+                *_choices_to_part(problem),
                 Choice("None: they are all one person's", [add("same_people", _ids_in(problem))]),
             ],
             problem.question,
@@ -135,7 +135,7 @@ def questions_about_joins(problems: list[InputError]) -> list[Question]:
     ]
 
 
-def _partings(problem: InputError | None) -> list[Choice]:
+def _choices_to_part(problem: InputError | None) -> list[Choice]:
     return [
         Choice(
             f"{quoted(one)} and {quoted(other)} are different people",

@@ -5,25 +5,26 @@ from dataclasses import dataclass
 from enum import Enum
 
 from castplan.errors import InputError
-from castplan.intake.mapping import IDS, UNDECISIVE, Mapping, Role, RowKind
+from castplan.intake.mapping import Mapping, Role, RowKind
 from castplan.intake.report import TableReading
 from castplan.intake.reviewing.groups import TableGroup
-from castplan.intake.table import UnclearTableError, is_short_beside
+from castplan.intake.reviewing.summaries import may_be_a_summary
+from castplan.intake.table import UnclearTableError
 from castplan.services.network_tasks import Review
 from castplan.text.wording import counted, listed, quoted
 from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
     Choice,
     Edit,
-    Link,
-    Page,
+    PageLink,
     Question,
+    ReviewPage,
     Tick,
     add,
     put,
     remove,
 )
-from castplan.web.pages.review.settings import OF_THE_FILES, Settings, settings_among
+from castplan.web.pages.review.settings import OF_THE_FILES, UploadQuestions, settings_among
 
 
 class Contents(Enum):
@@ -51,11 +52,11 @@ class TableCard:
 
 
 @dataclass(kw_only=True)
-class TablesPage(Page):
+class TablesPage(ReviewPage):
     problems: list[str]
     cards: list[TableCard]
     left_out: list[Tick]
-    settings: Settings
+    settings: UploadQuestions
 
 
 def contents_of(group: TableGroup, given: Mapping) -> Contents | None:
@@ -82,13 +83,13 @@ def tables_page(
     return TablesPage(
         id="tables",
         step=1,
-        open_questions=[Link(text, "tables") for text in unread]
-        + [Link(one.text, one.id) for one in questions if one.is_open],
+        open_questions=[PageLink(text, "tables") for text in unread]
+        + [PageLink(one.text, one.id) for one in questions if one.is_open],
         problems=unread,
         cards=cards,
         left_out=[
             _leaving_out(f"left-out-{place}", key, is_left_out=True)
-            for place, key in enumerate(review.report.mapping.get("skip_tables", given.skip_tables))
+            for place, key in enumerate(given.skip_tables)
         ],
         settings=settings,
     )
@@ -107,8 +108,8 @@ def _doubt_about(
         if isinstance(problem, UnclearTableError) and problem.table in names:
             return problem.question
     rows = sum(table.rows for table in group.tables)
-    is_short = is_short_beside(rows, (table.rows for table in review.report.tables))
-    if is_short and all(column.role in (*IDS, Role.SITE, *UNDECISIVE) for column in group.columns):
+    longest = max(table.rows for table in review.report.tables)
+    if may_be_a_summary(rows, longest, (column.role for column in group.columns)):
         return "It is short, and gives no results, so it may be a summary."
     return ""
 
@@ -120,7 +121,7 @@ def _card(
     # The short name still holds next quarter, when the file has another.
     skipped = [table.key if keys[table.key] == 1 else table.name for table in group.tables]
     choices = [
-        Choice(one.value, _holding(group, one, contents), one is contents and not doubt)
+        Choice(one.value, _row_edits(group, one, contents), one is contents and not doubt)
         for one in Contents
     ]
     choices.append(Choice("Something else: leave it out", [add("skip_tables", k) for k in skipped]))
@@ -144,7 +145,7 @@ def _card(
     )
 
 
-def _holding(group: TableGroup, contents: Contents, now: Contents | None) -> list[Edit]:
+def _row_edits(group: TableGroup, contents: Contents, now: Contents | None) -> list[Edit]:
     """The edits that say what the tables hold. A register keeps its layout, if it is one now."""
     return [
         put("tables", t.name, "row", value=(contents is now and t.row) or _USUAL_ROW[contents])
@@ -155,7 +156,7 @@ def _holding(group: TableGroup, contents: Contents, now: Contents | None) -> lis
 def marking_as_living_with_hiv(group: TableGroup, contents: Contents) -> list[Edit]:
     """The edits. They say what the tables hold too, so that others' guesses are left standing."""
     marks = (add("living_with_hiv", table.name) for table in group.tables)
-    return [*_holding(group, contents, contents), *marks]
+    return [*_row_edits(group, contents, contents), *marks]
 
 
 def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
@@ -171,7 +172,7 @@ def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
         label,
         having == len(names),
         marking_as_living_with_hiv(group, contents),
-        [*_holding(group, contents, contents), *(remove("living_with_hiv", n) for n in names)],
+        [*_row_edits(group, contents, contents), *(remove("living_with_hiv", n) for n in names)],
         f"So far only in {counted(having, 'table')}" if 0 < having < len(names) else "",
     )
 

@@ -12,7 +12,7 @@ from castplan.network.kinds import is_family_tie, names_a_tie
 from castplan.network.sites import site_key
 from castplan.text.wording import counted, people, quoted
 from castplan.web.pages.review import naming
-from castplan.web.pages.review.controls import Choice, Edit, Link, Page, Question, put
+from castplan.web.pages.review.controls import Choice, Edit, PageLink, Question, ReviewPage, put
 from castplan.web.pages.role_words import meaning_in_words, role_in_words
 
 _MOST_IN_VIEW = 14
@@ -62,7 +62,7 @@ class ColumnWords(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class WordsPage(Page):
+class WordsPage(ReviewPage):
     columns: list[ColumnWords]
 
 
@@ -83,9 +83,9 @@ def words_page(
     for column, values in coded:
         if column.role.plain is Role.SITE and len(sites) > _MOST_SITES_LISTED:
             values = [one for one in values if one.meaning != one.value]
-        answered = _answered(column, given)
+        answered = _answered(group, column, given)
         if column.role is Role.KIND and is_register:
-            values = [one if one.value in answered else _unless_unknown(one) for one in values]
+            values = [one if one.value in answered else _open_if_unknown(one) for one in values]
         asked = {one.value for one in values if one.meaning is None} | answered
         # What was asked keeps its place once it is answered, so nothing moves under the hand.
         values.sort(key=lambda one: (one.value not in asked, -one.rows, one.value))
@@ -99,7 +99,7 @@ def words_page(
         step=3,
         caption=naming.title_of(group),
         open_questions=[
-            Link(f"What do some words in {quoted(one.header)} mean?", one.id)
+            PageLink(f"What do some words in {quoted(one.header)} mean?", one.id)
             for one in columns
             if any(word.question.is_open for word in one.in_view)
         ],
@@ -108,21 +108,21 @@ def words_page(
 
 
 def _values_of(column: SharedColumn) -> list[ValueReading]:
-    """The column's values in all its tables. One that is unclear in any of them is unclear."""
+    """The column's values in all its tables. One is unclear unless all read it alike."""
     rows, meanings = Counter[str](), dict[str, str | None]()
     for one in (value for reading in column.readings.values() for value in reading.values):
         rows[one.value] += one.rows
-        if one.value not in meanings or one.meaning is None:
-            meanings[one.value] = one.meaning
+        if meanings.setdefault(one.value, one.meaning) != one.meaning:
+            meanings[one.value] = None
     return [ValueReading(value=cell, meaning=meanings[cell], rows=rows[cell]) for cell in rows]
 
 
-def _answered(column: SharedColumn, given: Mapping) -> set[str]:
-    own = {cell for key in column.keys for cell in given.values.get(key, {})}
+def _answered(group: TableGroup, column: SharedColumn, given: Mapping) -> set[str]:
+    own = {cell for key in group.keys_of(column, given) for cell in given.values.get(key, {})}
     return own.union(given.viral_loads if column.role.plain in LOADS else ())
 
 
-def _unless_unknown(kind: ValueReading) -> ValueReading:
+def _open_if_unknown(kind: ValueReading) -> ValueReading:
     """Left as it is, an unknown word for a sibling or a child would put them at risk."""
     is_known = kind.meaning == _OTHER_CONTACT or names_a_tie(kind.meaning or "")
     return kind if is_known else kind.model_copy(update={"meaning": None})
