@@ -57,7 +57,7 @@ each("[data-curve]", (line) => {
   const [input, output] = [line.querySelector("input"), line.querySelector("output")];
   const update = () => {
     const point = curve.find(([, share]) => 100 * share >= input.value - 1e-9);
-    output.textContent = point ? `support ${point[0].toLocaleString("en")}.` : "is out of reach.";
+    output.textContent = !point ? "is out of reach." : point[0] ? `support ${point[0].toLocaleString("en")}.` : "takes no support.";
   };
   input.addEventListener("input", update);
   update();

@@ -57,9 +57,9 @@ def test_questions_are_answered_step_by_step(page):
 
     expect(tile(page, "Suppressed")).to_have_text("1")
     expect(tile(page, "Not known to be suppressed")).to_have_text("2")
-    understood = page.get_by_role("region", name="A few people").get_by_role("row", name="A3")
+    understood = page.get_by_role("region", name="A few people").get_by_role("row", name="A2")
     expect(understood).to_contain_text("not known to be suppressed")
-    expect(understood).to_contain_text("Last VL: 48000")
+    expect(understood).to_contain_text("Last VL: 999999")
     expect(page.locator("#check")).to_contain_text("Other columns that are kept: Job.")
     expect(page.locator("#notes")).to_contain_text("Contact name")
     expect(page.locator("#review")).not_to_contain_text("Invented")

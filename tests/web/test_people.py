@@ -186,7 +186,7 @@ def test_a_correction_keeps_the_guesses_and_does_not_make_later_files_correction
     [
         ("ZC-203", None),
         ("ZC-0202", None),
-        ("ZC-202", "two people. They are recorded as each other's contact."),
+        ("ZC-202", "differ in: HIV status. They are recorded as each other's contact."),
         ("zc201", "Their records differ in: Site, age, sex."),
     ],
 )

@@ -13,7 +13,7 @@ from castplan.intake.formats import Upload
 from castplan.intake.mapping import Mapping
 from castplan.services.network_tasks import Reading, review
 from castplan.store.blobs import encode_network
-from castplan.web.pages.review import steps_of
+from castplan.web.pages.review import naming, steps_of
 from castplan.web.pages.review.controls import Choice, ReviewPage, Tick
 from castplan.web.pages.review.settings import UploadQuestions
 from castplan.web.pages.review.tables import TableCard
@@ -222,7 +222,7 @@ def test_in_an_update_only_a_new_name_of_a_site_is_asked_about():
     }
     later = HEADERS + register("Lake Health Centre", first=12) * 3 + register("Hill Road", first=4)
 
-    steps = steps_for({"r.csv": later}, held)
+    steps = steps_for({"r.csv": later}, held, new_people="add")
 
     asked = [one.text for one in steps.check.settings.in_view if one.is_open]
     assert asked == ['Is "Lake Health Centre" the same site as "Lake HC"?']
@@ -275,3 +275,64 @@ def test_a_relationship_in_only_one_row_is_not_remembered(site, planner):
 
     kept = planner.get("/api/v1/mappings").text
     assert ("Mtoto" in kept, "Zawadi" in kept) == (True, False)
+
+
+def after_answering(files, *labels):
+    """The steps after some answers, each given by its question's words and its own."""
+    answers = {}
+    for words, label in labels:
+        steps = steps_for(files, **answers)
+        questions = [card.question for card in steps.tables.cards]
+        questions += [one.question for page in steps.columns for one in page.answers]
+        questions += [w.question for p in steps.words for c in p.columns for w in c.in_view]
+        question = next(one for one in questions if words in one.text)
+        for edit in next(one.edits for one in question.choices if one.label.startswith(label)):
+            edited(answers, edit["path"], edit, steps.keys)
+    return steps_for(files, **answers), answers
+
+
+SIDE_BY_SIDE = {
+    "r.csv": "Mgonjwa,Mwenza 1 namba,Mwenza 1 aina,Mwenza 1 jibu,Mwenza 2 namba,Mwenza 2 aina,"
+    "Mwenza 2 jibu\n"
+    + "".join(f"A{n},B{n},Mke,hasi,C{n},Mtoto,chanya\n" for n in range(3))
+    + "A3,B3,Mtoto,hasi,C3,Mke,hasi"
+}
+
+
+def test_one_answer_holds_for_every_partner_side_by_side():
+    steps, answers = after_answering(
+        SIDE_BY_SIDE,
+        ("What is in", "Index clients"),
+        ("the index client's id", "Mgonjwa"),
+        ("the contact's id", "Mwenza 1 namba"),
+        ("related", "Mwenza 1 aina"),
+        ("HIV result", "Mwenza 1 jibu"),
+        ("Mke", "sexual partner"),
+        ("Mtoto", "child"),
+        ("hasi", "HIV-negative"),
+        ("chanya", "HIV-positive"),
+    )
+
+    assert (steps.can_be_saved, steps.check.objections) == (True, [])
+    assert [effect for column in steps.words[0].columns for effect in column.effects] == [
+        "4 contacts will count as family, who are not at risk.",
+        "3 people will count as living with HIV.",
+        "5 people will count as HIV-negative.",
+    ]
+    answers["columns"]["Mwenza 2 aina"] = "ignore"
+    (objection,) = steps_for(SIDE_BY_SIDE, **answers).check.objections
+    assert "nothing like it is read for another" in objection.text
+
+
+def test_a_registers_unused_codes_are_asked_about_without_being_shown():
+    rows = (f"A{n // 2},positive,KX-{n + 100},spouse,negative\n" for n in range(8))
+    files = {
+        "r.csv": "Index ID,Index HIV status,Kumbu,Relationship,Contact HIV status\n" + "".join(rows)
+    }
+
+    (doubt,) = steps_for(files).columns[0].doubts
+    steps, _ = after_answering(files, ("the contact's id", "Kumbu"))
+
+    assert naming.sample_of(doubt.answers[0][0]) == "Codes such as AA-999"
+    assert steps.can_be_saved
+    assert "index client's id" in steps.columns[0].answers[0].question.text

@@ -1,14 +1,18 @@
 """Tell the reader how each table and each column was understood."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import get_args
 
+import numpy as np
+
 from castplan.errors import InputError
+from castplan.intake.drafting.cells import Cells
 from castplan.intake.drafting.draft import Draft
 from castplan.intake.drafting.headers import header_of
 from castplan.intake.drafting.values import CHOICES
-from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, STAGES, Meaning, Role
+from castplan.intake.mapping import CONTACT_IDS, FACTS, IDS, LOADS, STAGES, UNUSED, Meaning, Role
 from castplan.intake.merging.sample import shown
 from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.report import (
@@ -111,8 +115,21 @@ def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
             ValueReading(value=c, meaning=meanings[c], rows=n) for c, n in counts if c in meanings
         ),
         choices=list(choices),
+        id_style=_style_of_ids(column, sample) if role in UNUSED else "",
         sample=[] if is_hidden else list(map(shown, sample[:_SAMPLE_CELLS])),
     )
+
+
+def _style_of_ids(column: Column, sample: list[str]) -> str:
+    """Such as "AA-999", if most cells are different codes. It shows no letter or digit of one."""
+    cells = Cells(column)
+    are_codes = cells.most(
+        lambda c: any(map(str.isdigit, c)) and not c.isdecimal() and " " not in c
+    )
+    is_varied = 2 * len(column.values) > np.sum(~column.blank)
+    if is_varied and are_codes and not (cells.are_dates or cells.are_phones or cells.are_numbers):
+        return re.sub(r"[^\W\d]", "A", re.sub(r"\d", "9", shown(sample[0])))
+    return ""
 
 
 def _unclear_first(values: Iterable[ValueReading]) -> list[ValueReading]:

@@ -50,6 +50,7 @@ class ColumnReading(BaseModel):
     reason: str = Field("", description="Why it has its role")
     values: list[ValueReading] = Field([], description="Of a coded column, the unclear ones first")
     choices: list[str] = Field([], description="What each of its values may mean")
+    id_style: str = Field("", description="If it is unused and could hold ids, how they look")
     sample: list[str] = Field(description="A few different cells, unless it is identifying")
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from castplan.network.bands import AGE_WORDS
-from castplan.network.person_record import FactKey, FactTopic, PersonFact, PersonRecord
+from castplan.network.person_record import ANSWERS, FactKey, FactTopic, PersonFact, PersonRecord
 from castplan.text.cells import folded, number, words
 
 _SEX_HEADERS = {"sex", "gender", "sexe", "genre", "sexo", "genero", "jinsia"}
@@ -17,7 +17,7 @@ class ComparedFact(NamedTuple):
     title: str
     one: PersonFact | None
     other: PersonFact | None
-    is_at_odds: bool  # It is their sex, age or site, and it differs.
+    is_at_odds: bool  # It is their sex, age, site or HIV status, and it differs.
 
 
 def side_by_side(one: PersonRecord, other: PersonRecord) -> list[ComparedFact]:
@@ -39,4 +39,6 @@ def _are_at_odds(key: FactKey, one: str, other: str) -> bool:
         return _SEXES.get(one, one) != _SEXES.get(other, other)
     if header & AGE_WORDS:
         return not abs(number(one) - number(other)) <= _YEARS_ALLOWED
+    if key.topic is FactTopic.STATUS:
+        return {one, other} == {folded(ANSWERS[key.topic][s]) for s in ("positive", "negative")}
     return key.topic is FactTopic.SITE

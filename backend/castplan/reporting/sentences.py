@@ -152,10 +152,10 @@ def _over_simpler_mixes(result: Result) -> str:
     if (best := best_of(other_mixes(result))) is None:
         return ""
     way = f"\u201c{best.title}\u201d"
+    if best.prep_size and best.title == ALTERNATIVES["support_alone"]:
+        way = "support with only the PrEP that the roster or a rule requires"
     if not best.gain.is_ahead:
-        return (
-            f"Choosing both lists together adds nothing clear: {way} averts {about(best.averted)}."
-        )
+        return f"A simpler way does about as well: {way} averts {about(best.averted)}."
     return f"It averts {_more(best.gain)} than the best simpler way to plan PrEP, {way}."
 
 

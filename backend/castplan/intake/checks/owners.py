@@ -21,6 +21,7 @@ _SHARE_OF_SLIPS = 0.25
 _MOST_CONTACTS_ON_AVERAGE = 30
 # An index client names several contacts, and only now and then is a contact named twice.
 _CLIENTS_FOR_EACH_CONTACT = 1.25
+_OF_EACH_PARTNER = (Role.STATUS, Role.KIND, Role.DO_NOT_CONTACT, Role.PREP)
 _OF_A_PATIENT = (Role.STATUS, Role.CARE, Role.SUPPRESSED, *LOADS)
 
 
@@ -28,6 +29,7 @@ def misplaced_columns(read: ReadTable) -> Iterator[Failure]:
     """The failures that a table shows alone, even if its rows cannot be merged."""
     yield from _swapped_ids(read)
     yield from _facts_of_the_other_person(read)
+    yield from _partners_read_unevenly(read)
 
 
 def _swapped_ids(read: ReadTable) -> Iterator[Failure]:
@@ -88,6 +90,17 @@ def _facts_of_the_other_person(read: ReadTable) -> Iterator[Failure]:
             problem = "was read as the contact's, but it is the same for all the contacts of one "
             problem += "index client. It may be the index client's."
             yield Failure(ask_about(fact.written, problem, fact.role.at(Role.SOURCE)), NEVER_ASKED)
+
+
+def _partners_read_unevenly(read: ReadTable) -> Iterator[Failure]:
+    ids = [field for field in read.table.all(*CONTACT_IDS) if not field.details.type]
+    partners = {field.details.contact for field in ids if not field.cells.blank.all()}
+    for role in _OF_EACH_PARTNER if len(partners) > 1 else ():
+        fields = [field for field in read.table.all(role) if field.end != Role.SOURCE]
+        having = {field.details.contact for field in fields}
+        if fields and 0 not in having and partners - having:
+            problem = "is read for one partner, but nothing like it is read for another."
+            yield Failure(ask_about(fields[0].written, problem, role.at(Role.TARGET)), NEVER_ASKED)
 
 
 def _changes_within_clients(fact: Field, clients: Column) -> tuple[int, int]:

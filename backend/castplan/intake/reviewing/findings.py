@@ -48,10 +48,10 @@ class ReviewFindings:
         self, tables: list[ReadTable], network: Network, earlier: Network | None, report: Report
     ) -> None:
         numbers = {
-            (table, reading.name): column.number
+            place: column.number
             for group in groups_of(report.tables)
             for column in group.columns
-            for table, reading in column.readings.items()
+            for place in column.readings
         }
         self.people = _people_by_meaning(tables, network, numbers)
         self.similar_sites = _similar_sites(tables, network, earlier, numbers)[:_MOST_SITES_ASKED]

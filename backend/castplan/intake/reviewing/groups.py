@@ -1,24 +1,28 @@
-"""Tables with the same columns, such as a sheet for each site, taken as one."""
+"""Tables with the same columns taken as one, and likewise the columns of partners side by side."""
 
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import count
 
-from castplan.intake.mapping import IDS, LOADS, UNDECISIVE, UNUSED, Mapping, Role
+from castplan.intake.mapping import IDS, LOADS, UNDECISIVE, UNUSED, Mapping, Origin, Role
 from castplan.intake.report import ColumnReading, TableReading
 from castplan.intake.table import are_of_one_form
 from castplan.text.cells import squeezed
 
+_NUMBER = re.compile(r"\d+")
+
 
 @dataclass(eq=False)
 class SharedColumn:
-    """A column, in each table of a group that has it."""
+    """A column, in each table of a group that has it, and for each partner side by side."""
 
-    readings: dict[str, ColumnReading]  # by the name of the table
+    readings: dict[tuple[str, str], ColumnReading]  # by the name of the table, and the header
     number: int = 0  # among all the columns of an upload
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys(one.name for one in self.readings.values()))
+        return list(dict.fromkeys(header for _, header in self.readings))
 
     @property
     def leading(self) -> ColumnReading:
@@ -37,10 +41,9 @@ class TableGroup:
 
     def keys_of(self, column: SharedColumn, given: Mapping) -> list[str]:
         """A column's keys in the mapping, with any that earlier answers used and would prevail."""
-        keys = []
-        for table in (table for table in self.tables if table.name in column.readings):
-            reading = column.readings[table.name]
-            longer = (f"{name}/{reading.name}" for name in (table.key, table.name))
+        short_names, keys = {table.name: table.key for table in self.tables}, []
+        for (table, header), reading in column.readings.items():
+            longer = (f"{name}/{header}" for name in (short_names[table], table))
             keys += [reading.key, *(k for k in longer if k in given.values or k in given.columns)]
         return list(dict.fromkeys(keys))
 
@@ -54,14 +57,16 @@ def groups_of(tables: list[TableReading]) -> list[TableGroup]:
             groups.append(group := TableGroup([]))
         _add(table, group)
     numbers = count()
-    for column in (column for group in groups for column in group.columns):
-        column.number = next(numbers)
+    for group in groups:
+        _join_partners(group)
+        for column in group.columns:
+            column.number = next(numbers)
     return groups
 
 
 def column_at(groups: list[TableGroup], table: str, header: str) -> SharedColumn | None:
-    columns = (c for group in groups for c in group.columns if table in c.readings)
-    return next((column for column in columns if column.readings[table].name == header), None)
+    columns = (column for group in groups for column in group.columns)
+    return next((column for column in columns if (table, header) in column.readings), None)
 
 
 def _are_alike(one: TableReading, other: TableReading) -> bool:
@@ -71,9 +76,8 @@ def _are_alike(one: TableReading, other: TableReading) -> bool:
 
 def _add(table: TableReading, group: TableGroup) -> None:
     """A column joins that with its header, or else a reworded one with its place and its role."""
-    own = {squeezed(reading.name) for reading in table.columns}
+    own, free = {squeezed(reading.name) for reading in table.columns}, list(group.columns)
     for place, reading in enumerate(table.columns):
-        free = [column for column in group.columns if table.name not in column.readings]
         alike = [column for column in free if reading.name in column.names]
         alike += [c for c in free if squeezed(reading.name) in map(squeezed, c.names)]
         alike += [
@@ -83,9 +87,10 @@ def _add(table: TableReading, group: TableGroup) -> None:
             if own.isdisjoint(map(squeezed, column.names))
         ]
         if alike:
-            alike[0].readings[table.name] = reading
+            alike[0].readings[table.name, reading.name] = reading
+            free.remove(alike[0])
         else:
-            group.columns.append(SharedColumn({table.name: reading}))
+            group.columns.append(SharedColumn({(table.name, reading.name): reading}))
     group.tables.append(table)
 
 
@@ -93,3 +98,26 @@ def _may_be_reworded(reading: ColumnReading) -> bool:
     """Not a coded column: "Yes" means one thing under "IPV risk", and another under "Consent"."""
     is_coded = bool(reading.choices) and reading.role.plain not in (*IDS, Role.OTHER_ID, *LOADS)
     return reading.role not in UNDECISIVE and not is_coded
+
+
+def _join_partners(group: TableGroup) -> None:
+    """Make one column of "Partner 1 result" and "Partner 2 result", where blocks repeat."""
+    alike = defaultdict[str, dict[str, SharedColumn]](dict)
+    for column in group.columns:
+        if number := _NUMBER.search(header := column.names[0]):
+            alike[_NUMBER.sub("#", header, count=1).casefold()][number[0]] = column
+    blocks = Counter(tuple(columns) for columns in alike.values())
+    repeated = [c for c in alike.values() if len(c) > 1 and blocks[tuple(c)] > 1]
+    numbered = {column for columns in repeated for column in columns.values()}
+    # Otherwise "Person 1" and "Person 2" may be the two people of a pair.
+    has_a_client = any(
+        column.role is Role.SOURCE or (column.role, column.leading.origin) == (Role.ID, Origin.USER)
+        for column in group.columns
+        if column not in numbered
+    )
+    for first, *others in (list(columns.values()) for columns in repeated if has_a_client):
+        roles = {column.role for column in (first, *others)}.difference(UNDECISIVE)
+        if len(roles) <= 1 and Role.SOURCE not in roles:
+            for other in others:
+                first.readings |= other.readings
+                group.columns.remove(other)

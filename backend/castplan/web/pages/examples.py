@@ -1,6 +1,7 @@
 """Invented networks to try castplan on, each with some scenarios."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
@@ -55,7 +56,7 @@ def try_an_example(
         submission = Submission([clinic_register(today())], Mapping(), CLINIC_NAME)
     else:
         submission = Submission(example_files(), Mapping(), EXAMPLE_NAME)
-    network_id = caller.do(networks.create, submission)
+    network_id = caller.do(networks.create, replace(submission, is_confirmed=True))
     # Lists show the newest first, so the one to read first is queued last.
     for settings in reversed(_SCENARIOS[which][: caller.do(job_queue.room)]):
         with suppress(TooManyRequestsError):  # Someone else has taken the room meanwhile.

@@ -220,6 +220,8 @@ def _guesses(report: Report, groups: list[TableGroup]) -> list[tuple[str, PageLi
     for guess in report.guesses:
         if column := column_at(groups, guess.table, guess.column or ""):
             link = PageLink(guess_in_words(column.role), naming.role_anchor(column))
+            if column.leading.origin is Origin.USER and column.leading.values:
+                link = PageLink("What its words mean", naming.values_anchor(column))
             found.append((naming.header_of(column), link))
         else:
             found.append((titles[guess.table], PageLink(guess_in_words(guess.taken_as), "tables")))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from castplan.intake.mapping import CONTACT_IDS, IDS, UNDECISIVE, UNUSED, Mapping, Origin, Role
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
+from castplan.text.wording import quoted
 from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
     Choice,
@@ -16,7 +17,7 @@ from castplan.web.pages.review.controls import (
     leave_unused,
     put,
 )
-from castplan.web.pages.review.tables import Contents
+from castplan.web.pages.review.tables import Contents, keeping_as_it_is
 from castplan.web.pages.role_words import role_in_words
 
 _QUESTIONS = {
@@ -71,7 +72,7 @@ class Answer(NamedTuple):
     question: Question
     column: SharedColumn | None = None
     reason: str = ""
-    in_every_table: Choice | None = None  # if only some of the tables are read so
+    in_every_table: Choice | None = None  # if only some of its tables or partners are read so
 
 
 class ColumnDoubt(NamedTuple):
@@ -107,7 +108,7 @@ def columns_page(
         role = role if role in questions else column.role
         if role in (Role.ID, Role.SOURCE) and role not in questions:
             # The table is not yet read as what the planner says it is, for want of its ids.
-            role = given.columns.get(column.leading.key, role)
+            role = given.columns.get(column.leading.key) or given.columns.get(column.names[0], role)
             if role not in questions:
                 continue
         questions.setdefault(role, role_in_words(role))
@@ -120,6 +121,8 @@ def columns_page(
         for n, holder in enumerate([*holders[role]] or [None])
     ]
     doubts = _doubts(group)
+    if contents is Contents.REGISTER:
+        doubts += _doubts_about_codes(group)
     unanswered = [PageLink(doubt.text, doubt.id) for doubt in doubts]
     unanswered += [PageLink(one.text, one.id) for one, *_ in answers if one.is_open]
     return ColumnsPage(
@@ -147,8 +150,9 @@ def _answer(
     contents: Contents,
     are_sites: bool,
 ) -> Answer:
+    fixed = keeping_as_it_is(group, contents) if role in IDS else []
     choices = [
-        Choice(naming.header_of(column), _moving(role, holder, column), column is holder)
+        Choice(naming.header_of(column), _moving(role, holder, column) + fixed, column is holder)
         for column in group.columns
     ]
     is_needed = role in (Role.ID, Role.SOURCE) or (role, contents) == (Role.TARGET, Contents.PAIRS)
@@ -161,7 +165,7 @@ def _answer(
     reading = holder.leading
     reason = _BECAUSE.get(reading.origin or Origin.GUESS) or f"A guess: {reading.reason}."
     is_uneven = any(one.role is not holder.role and one.sample for one in holder.readings.values())
-    for_all = Choice("Read it so in every table", [put("columns", holder, value=holder.role)])
+    for_all = Choice("Read them all so", [put("columns", holder, value=holder.role)])
     return Answer(question, holder, reason, for_all if is_uneven else None)
 
 
@@ -190,19 +194,39 @@ def _doubts(group: TableGroup) -> list[ColumnDoubt]:
     doubts: dict[str, ColumnDoubt] = {}
     for column in (column for column in group.columns if column.leading.question):
         reading = column.leading
-        table = next(name for name, one in column.readings.items() if one is reading)
+        table = next(name for (name, _), one in column.readings.items() if one is reading)
         text = (reading.question or "").removeprefix(f"{table}: ")
         text = text[0].upper() + text[1:] if text != reading.question else text
         roles = [*(reading.likely_answers or [column.role])]
         roles += [] if set(roles) & set(UNUSED) else [Role.IGNORE]
-        choices = [Choice(role_in_words(r), [put("columns", column, value=r)]) for r in roles]
         doubt = doubts.setdefault(text, ColumnDoubt(f"doubt-{column.number}", text, []))
-        doubt.answers.append((column, choices))
+        doubt.answers.append((column, _role_choices(column, roles)))
     return list(doubts.values())
 
 
+def _doubts_about_codes(group: TableGroup) -> list[ColumnDoubt]:
+    """Without a contact's id or treatment number, one person would be counted as two."""
+    held = {column.role for column in group.columns}
+    lacking = [Role.TARGET] if held.isdisjoint(CONTACT_IDS) else []
+    lacking += [Role.TARGET_OTHER_ID] if Role.TARGET_OTHER_ID not in held else []
+    return [
+        ColumnDoubt(
+            f"doubt-{column.number}",
+            f"Column {quoted(naming.header_of(column))} holds codes. Are they contacts' ids?",
+            [(column, _role_choices(column, [*lacking, Role.IDENTIFYING]))],
+        )
+        for column in group.columns
+        if lacking and Role.SOURCE in held and (reading := column.leading).id_style
+        if reading.origin is Origin.GUESS and not reading.question
+    ]
+
+
+def _role_choices(column: SharedColumn, roles: list[Role]) -> list[Choice]:
+    return [Choice(role_in_words(role), [put("columns", column, value=role)]) for role in roles]
+
+
 def _attribute_tick(column: SharedColumn, was_set_aside: bool) -> Tick:
-    reading, hint = column.leading, naming.sample_of(column) or "(empty)"
+    reading, hint = column.leading, naming.sample_of(column)
     if column.role is Role.IDENTIFYING:
         hint = "Could identify someone"
     elif was_set_aside and not reading.question:

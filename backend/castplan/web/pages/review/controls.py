@@ -69,3 +69,7 @@ class ReviewPage:
     step: int
     caption: str = ""  # the table that it is about
     open_questions: list[PageLink] = field(default_factory=list)
+
+    @property
+    def answers_needed(self) -> int:
+        return len(self.open_questions)

@@ -1,5 +1,6 @@
 """What the review calls a group of tables and a column, and where each is on its pages."""
 
+from castplan.intake.mapping import Role
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
 from castplan.text.wording import listed
 
@@ -18,11 +19,20 @@ def members_of(group: TableGroup) -> str:
 
 
 def header_of(column: SharedColumn) -> str:
+    first, *others = column.names
+    if len(others) > 1:
+        return f"{first}, and {len(others)} like it"
     return " / ".join(column.names) or "(no header)"
 
 
 def sample_of(column: SharedColumn) -> str:
-    return " · ".join(dict.fromkeys(column.leading.sample))
+    """A few cells, or of a column that could identify someone only how they look."""
+    reading = column.leading
+    if reading.sample:
+        return " · ".join(reading.sample)
+    if reading.id_style:
+        return f"Codes such as {reading.id_style}"
+    return "Not shown" if reading.role is Role.IDENTIFYING else "(empty)"
 
 
 def role_anchor(column: SharedColumn) -> str:

@@ -63,9 +63,11 @@ def contents_of(group: TableGroup, given: Mapping) -> Contents | None:
     """What the planner said that it holds, or else what it was read as, if it was read."""
     said = given.tables.get(group.tables[0].name)
     rows = [said.row] if said else [table.row for table in group.tables if table.row]
-    if not rows:
-        return None
-    return {"person": Contents.PEOPLE, "pair": Contents.PAIRS}.get(rows[0], Contents.REGISTER)
+    return _contents_with(rows[0]) if rows else None
+
+
+def _contents_with(row: RowKind | None) -> Contents:
+    return next((one for one, usual in _USUAL_ROW.items() if usual == row), Contents.REGISTER)
 
 
 def tables_page(
@@ -121,8 +123,7 @@ def _card(
     # The short name still holds next quarter, when the file has another.
     skipped = [table.key if keys[table.key] == 1 else table.name for table in group.tables]
     choices = [
-        Choice(one.value, _row_edits(group, one, contents), one is contents and not doubt)
-        for one in Contents
+        Choice(one.value, _saying(group, one), one is contents and not doubt) for one in Contents
     ]
     choices.append(Choice("Something else: leave it out", [add("skip_tables", k) for k in skipped]))
     hint = f"{doubt} Its columns: {listed(map(naming.header_of, group.columns))}.".lstrip()
@@ -145,18 +146,34 @@ def _card(
     )
 
 
-def _row_edits(group: TableGroup, contents: Contents, now: Contents | None) -> list[Edit]:
+def _row_edits(group: TableGroup, contents: Contents) -> list[Edit]:
     """The edits that say what the tables hold. A register keeps its layout, if it is one now."""
+    rows = (t.row if _contents_with(t.row) is contents else None for t in group.tables)
     return [
-        put("tables", t.name, "row", value=(contents is now and t.row) or _USUAL_ROW[contents])
-        for t in group.tables
+        put("tables", table.name, "row", value=row or _USUAL_ROW[contents])
+        for table, row in zip(group.tables, rows, strict=True)
     ]
+
+
+def _saying(group: TableGroup, contents: Contents) -> list[Edit]:
+    """The edits for an answer. Whoever says that these are index clients says they have HIV."""
+    has_statuses = any(column.role is Role.SOURCE_STATUS for column in group.columns)
+    if contents is Contents.REGISTER and not has_statuses:
+        marks = [add("living_with_hiv", table.name) for table in group.tables]
+        return [*_row_edits(group, contents), *marks]
+    return _row_edits(group, contents)
+
+
+def keeping_as_it_is(group: TableGroup, contents: Contents) -> list[Edit]:
+    """The edits after which another choice of ids cannot change what the tables are taken for."""
+    marks = (add("living_with_hiv", t.name) for t in group.tables if t.living_with_hiv)
+    return [*_row_edits(group, contents), *marks]
 
 
 def marking_as_living_with_hiv(group: TableGroup, contents: Contents) -> list[Edit]:
     """The edits. They say what the tables hold too, so that others' guesses are left standing."""
     marks = (add("living_with_hiv", table.name) for table in group.tables)
-    return [*_row_edits(group, contents, contents), *marks]
+    return [*_row_edits(group, contents), *marks]
 
 
 def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
@@ -172,7 +189,7 @@ def _living_with_hiv(name: str, group: TableGroup, contents: Contents) -> Tick:
         label,
         having == len(names),
         marking_as_living_with_hiv(group, contents),
-        [*_row_edits(group, contents, contents), *(remove("living_with_hiv", n) for n in names)],
+        [*_row_edits(group, contents), *(remove("living_with_hiv", n) for n in names)],
         f"So far only in {counted(having, 'table')}" if 0 < having < len(names) else "",
     )
 

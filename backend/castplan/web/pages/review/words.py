@@ -65,6 +65,10 @@ class ColumnWords(NamedTuple):
 class WordsPage(ReviewPage):
     columns: list[ColumnWords]
 
+    @property
+    def answers_needed(self) -> int:
+        return sum(word.question.is_open for column in self.columns for word in column.in_view)
+
 
 def words_page(
     place: int, group: TableGroup, given: Mapping, counts: dict[int, dict[str, int]]
@@ -78,7 +82,7 @@ def words_page(
         for one in sorted(values, key=lambda one: one.rows)
         if column.role.plain is Role.SITE and one.meaning
     }
-    is_register = any(table.row == "contact" for table in group.tables)
+    is_register = any(table.row != "pair" or table.living_with_hiv for table in group.tables)
     found = []
     for column, values in coded:
         if column.role.plain is Role.SITE and len(sites) > _MOST_SITES_LISTED:
