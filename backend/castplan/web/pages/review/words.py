@@ -95,7 +95,7 @@ def words_page(
         values.sort(key=lambda one: (one.value not in asked, -one.rows, one.value))
         was_asked = sum(one.value in asked for one in values)
         words = _words(column, values, was_asked, sites, counts.get(column.number, {}))
-        found.append((not was_asked, words))
+        found.append(((not was_asked, not words.in_view), words))
     columns = [words for _, words in sorted(found, key=lambda one: one[0])]
     columns = [words for words in columns if words.in_view or words.folded]
     return WordsPage(
