@@ -17,6 +17,8 @@ KNOWN = {
     "english": {
         'Column "Remarks"': "Contact's outcome",
         "Meaning of Dead phone": "says nothing",
+        "Meaning of Phone switched off": "says nothing",
+        "Meaning of Travelled": "says nothing",
         "Meaning of KP": "HIV-positive",
         "Meaning of NR": "HIV-negative",
         "Meaning of R": "HIV-positive",

@@ -45,6 +45,10 @@ def steps_for(files, earlier=None, replaces_all=False, **answers):
     return steps_of(review(reading, is_for_a_page=True), mapping)
 
 
+def words_of(steps, header):
+    return next(one for page in steps.words for one in page.columns if one.header == header)
+
+
 def register(site, result="negative", first=0, tie="spouse"):
     rows = (
         f"{site},{site}{n // 2},positive,C{n},{result},{tie}\n" for n in range(first, first + 4)
@@ -122,11 +126,13 @@ def test_like_tables_share_each_question_and_count_each_person_once():
     answered = steps_for(files, values={key: {"K9": "negative"} for key in keys})
 
     assert [len(steps.tables.cards), len(steps.columns), len(steps.words)] == [1, 1, 1]
-    (word,) = steps.words[0].columns[0].in_view
+    (word,) = words_of(steps, "Contact HIV status").in_view
     assert (word.question.text, word.rows, word.question.is_open) == ("K9", 12, True)
     (edit,) = next(one.edits for one in word.question.choices if one.label == "HIV-negative")
     assert steps.keys[edit["path"][1]] == keys
-    assert answered.words[0].columns[0].effects == ["4 people will count as HIV-negative."]
+    assert words_of(answered, "Contact HIV status").effects == [
+        "4 people will count as HIV-negative."
+    ]
 
 
 def test_an_unknown_relationship_is_asked_about_in_a_register():
@@ -136,7 +142,7 @@ def test_an_unknown_relationship_is_asked_about_in_a_register():
 
     assert not steps_for(files).can_be_saved
     assert answered.can_be_saved
-    assert answered.words[0].columns[0].effects == [
+    assert words_of(answered, "Relationship").effects == [
         "4 contacts will count as family, who are not at risk."
     ]
 
@@ -205,11 +211,11 @@ def test_an_answer_can_be_changed_after_a_like_table_is_left_out():
     answers = {"values": values, "skip_tables": ["Hill.csv"]}
     steps = steps_for(files, **answers)
 
-    choices = steps.words[0].columns[0].in_view[0].question.choices
+    choices = words_of(steps, "Contact HIV status").in_view[0].question.choices
     (edit,) = next(one.edits for one in choices if one.label == "HIV-positive")
     edited(answers, edit["path"], edit, steps.keys)
 
-    effects = steps_for(files, **answers).words[0].columns[0].effects
+    effects = words_of(steps_for(files, **answers), "Contact HIV status").effects
     assert effects == ["4 people will count as living with HIV."]
 
 
@@ -336,3 +342,47 @@ def test_a_registers_unused_codes_are_asked_about_without_being_shown():
     assert naming.sample_of(doubt.answers[0][0]) == "Codes such as AA-999"
     assert steps.can_be_saved
     assert "index client's id" in steps.columns[0].answers[0].question.text
+
+
+def test_an_unknown_outcome_is_asked_about_and_remarks_are_settled_at_once():
+    remarks = ["Died", "Elhunyt", *(f"Seen with Zawadi on day {n}" for n in range(6))]
+    rows = (
+        f"Lake,A{n // 2},positive,C{n},negative,spouse,{one}\n" for n, one in enumerate(remarks)
+    )
+    files = {"r.csv": HEADERS.replace("\n", ",Contact outcome\n") + "".join(rows)}
+
+    steps, answers = after_answering(files, ("Elhunyt", "died"))
+    for edit in words_of(steps, "Contact outcome").for_the_rest.edits:
+        edited(answers, edit["path"], edit, steps.keys)
+    settled = steps_for(files, **answers)
+
+    assert (steps.words[0].answers_needed, settled.can_be_saved) == (6, True)
+    assert words_of(settled, "Contact outcome").effects == ["2 people will count as having died."]
+    assert "Zawadi" not in json.dumps(answers)
+
+
+def test_no_safety_column_is_assumed_beside_an_unread_column_of_yes_and_no():
+    files = {"r.csv": HEADERS.replace("\n", ",Salama\n") + register("Lake", tie="spouse,Sim")}
+
+    steps, _ = after_answering(files, ("must not be approached", "None"))
+
+    assert not steps_for(files).can_be_saved
+    assert steps.can_be_saved
+
+
+def test_contacts_under_an_index_client_who_is_named_once_are_asked_about():
+    rows = (f"C{n},negative,{'' if n % 2 else f'A{n}'},{'' if n % 2 else 5000}" for n in range(8))
+    files = {"r.csv": "\n".join(["Client ID,Client HIV status,Index ID,Index viral load", *rows])}
+    answers = {
+        "tables": {"r.csv": {"row": "person_with_index_client"}},
+        "living_with_hiv": ["r.csv"],
+    }
+    answers["columns"] = {"Client ID": "target", "Index ID": "source"}
+    steps = steps_for(files, **answers)
+
+    (question,) = steps.tables.settings.in_view
+    for edit in question.choices[0].edits:
+        edited(answers, edit["path"], edit, steps.keys)
+
+    assert question.is_open
+    assert steps_for(files, **answers).check.rows[0].account.gave_a_contact == 8

@@ -83,7 +83,9 @@ def mark_questions(questions: Iterable[InputError], tables: list[Table], report:
 
     statuses = _gathered(report, Role.STATUS, *STAGES)
     known = (None, *get_args(Meaning))
-    report.statuses = [StatusReading(**dict(one)) for one in statuses if one.meaning in known]
+    report.statuses = [
+        StatusReading(**one.model_dump()) for one in statuses if one.meaning in known
+    ]
     report.unclear_loads = _gathered(report, *LOADS)
     report.tests = _gathered(report, Role.TEST)
 
@@ -102,6 +104,7 @@ def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
         meanings = {cell: cell for cell in column.values if cell} | mapping.values.get(key, {})
     if details and details.otherwise == "unknown":
         meanings = dict.fromkeys(filter(None, column.values), "unknown") | meanings
+    assumed = draft.passed_over.get(key, set())
     counts = zip(column.values, column.counts, strict=True) if meanings else ()
     basis = mapping.origins["columns"][key] if is_read else None
     return ColumnReading(
@@ -112,7 +115,9 @@ def _described(table: Table, column: Column, draft: Draft) -> ColumnReading:
         origin=basis and basis.origin,
         reason=basis.reason if basis else "",
         values=_unclear_first(
-            ValueReading(value=c, meaning=meanings[c], rows=n) for c, n in counts if c in meanings
+            ValueReading(value=c, meaning=meanings[c], rows=n, is_assumed=c in assumed)
+            for c, n in counts
+            if c in meanings
         ),
         choices=list(choices),
         id_style=_style_of_ids(column, sample) if role in UNUSED else "",

@@ -25,6 +25,7 @@ class ValueReading(BaseModel):
     value: str
     meaning: str | None
     rows: int
+    is_assumed: bool = Field(False, exclude=True)  # an unknown word, taken to say nothing
 
 
 class RowAccount(BaseModel):

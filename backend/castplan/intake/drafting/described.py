@@ -205,4 +205,5 @@ def _described(
         columns.append(one)
     about = mapping.tables.get(table.name) or mapping.tables.get(table.key)
     has_hiv = by_profile if profile and profile.living_with_hiv else None
-    return DescribedTable(table, columns, about.row if about else None, has_hiv, list(table.doubts))
+    row = about.row if about else (profile.row if profile else None)
+    return DescribedTable(table, columns, row, has_hiv, list(table.doubts))

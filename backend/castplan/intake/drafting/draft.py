@@ -36,6 +36,7 @@ class Draft:
         self.guesses: list[Guess] = []
         self._options: dict[str, Any] = given.as_json() | {"living_with_hiv": [], "origins": {}}
         self._options["header_rows"] = given.header_rows | _header_rows(tables)
+        self.passed_over: dict[str, set[str]] = {}  # by a column's key
         self._answers: dict[str, dict[str, str]] = {}
         self._stand_ins: dict[str, dict[str, str]] = {}
         self._table_keys = _table_keys(tables)
@@ -98,6 +99,7 @@ class Draft:
         key, role = self.keys[table, header], entry.role.at(entry.end)
         details = entry.details | entry.of.details.model_dump(exclude_none=True, exclude={"loads"})
         why = "; ".join(entry.guessed_details)
+        self.passed_over[key] = set(entry.passed_over)
         self._enter("columns", key, role, entry.basis)
         self._enter("values", key, values.meanings, values.basis)
         self._enter("details", key, details, by_a_guess(why) if why else entry.basis)

@@ -18,6 +18,7 @@ class ColumnEntry:
     was_set_aside: bool = False  # it decides nothing, though a rule gave it a claim to
     details: dict[str, Any] = field(default_factory=dict)  # those that were drafted
     guessed_details: list[str] = field(default_factory=list)  # the reasons for any that are guesses
+    passed_over: list[str] = field(default_factory=list)  # unknown words, taken to say nothing
 
     @property
     def column(self) -> Column:

@@ -188,6 +188,7 @@ def _basis_of(entry: ColumnEntry, role: Role, drafted: dict[str, str], table: Re
         return _KNOWN
     if not (other := [c for c, m in drafted.items() if m == "unknown" and status_in(c) != m]):
         return _KNOWN
+    entry.passed_over = other
     terms = [cell for cell in other if _TERM.fullmatch(cell)]
     for cell in set(other) - set(terms):
         del drafted[cell]

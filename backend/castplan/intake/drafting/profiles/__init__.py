@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from castplan.intake.mapping import UNDECISIVE, Details, Mapping, Origin, Role
+from castplan.intake.mapping import UNDECISIVE, Details, Mapping, Origin, Role, RowKind
 from castplan.intake.table import Table
 from castplan.text.cells import squeezed
 
@@ -23,6 +23,7 @@ class MappingProfile(NamedTuple):
     recognised_by: Sequence[str]
     mapping: Mapping  # for one table, with plain headers for keys
     living_with_hiv: bool
+    row: RowKind | None = None  # if a planner said it
 
 
 def profiles_for(
@@ -85,9 +86,10 @@ def profiles_in(name: str, saved: Mapping) -> Iterator[MappingProfile]:
         entries["values"] = {h: found for h in keys if (found := _values_under(h, key, saved))}
         answers = saved.model_dump(include={*OF_AN_UPLOAD, "skip_tables"}, exclude_unset=True)
         ready = Mapping(**entries, **answers)
-        yield MappingProfile(
-            f'the mapping "{name}"', table.headers, ready, key in saved.living_with_hiv
-        )
+        basis = saved.origins.get("tables", {}).get(key)
+        row = table.row if basis and basis.origin is Origin.USER else None
+        has_hiv = key in saved.living_with_hiv
+        yield MappingProfile(f'the mapping "{name}"', table.headers, ready, has_hiv, row)
 
 
 def _values_under(header: str, table: str, saved: Mapping) -> dict[str, str]:

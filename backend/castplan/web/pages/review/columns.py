@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from castplan.intake.mapping import CONTACT_IDS, IDS, UNDECISIVE, UNUSED, Mapping, Origin, Role
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
+from castplan.text.cells import yes_or_no
 from castplan.text.wording import quoted
 from castplan.web.pages.review import naming
 from castplan.web.pages.review.controls import (
@@ -17,7 +18,7 @@ from castplan.web.pages.review.controls import (
     leave_unused,
     put,
 )
-from castplan.web.pages.review.tables import Contents, keeping_as_it_is
+from castplan.web.pages.review.tables import Contents, edits_to_keep_contents
 from castplan.web.pages.role_words import role_in_words
 
 _QUESTIONS = {
@@ -36,7 +37,7 @@ _QUESTIONS = {
         Role.TARGET_CARE: "Which says whether the contact is on treatment?",
         Role.TARGET_PREP: "Which says whether the contact is on PrEP?",
         Role.TARGET_DO_NOT_CONTACT: "Which says that a contact must not be approached?",
-        Role.TARGET_OUTCOME: "Which says that a contact has died or left?",
+        Role.TARGET_OUTCOME: "Which other column says that a contact has died or left?",
     },
     Contents.PEOPLE: {
         Role.ID: "Which column holds each person's id?",
@@ -150,15 +151,18 @@ def _answer(
     contents: Contents,
     are_sites: bool,
 ) -> Answer:
-    fixed = keeping_as_it_is(group, contents) if role in IDS else []
+    fixed = edits_to_keep_contents(group, contents) if role in IDS else []
     choices = [
         Choice(naming.header_of(column), _moving(role, holder, column) + fixed, column is holder)
         for column in group.columns
+        # A stage of care tells of deaths too, and would be lost if it were only an outcome.
+        if (role.plain, column.role) != (Role.OUTCOME, Role.CARE.at(role.end))
     ]
     is_needed = role in (Role.ID, Role.SOURCE) or (role, contents) == (Role.TARGET, Contents.PAIRS)
     if not is_needed:
         label = _without_a_column(role, group, are_sites)
-        choices.insert(0, Choice(label, [leave_unused(holder)] if holder else [], holder is None))
+        rivals = [holder] if holder else _could_forbid_contact(role, group)
+        choices.insert(0, Choice(label, [leave_unused(one) for one in rivals], not rivals))
     question = Question(name, text, choices)
     if holder is None:
         return Answer(question)
@@ -167,6 +171,18 @@ def _answer(
     is_uneven = any(one.role is not holder.role and one.sample for one in holder.readings.values())
     for_all = Choice("Read them all so", [put("columns", holder, value=holder.role)])
     return Answer(question, holder, reason, for_all if is_uneven else None)
+
+
+def _could_forbid_contact(role: Role, group: TableGroup) -> list[SharedColumn]:
+    """The columns of yes and no that nobody has looked at. "None" is not assumed beside any."""
+    if role is not Role.TARGET_DO_NOT_CONTACT:
+        return []
+    return [
+        column
+        for column in group.columns
+        if column.role is Role.IGNORE and (reading := column.leading).origin is Origin.GUESS
+        if reading.sample and all(yes_or_no(cell) is not None for cell in reading.sample)
+    ]
 
 
 def _without_a_column(role: Role, group: TableGroup, are_sites: bool) -> str:
@@ -209,11 +225,13 @@ def _doubts_about_codes(group: TableGroup) -> list[ColumnDoubt]:
     held = {column.role for column in group.columns}
     lacking = [Role.TARGET] if held.isdisjoint(CONTACT_IDS) else []
     lacking += [Role.TARGET_OTHER_ID] if Role.TARGET_OTHER_ID not in held else []
+    clients = (column.leading for column in group.columns if column.role is Role.SOURCE)
+    guessed = [one.role for one in clients if one.origin is Origin.GUESS]
     return [
         ColumnDoubt(
             f"doubt-{column.number}",
-            f"Column {quoted(naming.header_of(column))} holds codes. Are they contacts' ids?",
-            [(column, _role_choices(column, [*lacking, Role.IDENTIFYING]))],
+            f"Column {quoted(naming.header_of(column))} holds codes. Whose ids are they?",
+            [(column, _role_choices(column, [*lacking, *guessed, Role.IDENTIFYING]))],
         )
         for column in group.columns
         if lacking and Role.SOURCE in held and (reading := column.leading).id_style

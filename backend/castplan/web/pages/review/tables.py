@@ -80,6 +80,9 @@ def tables_page(
         for place, group in enumerate(groups)
     ]
     settings = settings_among(OF_THE_FILES, given, review.mapping, problems)
+    if review.report.mapping.get("fill_down") is None and (gaps := _about_gaps(groups)):
+        settings.folded = [one for one in settings.folded if one.id != gaps.id]
+        settings.in_view += [gaps] if all(one.id != gaps.id for one in settings.in_view) else []
     unread = [p.question for p in problems if not groups and p.field not in OF_THE_FILES]
     questions = [*(card.question for card in cards), *settings.in_view]
     return TablesPage(
@@ -95,6 +98,23 @@ def tables_page(
         ],
         settings=settings,
     )
+
+
+def _about_gaps(groups: list[TableGroup]) -> Question | None:
+    """A register that names each index client once looks like a list of people whom few named."""
+    tables = [
+        table
+        for group in groups
+        for table in group.tables
+        if table.row == "person_with_index_client" and table.account and table.account.gave_a_person
+        if any(column.role.end is Role.SOURCE for column in table.columns)
+    ]
+    filling = [put("tables", table.name, "row", value="contact") for table in tables]
+    choices = [
+        Choice("The index client in the row above", [*filling, put("fill_down", value=True)]),
+        Choice("Nobody", [put("fill_down", value=False)]),
+    ]
+    return Question("fill_down", OF_THE_FILES["fill_down"].question, choices) if tables else None
 
 
 def _doubt_about(
@@ -164,10 +184,10 @@ def _saying(group: TableGroup, contents: Contents) -> list[Edit]:
     return _row_edits(group, contents)
 
 
-def keeping_as_it_is(group: TableGroup, contents: Contents) -> list[Edit]:
-    """The edits after which another choice of ids cannot change what the tables are taken for."""
-    marks = (add("living_with_hiv", t.name) for t in group.tables if t.living_with_hiv)
-    return [*_row_edits(group, contents), *marks]
+def edits_to_keep_contents(group: TableGroup, contents: Contents) -> list[Edit]:
+    """The edits that go with another choice of ids, which voids any layout that was drafted."""
+    rows = (put("tables", table.name, "row", value=_USUAL_ROW[contents]) for table in group.tables)
+    return [*rows, *(add("living_with_hiv", t.name) for t in group.tables if t.living_with_hiv)]
 
 
 def marking_as_living_with_hiv(group: TableGroup, contents: Contents) -> list[Edit]:

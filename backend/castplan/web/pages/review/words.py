@@ -17,6 +17,7 @@ from castplan.web.pages.role_words import meaning_in_words, role_in_words
 
 _MOST_IN_VIEW = 14
 _MOST_SITES_LISTED = 30
+_MOST_TO_ANSWER_SINGLY = 5
 _OTHER_CONTACT = "other contact"
 _KINDS = {
     "sexual partner": "sexual partner",
@@ -83,7 +84,7 @@ def words_page(
         if column.role.plain is Role.SITE and one.meaning
     }
     is_register = any(table.row != "pair" or table.living_with_hiv for table in group.tables)
-    found = []
+    columns = []
     for column, values in coded:
         if column.role.plain is Role.SITE and len(sites) > _MOST_SITES_LISTED:
             values = [one for one in values if one.meaning != one.value]
@@ -91,13 +92,12 @@ def words_page(
         if column.role is Role.KIND and is_register:
             values = [one if one.value in answered else _open_if_unknown(one) for one in values]
         asked = {one.value for one in values if one.meaning is None} | answered
-        # What was asked keeps its place once it is answered, so nothing moves under the hand.
+        # What was asked keeps its place once it is answered.
         values.sort(key=lambda one: (one.value not in asked, -one.rows, one.value))
         was_asked = sum(one.value in asked for one in values)
-        words = _words(column, values, was_asked, sites, counts.get(column.number, {}))
-        found.append(((not was_asked, not words.in_view), words))
-    columns = [words for _, words in sorted(found, key=lambda one: one[0])]
-    columns = [words for words in columns if words.in_view or words.folded]
+        if values:
+            columns.append(_words(column, values, was_asked, sites, counts.get(column.number, {})))
+    columns.sort(key=lambda words: not words.in_view)
     return WordsPage(
         id=f"words-{place}",
         step=3,
@@ -112,11 +112,11 @@ def words_page(
 
 
 def _values_of(column: SharedColumn) -> list[ValueReading]:
-    """The column's values in all its tables. One is unclear unless all read it alike."""
+    """The column's values in all its tables. One is unclear unless all know it alike."""
     rows, meanings = Counter[str](), dict[str, str | None]()
     for one in (value for reading in column.readings.values() for value in reading.values):
         rows[one.value] += one.rows
-        if meanings.setdefault(one.value, one.meaning) != one.meaning:
+        if meanings.setdefault(one.value, one.meaning) != one.meaning or one.is_assumed:
             meanings[one.value] = None
     return [ValueReading(value=cell, meaning=meanings[cell], rows=rows[cell]) for cell in rows]
 
@@ -140,16 +140,15 @@ def _words(
     counts: dict[str, int],
 ) -> ColumnWords:
     name, role = naming.values_anchor(column), column.role.plain
-    words = []
-    for place, one in enumerate(values):
+    words, places = [], sorted(one.value for one in values)  # An id outlasts a change of order.
+    for one in values:
         choices = [
             Choice(label, [_meaning(column, one.value, meaning)], meaning == one.meaning)
             for meaning, label in _meanings_for(column, one, sites).items()
         ]
-        words.append(Word(Question(f"{name}-{place}", one.value or "(empty)", choices), one.rows))
+        question = Question(f"{name}-{places.index(one.value)}", one.value or "(empty)", choices)
+        words.append(Word(question, one.rows))
     in_view = asked if role is Role.SITE else max(asked, _MOST_IN_VIEW)
-    rest = [_meaning(column, one.value, _OTHER_CONTACT) for one in values if one.meaning is None]
-    has_many_kinds = role is Role.KIND and len(rest) > len(_KINDS)
     return ColumnWords(
         name,
         naming.header_of(column),
@@ -157,8 +156,21 @@ def _words(
         words[:in_view],
         words[in_view:],
         list(_effects(role, values, counts)),
-        Choice("The rest are other contacts", rest) if has_many_kinds else None,
+        _for_the_rest(column, [one.value for one in values if one.meaning is None]),
     )
+
+
+def _for_the_rest(column: SharedColumn, unknown: list[str]) -> Choice | None:
+    """One answer for a column of free text. Remarks are not listed, as they may name someone."""
+    if len(unknown) <= _MOST_TO_ANSWER_SINGLY:
+        return None
+    if column.role is Role.KIND:
+        edits = [_meaning(column, cell, _OTHER_CONTACT) for cell in unknown]
+        return Choice("The rest are other contacts", edits)
+    if column.role.plain is Role.OUTCOME:
+        edit = put("details", column, "otherwise", value="unknown")
+        return Choice("None of the rest means a death, a departure or a stop", [edit])
+    return None
 
 
 def _meaning(column: SharedColumn, cell: str, meaning: str) -> Edit:
