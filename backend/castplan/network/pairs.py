@@ -19,7 +19,8 @@ class Pairs(NamedTuple):
         return self.first.astype(np.int64) << 32 | self.second.astype(np.int64)
 
     def among(self, other: "Pairs") -> Mask:
-        return np.isin(self.keys, other.keys)
+        ours, theirs = self.keys, np.sort(other.keys)
+        return np.searchsorted(theirs, ours, "left") < np.searchsorted(theirs, ours, "right")
 
     def only(self, kept: Mask | Ints) -> "Pairs":
         return Pairs(self.first[kept], self.second[kept])
@@ -30,7 +31,9 @@ class Pairs(NamedTuple):
 
 
 def distinct_pairs(one: Ints, other: Ints) -> Pairs:
-    keys = np.unique(Pairs(np.minimum(one, other), np.maximum(one, other)).keys[one != other])
+    # np.unique and np.isin would hash these keys, which takes many times as long as to sort them.
+    keys = np.sort(Pairs(np.minimum(one, other), np.maximum(one, other)).keys[one != other])
+    keys = np.r_[keys[:1], keys[1:][keys[1:] != keys[:-1]]]
     return Pairs(keys >> 32, keys & 0xFFFFFFFF)
 
 
