@@ -19,6 +19,7 @@ const RISK_SCALE = [[0, "#e3e8ec"], [0.5, "#b58bb8"], [1, "#4a1466"]];
 const HINT = "Click anyone, or find an id, to see their risk with and without the plan.";
 
 let overview, shown, marked;
+let searches = 0;
 
 function groupOf(person) {
   if (person.selected) return "selected";
@@ -57,7 +58,12 @@ function rings(people, size, color) {
   return { type: "scatter", mode: "markers", x, y, marker: { symbol: "circle-open", size, color, line: { width: 2 } }, showlegend: false, hoverinfo: "skip" };
 }
 
-function draw() {
+function markClicked({ points }) {
+  marked = points[0].customdata;
+  draw();
+}
+
+async function draw() {
   const somePredicted = shown.predicted.length > 0;
   const place = shown.people.findIndex((person) => person.id === marked?.id);
   const theirs = [...shown.recorded, ...shown.predicted].filter((pair) => pair.includes(place));
@@ -73,7 +79,7 @@ function draw() {
   const axis = () => ({ visible: false, fixedrange: matchMedia("(pointer: coarse)").matches });
   caption.textContent = shown.caption;
   detail.textContent = marked ? describe(marked) : HINT;
-  return plot(canvas, data, {
+  await plot(canvas, data, {
     showlegend: true,
     legend: { traceorder: "reversed" },
     uirevision: shown.caption + shown.people[0]?.id,
@@ -81,6 +87,8 @@ function draw() {
     yaxis: axis(),
     coloraxis: { cmin: 0, cmax: 1, colorscale: RISK_SCALE, colorbar: { tickformat: ".0%", thickness: 10, len: 0.6, outlinewidth: 0 } },
   });
+  canvas.removeAllListeners("plotly_click");
+  canvas.on("plotly_click", markClicked);
 }
 
 async function fetchMap(person) {
@@ -91,14 +99,17 @@ async function fetchMap(person) {
 }
 
 async function find(id) {
+  // Answers can come in any order, and only the latest search may be shown.
+  const search = ++searches;
   try {
-    const has = (map) => map?.people.find((person) => person.id === id);
+    const has = (map) => map.people.find((person) => person.id === id);
     overview ??= await fetchMap("");
-    shown = !id || has(overview) ? overview : await fetchMap(id);
-    marked = has(shown);
+    const found = !id || has(overview) ? overview : await fetchMap(id);
+    if (search !== searches) return;
+    [shown, marked] = [found, has(found)];
     await draw();
   } catch (error) {
-    detail.textContent = error.message;
+    if (search === searches) detail.textContent = error.message;
   }
 }
 
@@ -110,10 +121,7 @@ form.addEventListener("reset", () => setTimeout(() => find("")));
 form.elements.colour.addEventListener("change", () => shown && draw());
 
 // result.js leaves here the id that was clicked in the list.
-form.elements.person.value ||= sessionStorage.getItem("castplan-person") ?? "";
+form.elements.person.value = sessionStorage.getItem("castplan-person") ?? "";
 sessionStorage.removeItem("castplan-person");
-await find(form.elements.person.value.trim());
-canvas.on?.("plotly_click", ({ points }) => {
-  marked = points[0].customdata;
-  draw();
-});
+[...form.elements].forEach((control) => (control.disabled = false));
+find(form.elements.person.value);

@@ -139,6 +139,13 @@ function listFiles() {
   check();
 }
 
+function takeChosenFiles() {
+  [...picker.files].forEach((file) => files.set(file.name, file));
+  form.elements.name.value ||= picker.files[0]?.name.replace(/\.\w+$/, "").replace(/^(people|contacts)$/i, "") ?? "";
+  picker.value = "";
+  listFiles();
+}
+
 function save() {
   const unticked = form.querySelector("[data-needed]:not(:checked)");
   if (!unticked) return send("/upload", (reply) => location.assign(JSON.parse(reply).location));
@@ -156,12 +163,8 @@ form.addEventListener("keydown", (event) => {
 form.addEventListener("pointerdown", () => (isUsingArrows = false));
 form.addEventListener("focusout", ({ target }) => isUsingArrows || answered(target));
 form.addEventListener("change", ({ target }) => {
-  if (target === picker) {
-    [...picker.files].forEach((file) => files.set(file.name, file));
-    form.elements.name.value ||= picker.files[0]?.name.replace(/\.\w+$/, "").replace(/^(people|contacts)$/i, "") ?? "";
-    picker.value = "";
-    listFiles();
-  } else if (target === saved || target.name === "holds") {
+  if (target === picker) takeChosenFiles();
+  else if (target === saved || target.name === "holds") {
     if (target === saved) {
       review.clear();
       lastMapping = saved.value || "{}";
@@ -183,3 +186,6 @@ form.addEventListener("submit", (event) => {
   if (request || state() !== drawn) checkIfChanged();
   else if (!saving.hidden) save();
 });
+
+// On a slow line, files can be chosen before this script has come.
+if (picker.files.length) takeChosenFiles();

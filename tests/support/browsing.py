@@ -40,6 +40,7 @@ def watched_page(browser, url, faults, **options):
 
 def click(page, name, role="button"):
     page.get_by_role(role, name=name).first.click()
+    page.wait_for_load_state()
 
 
 def join(page, link, name):
@@ -81,6 +82,7 @@ def run_scenario(page):
     """Submit the scenario form, and wait for the result."""
     page.get_by_role("button", name="Find whom to prioritise").click()
     expect(page.get_by_role("link", name="Printable brief")).to_be_visible()
+    page.wait_for_load_state()
     return page.url.rpartition("/")[2]
 
 

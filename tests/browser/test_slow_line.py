@@ -1,0 +1,92 @@
+"""Pages that are used before their scripts, or the server's answers, have come."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browsing import click, drawn
+from tests.support.calling import queue, result, upload
+
+
+@pytest.fixture
+def map_address(embedded):
+    client = embedded.client()
+    scenario_id = queue(client, upload(client))
+    assert result(client, scenario_id)
+    return f"/scenarios/{scenario_id}/map"
+
+
+def hold_first(page, address, method="GET"):
+    """A function that lets the first such request go on. Later ones are not held."""
+    held = []
+
+    def handle(route):
+        if held or route.request.method != method:
+            route.continue_()
+        else:
+            held.append(route)
+
+    def release():
+        while not held:
+            page.wait_for_timeout(20)
+        with page.expect_request_finished(lambda request: request == held[0].request):
+            held[0].continue_()
+
+    page.route(address, handle)
+    return release
+
+
+def find(page, person):
+    page.get_by_role("textbox", name="Find an id").fill(person)
+    click(page, "Find")
+
+
+def test_the_map_shows_the_latest_search_whichever_answer_comes_last(page, map_address):
+    release = hold_first(page, f"**{map_address}", "POST")
+    page.goto(map_address)
+    find(page, "X000")
+    drawn(page.locator("#map .canvas"))
+
+    release()
+    page.wait_for_timeout(500)  # A late answer should change nothing, so there is no sign to await.
+
+    assert page.locator("#map .detail").text_content().startswith("X000")
+
+
+def test_an_id_cannot_reach_the_address_before_the_maps_script_has_come(page, map_address):
+    release = hold_first(page, "**/map.js*")
+    page.goto(map_address, wait_until="commit")
+
+    expect(page.get_by_role("textbox", name="Find an id")).to_be_disabled()
+    release()
+    find(page, "X000")
+
+    expect(page.locator("#map .detail")).to_contain_text("X000")
+    assert page.url.endswith(map_address)
+
+
+def test_people_can_be_clicked_on_a_map_whose_first_request_failed(page, map_address):
+    def refuse(route):
+        if route.request.method == "POST":
+            route.fulfill(status=503, json={"detail": "The server is busy."})
+        else:
+            route.continue_()
+
+    page.route(f"**{map_address}", refuse, times=2)  # The page, and then its first request.
+    page.goto(map_address)
+    expect(page.locator("#map .detail")).to_have_text("The server is busy.")
+    click(page, "Show all")
+    drawn(page.locator("#map .canvas")).locator(".scatterlayer .point").last.click(force=True)
+
+    expect(page.locator("#map .detail")).to_contain_text(" contact")
+    assert "503" in page.faults.pop()
+
+
+def test_files_chosen_before_the_upload_script_has_come_are_reviewed(page):
+    release = hold_first(page, "**/upload.js*")
+    page.goto("/upload", wait_until="commit")
+    people = {"name": "people.csv", "mimeType": "text/csv", "buffer": b"id,status\nA,negative\n"}
+    page.locator("#files").set_input_files([people])
+
+    release()
+
+    expect(page.get_by_role("list", name="Chosen files")).to_contain_text("people.csv")
