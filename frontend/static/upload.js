@@ -20,6 +20,8 @@ let drawn = null; // and the state that the review shows
 let startsAfresh = true;
 let afterwards = null;
 let isUsingArrows = false;
+let isDrawing = false;
+let clickEnded = Promise.resolve();
 
 const totalBytes = () => [...files.values()].reduce((sum, file) => sum + file.size, 0);
 const mapping = () => (review.current() ? mappingIn(review.current()) : lastMapping);
@@ -36,6 +38,12 @@ function abandonRequest() {
   request = null;
   earlier?.abort();
   showAsIdle();
+}
+
+function afterRelease() {
+  return new Promise((resolve) => {
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => setTimeout(resolve), { once: true });
+  });
 }
 
 function fail(message) {
@@ -62,7 +70,8 @@ function send(address, onReply) {
     bar.removeAttribute("value");
     status.textContent = "Reading the files…";
   };
-  mine.onloadend = () => {
+  mine.onloadend = async () => {
+    await clickEnded;
     if (request !== mine) return;
     request = null;
     showAsIdle();
@@ -89,7 +98,9 @@ function refusal(reply) {
 function showReview(html) {
   // To draw it would undo an answer that was given while it was on its way.
   if (state() !== sent) return afterwards && check();
+  isDrawing = true; // Drawing takes the focus from a control, which is no answer.
   review.draw(html, startsAfresh);
+  isDrawing = false;
   drawn = state();
   const next = afterwards;
   [startsAfresh, afterwards] = [false, null];
@@ -160,8 +171,13 @@ form.addEventListener("keydown", (event) => {
   if (event.target.matches("#review input")) event.preventDefault(); // It would press Save.
   answered(event.target);
 });
-form.addEventListener("pointerdown", () => (isUsingArrows = false));
-form.addEventListener("focusout", ({ target }) => isUsingArrows || answered(target));
+form.addEventListener("pointerdown", ({ target, button }) => {
+  isUsingArrows = false;
+  // A click is lost if its control is drawn again between press and release. A menu that opens
+  // may keep the release to itself.
+  if (button === 0 && !target.closest("select")) clickEnded = afterRelease();
+});
+form.addEventListener("focusout", ({ target }) => isUsingArrows || isDrawing || answered(target));
 form.addEventListener("change", ({ target }) => {
   if (target === picker) takeChosenFiles();
   else if (target === saved || target.name === "holds") {

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsing import click, drawn
+from tests.support.browsing import choose_files, click, drawn, until_reviewed
 from tests.support.calling import queue, result, upload
 
 
@@ -90,3 +90,27 @@ def test_files_chosen_before_the_upload_script_has_come_are_reviewed(page):
     release()
 
     expect(page.get_by_role("list", name="Chosen files")).to_contain_text("people.csv")
+
+
+def test_an_answer_is_sent_once_and_its_reply_does_not_swallow_the_next_click(page):
+    tables = {"r.csv": b"Mgonjwa,Mwenza\nA1,B1\nA2,B2", "jumla.csv": b"Eneo,Jumla\nZiwa,3"}
+    choose_files(
+        page, [{"name": n, "mimeType": "text/csv", "buffer": t} for n, t in tables.items()]
+    )
+    sent = []
+    page.on("request", lambda request: request.method == "POST" and sent.append(request))
+    summary, register = (page.get_by_role("group", name=f"is in {n}") for n in ("jumla", "r.csv"))
+    summary.get_by_label("leave it out").click()
+    until_reviewed(page)
+    assert len(sent) == 1
+
+    release = hold_first(page, "**/upload/review", "POST")
+    register.get_by_label("Pairs of people").click()
+    register.get_by_label("Index clients, and the contacts").hover()
+    page.mouse.down()
+    release()
+    page.wait_for_timeout(500)  # Time for the reply to be drawn, if it is going to be.
+    page.mouse.up()
+    until_reviewed(page)
+
+    assert page.get_by_label("Every index client is living with HIV").count() == 1

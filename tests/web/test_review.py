@@ -386,3 +386,12 @@ def test_contacts_under_an_index_client_who_is_named_once_are_asked_about():
 
     assert question.is_open
     assert steps_for(files, **answers).check.rows[0].account.gave_a_contact == 8
+
+
+def test_an_answer_stays_ticked_while_its_table_has_no_column_of_ids():
+    files = {"r.csv": "Mgonjwa,Mwenza\nA1,B1\nA2,B2"}
+    steps = steps_for(files, tables={"r.csv": {"row": "contact"}}, living_with_hiv=["r.csv"])
+
+    (tick,) = steps.tables.cards[0].ticks
+
+    assert (tick.label, tick.is_ticked) == ("Every index client is living with HIV", True)

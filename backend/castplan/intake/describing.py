@@ -51,7 +51,7 @@ def describe_tables(tables: list[Table], draft: Draft, report: Report) -> None:
                 is_sheet=table.is_sheet,
                 header_row=table.header_row,
                 rows=len(table),
-                living_with_hiv=any(map(table.is_called, draft.mapping.living_with_hiv)),
+                living_with_hiv=draft.is_living_with_hiv(table),
                 columns=columns,
             )
         )

@@ -34,6 +34,7 @@ class Draft:
         held_ids = earlier.by_id.ids if earlier else ()
         self.readable = [one.table for one in resolved]  # those in which ids were found
         self.guesses: list[Guess] = []
+        self._given = given
         self._options: dict[str, Any] = given.as_json() | {"living_with_hiv": [], "origins": {}}
         self._options["header_rows"] = given.header_rows | _header_rows(tables)
         self.passed_over: dict[str, set[str]] = {}  # by a column's key
@@ -76,6 +77,11 @@ class Draft:
         """What each row is about, or None if no ids were found."""
         key = self._table_keys[table.name]
         return self.mapping.tables[key].row if table in self.readable else None
+
+    def is_living_with_hiv(self, table: Table) -> bool:
+        """Whether it was drafted so, or the user said so of a table that cannot be read yet."""
+        names = [*self.mapping.living_with_hiv, *self._given.living_with_hiv]
+        return any(map(table.is_called, names))
 
     def _enter_table(self, one: Resolved, has_hiv: Basis | None) -> None:
         name, key = one.table.name, self._table_keys[one.table.name]
