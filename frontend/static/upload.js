@@ -11,9 +11,12 @@ const [picker, chosen, saved, working, failure, saving] =
 // Above this size, a page's changes are gathered before the files are sent again.
 const BYTES_TO_SEND_FREELY = 2_000_000;
 
+const savedMapping = () => saved?.value || "{}";
+
 const files = new Map();
 let timesChosen = 0;
-let lastMapping = "{}"; // kept while a file is being put right and chosen again
+let lastMapping = savedMapping(); // the latest that the server accepted
+let reviewedNames = []; // of the files that it is about
 let request = null;
 let sent = null; // the state that the latest request is about
 let drawn = null; // and the state that the review shows
@@ -101,7 +104,7 @@ function showReview(html) {
   isDrawing = true; // Drawing takes the focus from a control, which is no answer.
   review.draw(html, startsAfresh);
   isDrawing = false;
-  drawn = state();
+  [drawn, lastMapping, reviewedNames] = [state(), mapping(), [...files.keys()]];
   const next = afterwards;
   [startsAfresh, afterwards] = [false, null];
   next?.();
@@ -112,7 +115,6 @@ function check() {
   form.classList.toggle("reviewing", files.size > 0);
   if (files.size && totalBytes() <= limit) return send("/upload/review", showReview);
   abandonRequest();
-  lastMapping = mapping();
   review.clear();
   fail(files.size ? `The files hold more than ${limit / 1e6} MB, which is the limit.` : "");
 }
@@ -151,6 +153,9 @@ function listFiles() {
 }
 
 function takeChosenFiles() {
+  // Answers wait for a file that is being put right. In another file, a code may mean anything.
+  const isReturning = [...picker.files].some((file) => reviewedNames.includes(file.name));
+  if (!files.size && !isReturning) lastMapping = savedMapping();
   [...picker.files].forEach((file) => files.set(file.name, file));
   form.elements.name.value ||= picker.files[0]?.name.replace(/\.\w+$/, "").replace(/^(people|contacts)$/i, "") ?? "";
   picker.value = "";
@@ -183,7 +188,7 @@ form.addEventListener("change", ({ target }) => {
   else if (target === saved || target.name === "holds") {
     if (target === saved) {
       review.clear();
-      lastMapping = saved.value || "{}";
+      lastMapping = savedMapping();
     }
     check();
   } else if (!isUsingArrows) answered(target);

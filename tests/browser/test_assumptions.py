@@ -13,7 +13,7 @@ def test_the_form_starts_on_the_evidence_and_how_sure_shows_what_matters_most(pa
         [{"name": n, "mimeType": "text/csv", "buffer": text.encode()} for n, text in texts.items()],
     )
     save_network(page, "Invented")
-    page.get_by_role("link", name="Plan support").click()
+    click(page, "Plan support", "link")
     without, anal = (
         page.get_by_label("without this support"),
         page.get_by_label("years of “anal”"),
@@ -45,7 +45,7 @@ def test_one_purse_is_split_between_support_and_prep(page):
         [{"name": n, "mimeType": "text/csv", "buffer": text.encode()} for n, text in texts.items()],
     )
     save_network(page, "Invented")
-    page.get_by_role("link", name="Plan support").click()
+    click(page, "Plan support", "link")
     page.get_by_label("The budget is").select_option("money")
     page.get_by_label("How much can be spent?").fill("250")
     page.get_by_label("Currency Of every sum").fill("kes")

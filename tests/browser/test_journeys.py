@@ -44,6 +44,7 @@ def test_from_the_first_sign_in_to_a_drawn_result(page):
     expect(page.get_by_role("heading", level=1)).to_contain_text(re.compile(headline))
     expect(drawn(page.locator(".chart")).locator(".barlayer .point")).to_have_count(2)
     page.get_by_role("link", name="Id", exact=True).click()
+    page.wait_for_load_state()
     expect(page.locator("[data-person]").first).to_have_text("X126")
     click(page, "X279")
     expect(prioritised(page)).to_have_count(9)

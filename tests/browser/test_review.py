@@ -205,3 +205,25 @@ def test_answers_outlast_a_large_file_and_its_being_chosen_again(page):
     for column, role in (("Aa", "Number of acts"), ("Bb", "Condom use")):
         menu = page.get_by_role("combobox", name=role, exact=True)
         expect(menu.locator(":checked")).to_have_text(column)
+
+
+def test_neither_a_code_nor_a_refused_answer_is_carried_to_other_files(page):
+    text = "Index ID,Index HIV status,Contact ID,Contact HIV status\nA1,positive,B1,2"
+    choose_files(page, [as_file(text)])
+    go_to_step(page, "Words")
+    choose(page, "Meaning of 2", "HIV-negative")
+    go_to_step(page, "Check and save")
+    page.get_by_text("More choices").click()
+    page.get_by_label("Suppressed at or under").fill("-5")
+    page.keyboard.press("Enter")
+    expect(page.locator("#failure")).to_be_visible()
+    assert "422" in page.faults.pop()
+
+    def meaning_after_choosing(name):
+        click(page, "Remove r.csv")
+        page.locator("#files").set_input_files([as_file(text, name)])
+        until_reviewed(page)
+        return page.get_by_label("Meaning of 2").locator(":checked").text_content()
+
+    assert meaning_after_choosing("r.csv") == "HIV-negative"
+    assert meaning_after_choosing("other.csv") == "Choose…"

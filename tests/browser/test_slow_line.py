@@ -1,10 +1,12 @@
 """Pages that are used before their scripts, or the server's answers, have come."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browsing import choose_files, click, drawn, until_reviewed
-from tests.support.calling import queue, result, upload
+from tests.support.calling import ok, queue, result, upload
 
 
 @pytest.fixture
@@ -26,7 +28,9 @@ def hold_first(page, address, method="GET"):
             held.append(route)
 
     def release():
+        give_up_at = time.monotonic() + 60
         while not held:
+            assert time.monotonic() < give_up_at, f"Nothing asked for {address}"
             page.wait_for_timeout(20)
         with page.expect_request_finished(lambda request: request == held[0].request):
             held[0].continue_()
@@ -81,15 +85,18 @@ def test_people_can_be_clicked_on_a_map_whose_first_request_failed(page, map_add
     assert "503" in page.faults.pop()
 
 
-def test_files_chosen_before_the_upload_script_has_come_are_reviewed(page):
+def test_what_is_chosen_before_the_upload_script_has_come_is_reviewed(page, embedded):
+    ok(embedded.client().put("/api/v1/mappings/Ours", json={"viral_load_threshold": 200}), 204)
     release = hold_first(page, "**/upload.js*")
     page.goto("/upload", wait_until="commit")
     people = {"name": "people.csv", "mimeType": "text/csv", "buffer": b"id,status\nA,negative\n"}
+    page.get_by_label("Read them as before").select_option("Ours")
     page.locator("#files").set_input_files([people])
 
     release()
 
     expect(page.get_by_role("list", name="Chosen files")).to_contain_text("people.csv")
+    expect(page.get_by_label("Suppressed at or under")).to_have_value("200")
 
 
 def test_an_answer_is_sent_once_and_its_reply_does_not_swallow_the_next_click(page):
@@ -114,3 +121,13 @@ def test_an_answer_is_sent_once_and_its_reply_does_not_swallow_the_next_click(pa
     until_reviewed(page)
 
     assert page.get_by_label("Every index client is living with HIV").count() == 1
+
+
+def test_a_basis_chosen_before_its_script_has_come_fills_the_boxes(page, embedded):
+    release = hold_first(page, "**/basis.js*")
+    page.goto(f"/networks/{upload(embedded.client())}/plan", wait_until="commit")
+    page.get_by_role("radio", name="The paper's assumptions").check()
+
+    release()
+
+    expect(page.locator("[name=success_percent]")).to_have_value("100")

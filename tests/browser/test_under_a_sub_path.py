@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsing import PASSWORD, join, run_scenario, save_network, watched_page
+from tests.support.browsing import PASSWORD, click, join, run_scenario, save_network, watched_page
 from tests.support.calling import as_files, member, ok, queue, result, upload
 from tests.support.gate import HELD
 from tests.support.proxy import running_proxy
@@ -96,7 +96,7 @@ def upload_and_plan(page, root):
         [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in example().items()]
     )
     save_network(page, "Invented district")
-    page.get_by_role("link", name="Plan support").first.click()
+    click(page, "Plan support", "link")
     run_scenario(page)
     page.locator("[data-person]").first.click()
     page.get_by_role("textbox", name="Find an id").fill("X000")

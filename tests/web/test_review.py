@@ -395,3 +395,42 @@ def test_an_answer_stays_ticked_while_its_table_has_no_column_of_ids():
     (tick,) = steps.tables.cards[0].ticks
 
     assert (tick.label, tick.is_ticked) == ("Every index client is living with HIV", True)
+
+
+def test_people_are_not_left_hiv_positive_by_an_answer_that_was_taken_back():
+    files = {"r.csv": HEADERS + register("Lake", "not tested"), "p.csv": "id,age\nC0,30\nC1,31"}
+
+    _, answers = after_answering(files, ("in p.csv", "Index clients"), ("in p.csv", "People"))
+
+    assert read(files, **answers).summary.unsuppressed == 2
+
+
+def test_numbered_columns_are_not_partners_beside_a_column_of_contacts():
+    headers = "Index ID,Index HIV status,Contact ID,Kipimo 1,Tarehe 1,Kipimo 2,Tarehe 2\n"
+    rows = (f"A{n},positive,C{n},reactive,2026-01-01,non-reactive,2026-01-02\n" for n in range(4))
+    files = {"r.csv": headers + "".join(rows)}
+
+    _, answers = after_answering(files, ("contact's HIV result", "Kipimo 2"))
+
+    assert answers["columns"] == {"Kipimo 2": "target_status"}
+
+
+def test_a_summary_that_starts_as_left_out_takes_no_sheet_of_its_name_with_it(site, planner):
+    def book(text):
+        return workbook(line.split(",") for line in text.splitlines())
+
+    def long_register(site, start):
+        return HEADERS + "".join(register(site, first=n) for n in range(start, start + 40, 4))
+
+    pages = member(site, "p", "planner")
+    files = {"Lake.csv": long_register("Lake", 0), "totals.xlsx": book("Site,Total\nLake,40")}
+    answers = {"mapping": json.dumps({"skip_tables": ["Sheet"]}), "confirmed": "on"}
+    ok(pages.post("/upload", files=as_files(files), data=answers), 201)
+    files["Hill.xlsx"] = book(long_register("Hill", 100))
+
+    page = ok(pages.post("/upload/review", files=as_files(files)))
+    answers["mapping"] = unescape(re.search('data-mapping="([^"]*)"', page)[1])
+    saved = ok(pages.post("/upload", files=as_files(files), data=answers), 201)
+
+    assert "Left out whole" in page
+    assert ok(planner.get(f"/api/v1{saved['location']}"))["summary"]["people"] == 120

@@ -1,5 +1,6 @@
 """From bytes to a network: formats, drafting, reading, merging and checks, in that order."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -74,7 +75,8 @@ def network_from_tables(
     # Only a page may leave a table out unasked, since it shows that it has.
     if findings and "skip_tables" not in mapping.model_fields_set:
         skipped = left_out_before(tables, summaries_among(tables), profiles)
-        findings.left_out = [table.key for table in skipped]
+        keys = Counter(table.key for table in tables)
+        findings.left_out = [one.key if keys[one.key] == 1 else one.name for one in skipped]
         tables = [table for table in tables if table not in skipped]
     found, answered = profiles_for(tables, profiles)
     mapping = over(answered.model_dump(include=OF_AN_UPLOAD, exclude_unset=True), mapping)

@@ -16,6 +16,8 @@ Act = Literal[
     "other",
 ]
 
+OTHER_CONTACT = "other contact"  # the kind that a planner gives when no other fits
+
 _NEEDLE = re.compile("needle|inject|inyec|injet|syringe|seringu?[ea]|jeringa|aiguille|agulha|aguja")
 _DENIED = re.compile(
     r"\b(non|not|no|never|without|sans|pas|nao|sem|sin)\b[ _-]*((an?|de|d'|shared?|sharing) ?)*\w+"

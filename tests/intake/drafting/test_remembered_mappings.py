@@ -60,3 +60,27 @@ def test_an_update_in_the_browser_keeps_the_attributes_that_were_chosen_before()
     kept = attributes(read(update, earlier, keep_attributes="chosen"))
 
     assert (kept["Job"][:2], "Church" in kept) == (["fisher", "fisher"], False)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "meaning", "is_kept"),
+    [
+        ("Relationship", "Mtoto", "child", True),
+        ("Relationship", "Zawadi", "other contact", False),
+        ("Relationship", "daughter of Zawadi Invented", "child", False),
+        ("Contact outcome", "Elhunyt", "died", True),
+        ("Contact outcome", "Zawadi", "unknown", False),
+        ("Contact outcome", "Moved in with B2", "left", False),
+    ],
+)
+def test_a_rare_word_is_remembered_unless_it_may_name_someone(header, cell, meaning, is_kept):
+    text = f"Index ID,Index HIV status,Contact ID,Contact HIV status,{header}\n"
+    text += f"A1,positive,B1,negative,{cell}\nA2,positive,B2,negative,"
+    answers = {
+        "columns": {"Contact outcome": "target_outcome"},
+        "values": {header: {cell: meaning}},
+    }
+
+    remembered = with_report({"r.csv": text}, **answers)[1].to_remember
+
+    assert (cell in remembered["values"].get(header, {})) is is_kept

@@ -109,12 +109,7 @@ class Draft:
         self._enter("columns", key, role, entry.basis)
         self._enter("values", key, values.meanings, values.basis)
         self._enter("details", key, details, by_a_guess(why) if why else entry.basis)
-        answers = {
-            c: m for c, m in values.meanings.items() if c not in values.drafted or len(c) < 3
-        }
-        if entry.role is Role.KIND:  # Free text that is in only a row or two may be a name.
-            rows = dict(zip(entry.column.values, entry.column.counts, strict=True))
-            answers = {c: m for c, m in answers.items() if len(c) < 3 or rows.get(c, 0) > 2}
+        answers = values.to_remember(entry)
         is_of_ids = entry.role in (*IDS, Role.OTHER_ID)
         if answers and not is_of_ids:
             self._answers[key] = answers

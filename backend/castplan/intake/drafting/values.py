@@ -36,6 +36,7 @@ from castplan.intake.reading.fields import MEANS_NOBODY
 from castplan.intake.reading.viral_loads import GROUPED, HIGHEST_LOG
 from castplan.intake.table import Column, ask_of, ask_what_is_meant
 from castplan.network.evidence import Care
+from castplan.network.kinds import OTHER_CONTACT
 from castplan.text.cells import is_error, is_missing, number
 from castplan.text.wording import counted, listed, quoted
 
@@ -77,6 +78,21 @@ class Values:
             self.drafted |= set(new) if basis.origin in (Origin.KNOWN, Origin.GUESS) else set()
             self.basis = max(self.basis, basis, key=lambda one: list(Origin).index(one.origin))
         return self
+
+    def to_remember(self, entry: ColumnEntry) -> dict[str, str]:
+        """The meanings of short codes, and those that were given, unless they may name someone."""
+        rows = dict(zip(entry.column.values, entry.column.counts, strict=True))
+
+        def may_name_someone(cell: str, meaning: str) -> bool:
+            is_rare_text = entry.role in (Role.KIND, *STAGES) and rows.get(cell, 0) <= 2
+            is_a_remark = " " in cell and not _TERM.fullmatch(cell)
+            return is_rare_text and (is_a_remark or meaning in ("unknown", OTHER_CONTACT))
+
+        return {
+            cell: meaning
+            for cell, meaning in self.meanings.items()
+            if len(cell) < 3 or not (cell in self.drafted or may_name_someone(cell, meaning))
+        }
 
 
 def values_in(table: Resolved, given: Mapping, listed_ids: KnownIds) -> dict[ColumnEntry, Values]:

@@ -109,13 +109,16 @@ def _join_partners(group: TableGroup) -> None:
     blocks = Counter(tuple(columns) for columns in alike.values())
     repeated = [c for c in alike.values() if len(c) > 1 and blocks[tuple(c)] > 1]
     numbered = {column for columns in repeated for column in columns.values()}
+    single = [column for column in group.columns if column not in numbered]
     # Otherwise "Person 1" and "Person 2" may be the two people of a pair.
     has_a_client = any(
         column.role is Role.SOURCE or (column.role, column.leading.origin) == (Role.ID, Origin.USER)
-        for column in group.columns
-        if column not in numbered
+        for column in single
     )
-    for first, *others in (list(columns.values()) for columns in repeated if has_a_client):
+    # With one contact in a row, "Test 1" and "Test 2" are not partners.
+    if not has_a_client or any(column.role is Role.TARGET for column in single):
+        return
+    for first, *others in (list(columns.values()) for columns in repeated):
         roles = {column.role for column in (first, *others)}.difference(UNDECISIVE)
         if len(roles) <= 1 and Role.SOURCE not in roles:
             for other in others:

@@ -143,7 +143,8 @@ def _card(
     # The short name still holds next quarter, when the file has another.
     skipped = [table.key if keys[table.key] == 1 else table.name for table in group.tables]
     choices = [
-        Choice(one.value, _saying(group, one), one is contents and not doubt) for one in Contents
+        Choice(one.value, _saying(group, one, given), one is contents and not doubt)
+        for one in Contents
     ]
     choices.append(Choice("Something else: leave it out", [add("skip_tables", k) for k in skipped]))
     hint = f"{doubt} Its columns: {listed(map(naming.header_of, group.columns))}.".lstrip()
@@ -175,13 +176,15 @@ def _row_edits(group: TableGroup, contents: Contents) -> list[Edit]:
     ]
 
 
-def _saying(group: TableGroup, contents: Contents) -> list[Edit]:
+def _saying(group: TableGroup, contents: Contents, given: Mapping) -> list[Edit]:
     """The edits for an answer. Whoever says that these are index clients says they have HIV."""
     has_statuses = any(column.role is Role.SOURCE_STATUS for column in group.columns)
     if contents is Contents.REGISTER and not has_statuses:
         marks = [add("living_with_hiv", table.name) for table in group.tables]
-        return [*_row_edits(group, contents), *marks]
-    return _row_edits(group, contents)
+    else:  # What was said of its index clients is not true of everyone in it.
+        marked = (table.name for table in group.tables if table.name in given.living_with_hiv)
+        marks = [remove("living_with_hiv", name) for name in marked]
+    return [*_row_edits(group, contents), *marks]
 
 
 def edits_to_keep_contents(group: TableGroup, contents: Contents) -> list[Edit]:

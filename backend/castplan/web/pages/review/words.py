@@ -8,7 +8,7 @@ from typing import NamedTuple
 from castplan.intake.mapping import IDS, LOADS, UNUSED, Mapping, Role
 from castplan.intake.report import ValueReading
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
-from castplan.network.kinds import is_family_tie, names_a_tie
+from castplan.network.kinds import OTHER_CONTACT, is_family_tie, names_a_tie
 from castplan.network.sites import site_key
 from castplan.text.wording import counted, people, quoted
 from castplan.web.pages.review import naming
@@ -18,13 +18,12 @@ from castplan.web.pages.role_words import meaning_in_words, role_in_words
 _MOST_IN_VIEW = 14
 _MOST_SITES_LISTED = 30
 _MOST_TO_ANSWER_SINGLY = 5
-_OTHER_CONTACT = "other contact"
 _KINDS = {
     "sexual partner": "sexual partner",
     "needle sharing": "shares needles",
     "child": "child: not at risk",
     "other family": "other family: not at risk",
-    _OTHER_CONTACT: "other contact: at risk",
+    OTHER_CONTACT: "other contact: at risk",
 }
 
 _EFFECTS = {
@@ -128,7 +127,7 @@ def _answered(group: TableGroup, column: SharedColumn, given: Mapping) -> set[st
 
 def _open_if_unknown(kind: ValueReading) -> ValueReading:
     """Left as it is, an unknown word for a sibling or a child would put them at risk."""
-    is_known = kind.meaning == _OTHER_CONTACT or names_a_tie(kind.meaning or "")
+    is_known = kind.meaning == OTHER_CONTACT or names_a_tie(kind.meaning or "")
     return kind if is_known else kind.model_copy(update={"meaning": None})
 
 
@@ -165,7 +164,7 @@ def _for_the_rest(column: SharedColumn, unknown: list[str]) -> Choice | None:
     if len(unknown) <= _MOST_TO_ANSWER_SINGLY:
         return None
     if column.role is Role.KIND:
-        edits = [_meaning(column, cell, _OTHER_CONTACT) for cell in unknown]
+        edits = [_meaning(column, cell, OTHER_CONTACT) for cell in unknown]
         return Choice("The rest are other contacts", edits)
     if column.role.plain is Role.OUTCOME:
         edit = put("details", column, "otherwise", value="unknown")
