@@ -434,3 +434,16 @@ def test_a_summary_that_starts_as_left_out_takes_no_sheet_of_its_name_with_it(si
 
     assert "Left out whole" in page
     assert ok(planner.get(f"/api/v1{saved['location']}"))["summary"]["people"] == 120
+
+
+def test_a_word_among_outcomes_can_be_said_to_forbid_contact():
+    notes = enumerate(["Died", "Usimtafute", "Usimtafute", ""])
+    rows = (f"Lake,A{n // 2},positive,C{n},negative,spouse,{one}\n" for n, one in notes)
+    files = {"r.csv": HEADERS.replace("\n", ",Contact outcome\n") + "".join(rows)}
+
+    steps, _ = after_answering(files, ("Usimtafute", "do not contact"))
+
+    assert words_of(steps, "Contact outcome").effects == [
+        "1 person will count as having died.",
+        "2 people will not be contacted.",
+    ]

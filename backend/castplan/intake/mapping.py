@@ -131,6 +131,7 @@ class Role(StrEnum):
 LOADS = (Role.VIRAL_LOAD, Role.LOG_VIRAL_LOAD)
 RESULTS = (Role.STATUS, Role.SUPPRESSED, *LOADS)
 STAGES = (Role.CARE, Role.OUTCOME)  # the same meanings, but only care shows that someone has HIV
+FORBIDS_CONTACT = "do_not_contact"  # one of those meanings, since notes say all kinds of things
 DEPARTURES = (*STAGES, Role.DIED)
 FACTS = (
     *(*RESULTS, *DEPARTURES, Role.NEGATIVE_DATE, Role.EARLIER_SUPPRESSED_DATE),

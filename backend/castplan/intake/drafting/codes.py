@@ -8,13 +8,13 @@ import numpy as np
 
 from castplan.intake.drafting import cell_words as said
 from castplan.intake.drafting.cells import Cells, is_code
-from castplan.intake.drafting.conditions import is_a_known_safety_flag
+from castplan.intake.drafting.conditions import is_a_known_safety_flag, speaks_of_forbidding
 from castplan.intake.drafting.conditions_of_care import is_an_in_care_flag
 from castplan.intake.drafting.entries import ColumnEntry, Resolved
 from castplan.intake.drafting.headers import WHEN, header_of
 from castplan.intake.drafting.legends import legend_in, limit_in
 from castplan.intake.drafting.words import Topic, sense_of
-from castplan.intake.mapping import Role
+from castplan.intake.mapping import FORBIDS_CONTACT, Role
 from castplan.intake.reading.dates import days, month_in
 from castplan.intake.reading.facts import NEGATIVE_IF_TESTED
 from castplan.intake.reading.viral_loads import CODE_FOR_MISSING
@@ -155,6 +155,10 @@ def _tests(names: Column, results: list[Column]) -> Read:
 
 
 def _stage_or_outcome(cell: str) -> str | None:
+    phrase = header_of(cell)
+    is_bare = len(phrase.terms) == 1 and cell[-1].isalpha()  # "IPV-" and "IPV 0" may deny it.
+    if is_bare and phrase.has(Topic.FORBIDS):
+        return FORBIDS_CONTACT
     return said.stage_in(cell) or said.outcome_in(cell) or _nothing(cell)
 
 
@@ -177,6 +181,8 @@ def _outcomes(entry: ColumnEntry) -> Read:
         """Such a column holds much else, from "linked to care" to "declined", that says nothing."""
         if outcome := _stage_or_outcome(cell):
             return outcome
+        if speaks_of_forbidding(cell) or header_of(cell).has(Topic.DANGER):
+            return None
         return (
             None
             if is_code(cell) or said.mentions(cell, "died", "left", "may_have_left", "inactive")

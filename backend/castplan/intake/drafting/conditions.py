@@ -46,6 +46,7 @@ _NOT_A_SITE = (
     *(Topic.TRANSFER, Topic.LEFT, Topic.ARRIVED, Topic.EARLIER, Topic.IDENTIFYING),
 )
 _OF_SAFETY = Topic.DANGER, Topic.REFUSED, Topic.CONSENT, Topic.NEGATION
+_MOST_UNIQUE_CELLS_SEARCHED = 500  # More are likely to be ids, and slow to search.
 _NOT_OF_SAFETY = Topic.DATE, Topic.COUNT, Topic.PREP, Topic.HIV
 
 
@@ -124,8 +125,11 @@ def may_be_a_safety_flag(header: Header, cells: Cells) -> bool:
         return not (is_only_asked and cells.are_answers)
     if header.is_about(Topic.DANGER, Topic.SAFETY, beside=(*WHO, Topic.RESULT)):
         return True
+    is_worth_searching = not cells.are_unique or len(cells.values) <= _MOST_UNIQUE_CELLS_SEARCHED
+    if is_worth_searching and cells.some(speaks_of_forbidding):
+        return True
     if not cells.are_ticks and not cells.some(lambda cell: sense_of(cell, "danger")):
-        return not cells.are_unique and cells.some(_forbids_contact)
+        return False
     if header.has(Topic.TEST, Topic.ID, Topic.TIE, Topic.CONDOM, Topic.CARE, Topic.SEX):
         return False
     if header.has(Topic.DANGER) or header.is_about(Topic.REFUSED) or "contactable" in header.parts:
@@ -139,7 +143,7 @@ def may_be_a_safety_flag(header: Header, cells: Cells) -> bool:
     return is_denied or is_unknown or (is_of_reaching and header.has(*_OF_SAFETY))
 
 
-def _forbids_contact(cell: str) -> bool:
+def speaks_of_forbidding(cell: str) -> bool:
     words = header_of(cell)
     return words.has(Topic.FORBIDS) or (words.has(Topic.MUST_NOT) and words.has(Topic.CONTACTING))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from castplan.intake.drafting import companions, kept
 from castplan.intake.drafting.cell_words import is_result, load_in, outcome_in, status_in
+from castplan.intake.drafting.conditions import speaks_of_forbidding
 from castplan.intake.drafting.described import (
     BY_THE_USER,
     Described,
@@ -332,12 +333,16 @@ class Resolver:
             return None
 
         ends = [Role.TARGET, Role.SOURCE] if self._people.contacts else [None]
-        answers = *dict.fromkeys(role.at(end) for end in ends), Role.ATTRIBUTE, Role.IGNORE
-        problem = "may hold further results."
-        if is_doubtful:
+        offered, problem = role, "may hold further results."
+        is_of_notes = role is Role.DO_NOT_CONTACT and one.cells.some(speaks_of_forbidding)
+        if is_of_notes and one.cells.some(outcome_in):
+            offered = Role.OUTCOME  # Its words can say both.
+            problem = "may say who must not be contacted, and who has died, left or stopped."
+        elif is_doubtful:
             problem = claim.basis.reason
         elif role in DEPARTURES:
             problem = "may also say that someone has died or left."
+        answers = *dict.fromkeys(offered.at(end) for end in ends), Role.ATTRIBUTE, Role.IGNORE
         question = ask_about(one.column, f"{problem} Should it be read as that?", *answers)
         self._set_aside[one] = f'to read it as "{role}" would change nothing, or undo your choice'
         if role is Role.DO_NOT_CONTACT or is_a_flag:

@@ -9,7 +9,7 @@ import numpy as np
 
 from castplan.arrays import Mask
 from castplan.errors import InputError
-from castplan.intake.drafting.cell_words import key_of, load_in, status_in
+from castplan.intake.drafting.cell_words import departure_in, key_of, load_in, status_in
 from castplan.intake.drafting.codes import AS_IT_IS, reader_for
 from castplan.intake.drafting.conditions import is_a_known_safety_flag
 from castplan.intake.drafting.described import BY_THE_USER, by_a_guess
@@ -19,6 +19,7 @@ from castplan.intake.drafting.nobody import cells_for_nobody, sentences_in
 from castplan.intake.drafting.words import sense_of
 from castplan.intake.known_ids import KnownIds
 from castplan.intake.mapping import (
+    FORBIDS_CONTACT,
     IDS,
     LOADS,
     OF_A_SURVEY,
@@ -41,13 +42,14 @@ from castplan.text.cells import is_error, is_missing, number
 from castplan.text.wording import counted, listed, quoted
 
 _STAGES = tuple(stage.label for stage in reversed(Care) if stage)
+_OUTCOMES = "died", "left", FORBIDS_CONTACT, "present", "unknown"
 _ANSWERED = Role.DO_NOT_CONTACT, Role.DIED, Role.ENDED, Role.VOIDED, Role.TESTED
 
 # What a value may mean. A load may also be any figure.
 CHOICES: dict[Role, tuple[str, ...]] = {
     Role.STATUS: get_args(Meaning),
-    Role.OUTCOME: ("died", "left", "present", "unknown", "positive", "negative", *_STAGES),
-    Role.CARE: (*_STAGES, "died", "left", "present", "unknown"),
+    Role.OUTCOME: (*_OUTCOMES, "positive", "negative", *_STAGES),
+    Role.CARE: (*_STAGES, *_OUTCOMES),
     Role.PREP: ("yes", "no", "declined", "unknown"),
     Role.SUPPRESSED: ("suppressed", "unsuppressed", "unknown"),
     Role.TEST: get_args(Test),
@@ -160,6 +162,12 @@ def _coded(entry: ColumnEntry, role: Role, table: Resolved, given: Mapping, rows
     values.meanings = {cell: meaning for cell, meaning in told.items() if meaning}
     if role is Role.VIRAL_LOAD:
         _ask_if_logarithms(entry, column, told, table)
+
+    if role is Role.DO_NOT_CONTACT and any(map(departure_in, column.values)):
+        table.described.remarks.append(
+            f"Column {quoted(column.name)} of {column.table} also says who has died or left, and "
+            "that was not read. Read as outcomes, it can say both."
+        )
 
     drafted = {cell: read(cell) for cell in column.values if cell not in told}
     if role not in LOADS and any(map(str.isdecimal, of_profile)):  # 0 is not "no" beside 1 and 2.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from castplan.arrays import Floats, Mask
-from castplan.intake.mapping import LOADS, STAGES, Mapping, Role
+from castplan.intake.mapping import FORBIDS_CONTACT, LOADS, STAGES, Mapping, Role
 from castplan.intake.merging.person_index import NOBODY, PersonIndex
 from castplan.intake.reading.dates import days
 from castplan.intake.reading.facts import LIVING_WITH_HIV
@@ -34,7 +34,7 @@ _DEPARTURES = {"died": Status.DIED, "left": Status.LEFT, "present": HERE}
 _DEPARTURES |= {Care.ON_TREATMENT.label: HERE, Care.INTERRUPTED.label: HERE}
 _YES_OR_NO = {"yes": YES, "no": NO}
 _PREP = _YES_OR_NO | {"declined": DECLINED}
-_MEANINGS = {"", "unknown", *HAS_HIV, *_STAGES, *_DEPARTURES, *_PREP}
+_MEANINGS = {"", "unknown", *HAS_HIV, *_STAGES, *_DEPARTURES, *_PREP, FORBIDS_CONTACT}
 _EXAMPLES = 5
 
 
@@ -125,6 +125,11 @@ def _said_in(
         elif fact.role in STAGES:
             yield found.departures, Said(who, _answers(fact, _DEPARTURES), written, dates)
             yield found.care, Said(who, _answers(fact, _STAGES), written, dates)
+            if FORBIDS_CONTACT in fact.cells.values:
+                yield (
+                    found.do_not_contact,
+                    Said(who, _answers(fact, {FORBIDS_CONTACT: YES}), written),
+                )
             if fact.role is Role.CARE:
                 yield found.treated, Said(who, _answers(fact, _TREATED), written, dates)
             if (answers := _answers(fact, HAS_HIV)).any():

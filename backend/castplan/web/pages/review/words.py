@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from castplan.intake.mapping import IDS, LOADS, UNUSED, Mapping, Role
+from castplan.intake.mapping import FORBIDS_CONTACT, IDS, LOADS, UNUSED, Mapping, Role
 from castplan.intake.report import ValueReading
 from castplan.intake.reviewing.groups import SharedColumn, TableGroup
 from castplan.network.kinds import OTHER_CONTACT, is_family_tie, names_a_tie
@@ -37,10 +37,11 @@ _EFFECTS = {
     "not_started": "{} will count as not yet treated.",
     "died": "{} will count as having died.",
     "left": "{} will count as having left.",
+    FORBIDS_CONTACT: "{} will not be contacted.",
     "declined": "{} will not be offered PrEP again.",
 }
 _EFFECTS_OF_YES = {
-    Role.DO_NOT_CONTACT: "{} will not be contacted.",
+    Role.DO_NOT_CONTACT: _EFFECTS[FORBIDS_CONTACT],
     Role.PREP: "{} will count as on PrEP.",
     Role.DIED: _EFFECTS["died"],
 }
@@ -168,7 +169,7 @@ def _for_the_rest(column: SharedColumn, unknown: list[str]) -> Choice | None:
         return Choice("The rest are other contacts", edits)
     if column.role.plain is Role.OUTCOME:
         edit = put("details", column, "otherwise", value="unknown")
-        return Choice("None of the rest means a death, a departure or a stop", [edit])
+        return Choice("None of the rest means a death, a departure, a stop or a danger", [edit])
     return None
 
 
